@@ -1,0 +1,86 @@
+"""The one error that users see: what is wrong, where, and what to do about it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+MOST_PROBLEMS_SHOWN = 60
+
+
+class Place(NamedTuple):
+    """A file, and a line in it where one is known."""
+
+    file: str = ""
+    line: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.file}, line {self.line}" if self.line else self.file
+
+
+NOWHERE = Place()
+
+
+class InputError(Exception):
+    """The input is unusable. `problems` holds one message for each fault: place, cause, remedy."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        hidden = len(self.problems) - MOST_PROBLEMS_SHOWN
+        more = [f"... and {hidden} more."] if hidden > 0 else []
+        return "\n".join([*self.problems[:MOST_PROBLEMS_SHOWN], *more])
+
+
+class BadValue(Exception):
+    """A fault found by code that does not know the file and line. `Problems.at` adds them."""
+
+    def __init__(self, cause: str, remedy: str) -> None:
+        super().__init__(cause, remedy)
+        self.cause, self.remedy = cause, remedy
+
+
+def describe(place: Place, cause: str, remedy: str) -> str:
+    text = f"{place}: {cause}. {remedy}." if place.file else f"{cause}. {remedy}."
+    # Quoted input must not be able to steer the terminal.
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def refusal(place: Place, cause: str, remedy: str) -> InputError:
+    return InputError(describe(place, cause, remedy))
+
+
+class Problems:
+    """Gathers faults, so that all of a file's are reported at once."""
+
+    def __init__(self) -> None:
+        self.found: list[str] = []
+
+    def add(self, place: Place, cause: str, remedy: str) -> None:
+        self.found.append(describe(place, cause, remedy))
+
+    @contextmanager
+    def at(self, place: Place) -> Iterator[None]:
+        try:
+            yield
+        except BadValue as fault:
+            self.add(place, fault.cause, fault.remedy)
+
+    def raise_if_any(self) -> None:
+        if self.found:
+            raise InputError(*dict.fromkeys(self.found))
+
+
+def did_you_mean(word: str, known: Iterable[str], otherwise: str, cutoff: float = 0.5) -> str:
+    """A remedy that starts with the nearest known word, where one is near."""
+    from difflib import get_close_matches
+
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    nearest = get_close_matches(word.casefold()[:60], by_folded, n=1, cutoff=cutoff)
+    return f"Did you mean '{by_folded[nearest[0]]}'? {otherwise}" if nearest else otherwise
+
+
+def listing(names: Iterable[str], most: int = 20) -> str:
+    items = list(names)
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")

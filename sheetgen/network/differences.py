@@ -1,0 +1,210 @@
+"""An epoch set against the baseline: what the two share, and how much each observation changed."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from statistics import median_low
+
+from sheetgen.errors import BadValue, Problems, listing, refusal
+from sheetgen.network import trigonometric
+from sheetgen.network.geometry import measured_sights_m, sight_length_m, sloping_value
+from sheetgen.network.kinds import ALIGNMENT, KINDS, REVERSIBLE, SLOPING, TILT_READINGS, TRIGONOMETRIC
+from sheetgen.network.model import Epoch, Identity, Network, Observation
+from sheetgen.network.selection import select_observations
+from sheetgen.network.weights import epoch_sigma
+from sheetgen.notation import wrap
+
+# A shift s across a sight of length d leaves about s²/d that the linear equations do not model.
+NOTABLE_NONLINEARITY_MM = 0.05
+REFUSED_NONLINEARITY_MM = 0.5
+LARGEST_LINEAR_CHANGE_MM = 1000.0
+LARGEST_TILT_RAD = 0.005
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`network` holds the shared observations, with this epoch's weights and instrument heights."""
+
+    network: Network
+    differences: dict[int, float]  # by observation number, in the small unit
+    current: dict[int, Observation]
+    missing: list[Observation]
+    extra: list[Observation]
+    excluded: list[Observation]
+    warnings: list[str]
+
+
+def compare(network: Network, epoch: Epoch, exclude: Iterable[str] = ()) -> Comparison:
+    excluded = select_observations(network, exclude)
+    unwanted = {observation.number for observation in excluded}
+    current, extra = _match(network, epoch)
+    missing = [
+        each for each in network.observations if each.number not in current and each.number not in unwanted
+    ]
+    planned = [
+        each for each in network.observations if each.number in current and each.number not in unwanted
+    ]
+    if not planned:
+        raise refusal(
+            epoch.place,
+            "it shares no observation with the baseline",
+            "Check that it belongs to this network, with the same point ids and kinds",
+        )
+    problems, warnings = Problems(), []
+    sights_m = measured_sights_m(network)
+    differences, shared = {}, []
+    for baseline in planned:
+        now = current[baseline.number]
+        if baseline.kind in SLOPING | TRIGONOMETRIC and now.difference is None:
+            now, warning = _with_heights(baseline, now)
+            warnings += warning
+        with problems.at(now.place):
+            if baseline.kind in TRIGONOMETRIC and now.raw:
+                _require_same_site(baseline, now)
+                now = replace(now, value=trigonometric.height_difference_m(network, now, baseline))
+                warnings += trigonometric.disagreeing_sets(now, network.angle_units)
+            differences[baseline.number] = _difference(network, baseline, now, sights_m)
+        current[baseline.number] = now
+        entry = replace(baseline, current_sigma=epoch_sigma(network, baseline, now))
+        if baseline.kind in SLOPING and now.difference is None:
+            entry = replace(
+                entry, instrument_height_m=now.instrument_height_m, target_height_m=now.target_height_m
+            )
+        shared.append(entry)
+    problems.raise_if_any()
+    common = replace(network, observations=tuple(shared))
+    _remove_circle_settings(common, differences, current)
+    warnings += _require_small(common, differences, current)
+    return Comparison(common, differences, current, missing, extra, excluded, list(dict.fromkeys(warnings)))
+
+
+def _match(network: Network, epoch: Epoch) -> tuple[dict[int, Observation], list[Observation]]:
+    numbers = {observation.identity: observation.number for observation in network.observations}
+    current = {numbers[each.identity]: each for each in epoch.observations if each.identity in numbers}
+    extra = []
+    for each in epoch.observations:
+        if each.identity in numbers:
+            continue
+        number = numbers.get(Identity(each.kind, each.target, each.station, "", each.visit))
+        if each.kind in REVERSIBLE and number is not None and number not in current:
+            sign = REVERSIBLE[each.kind]
+            value, difference = (amount and sign * amount for amount in (each.value, each.difference))
+            current[number] = replace(each, value=value, difference=difference)
+        else:
+            extra.append(each)
+    return current, extra
+
+
+def _with_heights(baseline: Observation, now: Observation) -> tuple[Observation, list[str]]:
+    instrument_m = (
+        baseline.instrument_height_m if now.instrument_height_m is None else now.instrument_height_m
+    )
+    target_m = baseline.target_height_m if now.target_height_m is None else now.target_height_m
+    completed = replace(now, instrument_height_m=instrument_m, target_height_m=target_m)
+    assumed = completed.raised_m != now.raised_m
+    return completed, [
+        "Instrument or target heights that the epoch omits were taken as in the baseline."
+    ] * assumed
+
+
+def _require_same_site(baseline: Observation, now: Observation) -> None:
+    for key in trigonometric.SITE_CONSTANTS:
+        if key in now.raw and now.raw[key] != baseline.raw.get(key):
+            raise BadValue(
+                f"the {key} of {now} is not the baseline's, and the change would pass for a movement",
+                "Give it in the baseline only",
+            )
+
+
+def _difference(
+    network: Network,
+    baseline: Observation,
+    now: Observation,
+    sights_m: dict[tuple[str, str], tuple[float, float]],
+) -> float:
+    if now.difference is not None:
+        return now.difference
+    if baseline.value is None:
+        raise BadValue(
+            f"{now} has a value, but the baseline has no initial value to subtract",
+            "Add the initial values to the baseline, or give a 'difference' column here",
+        )
+    assert now.value is not None
+    units, change = network.units(baseline.kind), now.value - baseline.value
+    if baseline.kind in SLOPING:
+        level_m, rise_m = sights_m[baseline.station, baseline.target]
+        before, after = (
+            sloping_value(network, now.kind, level_m, rise_m + each.raised_m) for each in (baseline, now)
+        )
+        change -= after - before
+    return (wrap(change, units.circle) if units.circle else change) * units.small_per_large
+
+
+def _remove_circle_settings(
+    network: Network, differences: dict[int, float], current: dict[int, Observation]
+) -> None:
+    """Reduce each station to its median direction, so that one wild sight does not make all look wild."""
+    period = network.angle_units.circle * network.angle_units.small_per_large
+    sets: dict[tuple[str, str, int], list[int]] = {}
+    for each in network.observations:
+        # The telescope is clamped anew each epoch, as the horizontal circle is set anew.
+        if each.kind in ("direction", "circle"):
+            sets.setdefault((each.kind, *each.setup), []).append(each.number)
+    for (_, station, _), numbers in sets.items():
+        if len({current[number].difference is None for number in numbers}) > 1:
+            raise refusal(
+                current[numbers[0]].place,
+                f"station {station} mixes values and differences, which need not share a circle setting",
+                "Give all its directions the same way",
+            )
+        first = differences[numbers[0]]
+        setting = first + median_low(wrap(differences[number] - first, period) for number in numbers)
+        differences.update((number, wrap(differences[number] - setting, period)) for number in numbers)
+
+
+def _nonlinearity_mm(network: Network, observation: Observation, difference: float) -> float:
+    """Kinds that are linear at any size count as infinite past a limit that only wrong units reach."""
+    units = network.units(observation.kind)
+    if observation.kind in TILT_READINGS:
+        angle = difference * ((network.level_division or 1.0) if observation.kind == "bubble" else 1.0)
+        return math.inf if abs(angle) > LARGEST_TILT_RAD * network.angle_units.small_per_radian else 0.0
+    if not units.circle and (observation.kind in ALIGNMENT or KINDS[observation.kind].sees == "h"):
+        return math.inf if abs(difference) > LARGEST_LINEAR_CHANGE_MM else 0.0
+    length_mm = 1000 * sight_length_m(network, observation)
+    shift_mm = difference / units.small_per_radian * length_mm if units.circle else difference
+    return shift_mm**2 / length_mm
+
+
+def _require_small(
+    network: Network, differences: dict[int, float], current: dict[int, Observation]
+) -> list[str]:
+    too_large: dict[str, list[Observation]] = {}
+    notable: dict[str, float] = {}
+    for each in network.observations:
+        error_mm = _nonlinearity_mm(network, each, differences[each.number])
+        if error_mm > REFUSED_NONLINEARITY_MM:
+            too_large.setdefault(each.station, []).append(each)
+        elif error_mm > NOTABLE_NONLINEARITY_MM:
+            notable[each.station] = max(error_mm, notable.get(each.station, 0.0))
+    problems = Problems()
+    for station, observations in too_large.items():
+        worst = max(observations, key=lambda each: _nonlinearity_mm(network, each, differences[each.number]))
+        change = f"{worst} changed by {differences[worst.number]:+.0f} {network.units(worst.kind).small}"
+        if len(observations) == 1:
+            remedy = (
+                f"Check for a wrong target or a misread figure, or use --exclude {station}-{worst.target}"
+            )
+        else:
+            change += f", and {len(observations) - 1} more of its sights are as far out"
+            remedy = (
+                "Check that the station was not set up elsewhere, that the targets are right, and the units"
+            )
+        cause = f"the differences at station {station} are too large for the linear model: {change}"
+        problems.add(current[worst.number].place, cause, remedy)
+    problems.raise_if_any()
+    if not notable:
+        return []
+    return [
+        f"The differences at {listing(notable)} are so large that the linear model may be out by "
+        f"{max(notable.values()):.2f} mm. Consider a new baseline."
+    ]

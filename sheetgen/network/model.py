@@ -1,0 +1,186 @@
+"""Points, observations and the network that holds them."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from sheetgen.errors import NOWHERE, Place
+from sheetgen.network.kinds import (
+    ANGLE_UNITS,
+    DIVISIONS,
+    END_SHIFTS,
+    KINDS,
+    LENGTH,
+    TILT_READINGS,
+    Units,
+)
+
+ROLES = ("fixed", "auxiliary", "target", "held")
+# The compass directions of x and y. From x to y is clockwise in the first four.
+AXES = ("ne", "es", "sw", "wn", "en", "se", "ws", "nw")
+_NORTH_EAST = {"n": (1.0, 0.0), "e": (0.0, 1.0), "s": (-1.0, 0.0), "w": (0.0, -1.0)}
+
+
+@dataclass(frozen=True)
+class Point:
+    """Coordinates are in the user's own axes, and need only be approximate."""
+
+    id: str
+    role: str
+    x_m: float | None = None
+    y_m: float | None = None
+    h_m: float | None = None
+    place: Place = field(default=NOWHERE, compare=False)
+
+    @property
+    def located(self) -> bool:
+        return self.x_m is not None
+
+    @property
+    def plan_m(self) -> complex:
+        assert self.x_m is not None and self.y_m is not None
+        return complex(self.x_m, self.y_m)
+
+
+class Identity(NamedTuple):
+    """What makes two rows, in any two epochs, the same observation."""
+
+    kind: str
+    station: str
+    target: str
+    backsight: str
+    visit: int
+
+
+@dataclass(frozen=True)
+class Observation:
+    """`value` is in the kind's large unit, `difference` and the sigmas in its small one."""
+
+    kind: str
+    station: str
+    target: str
+    backsight: str = ""
+    visit: int = 1  # each visit to a station has its own orientation
+    number: int = 0  # the row's rank in the baseline
+    value: float | None = None
+    difference: float | None = None
+    sigma: float | None = None
+    current_sigma: float | None = None
+    setups: float | None = None
+    length_m: float | None = None
+    instrument_height_m: float | None = None
+    target_height_m: float | None = None
+    heading: float | None = None  # of a tilt reading taken towards no point
+    raw: dict[str, float] = field(default_factory=dict)  # the readings that `value` was reduced from
+    place: Place = field(default=NOWHERE, compare=False)
+
+    @property
+    def identity(self) -> Identity:
+        return Identity(self.kind, self.station, self.target, self.backsight, self.visit)
+
+    @property
+    def setup(self) -> tuple[str, int]:
+        return self.station, self.visit
+
+    @property
+    def named_points(self) -> tuple[str, ...]:
+        target = self.target if self.heading is None else ""
+        return tuple(point for point in (self.station, target, self.backsight) if point)
+
+    @property
+    def moving_points(self) -> tuple[str, ...]:
+        """The points whose shifts change it."""
+        if self.kind in TILT_READINGS:
+            return ()
+        return (self.target,) if self.kind in END_SHIFTS else self.named_points
+
+    @property
+    def raised_m(self) -> float:
+        """How much higher above its mark the target stands than the instrument."""
+        return (self.target_height_m or 0.0) - (self.instrument_height_m or 0.0)
+
+    @property
+    def sight(self) -> str:
+        station = self.station if self.visit == 1 else f"{self.station}({self.visit})"
+        if self.kind == "angle":
+            return f"{station}: {self.backsight}→{self.target}"
+        if self.backsight:
+            return f"{station}–{self.backsight}: {self.target}"
+        return f"{station}→{self.target}"
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.sight}"
+
+
+@dataclass(frozen=True)
+class Network:
+    """A monitoring network with its initial epoch. Get one from `read_network`."""
+
+    name: str
+    angles: str = "gon"
+    axes: str = "ne"
+    clockwise: bool = True
+    points: dict[str, Point] = field(default_factory=dict)
+    observations: tuple[Observation, ...] = ()
+    datum: tuple[str, ...] = ()
+    sigma: dict[str, float] = field(default_factory=dict)
+    largest_shift_mm: float = 10.0
+    level_division: float | None = None
+    profile: tuple[str, ...] = ()
+    gsi: dict[str, str] = field(default_factory=dict)
+    place: Place = field(default=NOWHERE, compare=False)
+    notes: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def angle_units(self) -> Units:
+        return ANGLE_UNITS[self.angles]
+
+    def units(self, kind: str) -> Units:
+        return {"angle": self.angle_units, "length": LENGTH, "division": DIVISIONS}[KINDS[kind].quantity]
+
+    @property
+    def handedness(self) -> int:
+        """+1 where the turn from x to y is clockwise."""
+        return 1 if self.axes in AXES[:4] else -1
+
+    @property
+    def sense(self) -> int:
+        """+1 where readings grow from x towards y."""
+        return self.handedness if self.clockwise else -self.handedness
+
+    def on_map(self, vector: complex) -> complex:
+        """x + iy as north + i·east."""
+        return vector.real * complex(*_NORTH_EAST[self.axes[0]]) + vector.imag * complex(
+            *_NORTH_EAST[self.axes[1]]
+        )
+
+    def from_map(self, vector: complex) -> complex:
+        """north + i·east as x + iy."""
+        x, y = ((vector * complex(*_NORTH_EAST[axis]).conjugate()).real for axis in self.axes)
+        return complex(x, y)
+
+    def with_role(self, *roles: str) -> list[str]:
+        return [point.id for point in self.points.values() if point.role in roles]
+
+    @cached_property
+    def kinds(self) -> frozenset[str]:
+        return frozenset(observation.kind for observation in self.observations)
+
+    @cached_property
+    def direction_sets(self) -> dict[tuple[str, int], list[int]]:
+        """The rows of the directions that share each orientation."""
+        sets: dict[tuple[str, int], list[int]] = {}
+        for row, observation in enumerate(self.observations):
+            if observation.kind == "direction":
+                sets.setdefault(observation.setup, []).append(row)
+        return sets
+
+
+@dataclass(frozen=True)
+class Epoch:
+    """One survey, in the network's units."""
+
+    name: str
+    observations: tuple[Observation, ...]
+    place: Place = NOWHERE
+    notes: tuple[str, ...] = ()
