@@ -1,0 +1,1 @@
+"""Least squares on the differences, and the statistics that judge an epoch or a design."""

@@ -1,0 +1,293 @@
+"""The adjustment as one linear chain from the differences to the unknowns.
+
+Order 0 finds axis tilts from level and circle readings, order 1 the fixed and auxiliary points, and order 2
+each target. Every order takes the earlier ones as given, and the cofactors follow the whole chain.
+"""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sheetgen.adjustment.datum import Datum, find_datum
+from sheetgen.adjustment.determinacy import undetermined_unknowns, unseen_motions
+from sheetgen.adjustment.equations import Equations, Unknown, build_equations
+from sheetgen.errors import InputError, listing, refusal
+from sheetgen.network.kinds import TILT, TILT_READINGS
+from sheetgen.network.model import Network
+from sheetgen.network.selection import without
+from sheetgen.network.weights import difference_sigma, levelling_measure, levelling_unit_mm
+
+# A point this uncertain is on the danger circle, or in line with its stations, in all but rounding.
+HOPELESS_ERROR_MM = 1000.0
+
+
+class Undetermined(InputError):
+    """The observations leave `unknowns` free."""
+
+    def __init__(self, network: Network, unknowns: list[Unknown]) -> None:
+        points = list(dict.fromkeys(each.point for each in unknowns if each.is_shift))
+        what = f"point{'s' * (len(points) > 1)} {listing(points)}" if points else listing(map(str, unknowns))
+        place = network.points[unknowns[0].point].place
+        error = refusal(
+            place if place.file else network.place,
+            f"the observations cannot determine {what}",
+            "Add sights from other stations, cutting at a good angle and off the danger circle, or remove the point",
+        )
+        super().__init__(*error.problems)
+        self.unknowns = unknowns
+
+
+@dataclass(frozen=True)
+class Group:
+    """Rows adjusted together. `cracovian` has a row for each of them and a column for each unknown."""
+
+    rows: list[int]
+    columns: list[int]
+    cofactors: np.ndarray
+    cracovian: np.ndarray
+    redundancy: int
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """`transfer` turns differences into unknowns, on all the fixed points. Use `datum.onto` for any others."""
+
+    equations: Equations
+    datum: Datum
+    weights: np.ndarray
+    unit_sigma: float  # a priori, of weight 1
+    unit: str
+    tilts: list[Group]
+    first: Group
+    second: list[Group]
+    transfer: np.ndarray
+
+    @property
+    def network(self) -> Network:
+        return self.equations.network
+
+    @cached_property
+    def fixed_points(self) -> list[str]:
+        return [point for point in self.network.with_role("fixed") if point in self.equations.axes]
+
+    @cached_property
+    def free_points(self) -> list[str]:
+        return [point for point in self.equations.axes if self.network.points[point].role != "held"]
+
+    @cached_property
+    def cofactors(self) -> np.ndarray:
+        return (self.transfer / self.weights) @ self.transfer.T
+
+    @cached_property
+    def redundancy_numbers(self) -> np.ndarray:
+        """The share of an error in each observation that shows in its own residual."""
+        numbers = 1 - np.einsum("ij,ji->i", self.equations.design, self.transfer)
+        return np.where(numbers > 1e-6, numbers, 0.0)
+
+    @cached_property
+    def residual_sigmas(self) -> np.ndarray:
+        """A priori, in each row's own unit."""
+        design = self.equations.design
+        fitted = np.einsum("ij,ij->i", design @ self.cofactors, design)
+        cofactors = np.maximum(fitted + (2 * self.redundancy_numbers - 1) / self.weights, 0.0)
+        return self.unit_sigma * np.sqrt(cofactors) * (self.redundancy_numbers > 0)
+
+    def residuals(self, differences: np.ndarray) -> np.ndarray:
+        return self.equations.design @ (self.transfer @ differences) - differences
+
+    def m0(self, residuals: np.ndarray) -> float | None:
+        """√([pvv]/redundancy) of the first order."""
+        rows, redundancy = self.first.rows, self.first.redundancy
+        return math.sqrt(self.weights[rows] @ residuals[rows] ** 2 / redundancy) if redundancy else None
+
+
+def _connected(equations: Equations, rows: list[int], solved: set[int]) -> list[tuple[list[int], list[int]]]:
+    """The rows in groups that share no unknown beyond those already solved."""
+    leader: dict[int, int] = {}
+
+    def find(column: int) -> int:
+        while leader.setdefault(column, column) != column:
+            leader[column] = leader[leader[column]]
+            column = leader[column]
+        return column
+
+    touched = {row: [column for column in _columns(equations, row) if column not in solved] for row in rows}
+    for columns in touched.values():
+        for column in columns:
+            leader[find(column)] = find(columns[0])
+    groups: dict[int, tuple[list[int], set[int]]] = {}
+    for row, columns in touched.items():
+        members, unknowns = groups.setdefault(find(columns[0]), ([], set()))
+        members.append(row)
+        unknowns.update(columns)
+    return sorted(
+        ((members, sorted(unknowns)) for members, unknowns in groups.values()), key=lambda group: group[1][-1]
+    )
+
+
+def _columns(equations: Equations, row: int) -> list[int]:
+    """By the observation's points, not by which coefficients happen to be zero."""
+    shifts = [
+        Unknown(point, axis) for leg in equations.legs[row] for point in leg[:2] for axis in leg.gradient
+    ]
+    return [
+        equations.column[each] for each in (*equations.setup_terms[row], *shifts) if each in equations.column
+    ]
+
+
+def _split_orders(
+    datum: Datum, rows: list[int], solved: set[int], simultaneous: bool
+) -> tuple[list[int], list[int]]:
+    """The first order's rows and columns: everything, unless it can stand and be judged without the targets."""
+    equations, network = datum.equations, datum.equations.network
+    everything = rows, [column for column in range(len(equations.column)) if column not in solved]
+    targets = set(network.with_role("target"))
+    first = [row for row in rows if targets.isdisjoint(network.observations[row].moving_points)]
+    pillars = equations.columns_of(*(point for point in equations.axes if point not in targets))
+    columns = sorted({*pillars, *(column for row in first for column in _columns(equations, row))} - solved)
+    if simultaneous or not columns or len(first) == len(rows):
+        return everything
+    unjudged = len(first) - len(columns) + datum.defect <= 0 < len(rows) - len(everything[1]) + datum.defect
+    if unjudged or unseen_motions(equations.design[np.ix_(first, columns)], datum.motions[columns]).shape[1]:
+        return everything
+    return first, columns
+
+
+def _unit_of_weight(network: Network, rows: list[int]) -> tuple[float, str]:
+    """The difference of the commonest observation; in levelling one set-up or kilometre, as Lazzarini has it."""
+    observations = [network.observations[row] for row in rows]
+    kinds = Counter(sorted(each.kind for each in observations))
+    kind = max(kinds, key=lambda name: (kinds[name], name == "direction"))
+    alike = [each for each in observations if each.kind == kind]
+    measures = {levelling_measure(network, each)[0] for each in alike} if kind == "height" else {""}
+    if "" not in measures and (unit_mm := levelling_unit_mm(network, max(measures))):
+        return unit_mm, "mm"
+    return Counter(sorted(map(difference_sigma, alike))).most_common(1)[0][0], network.units(kind).small
+
+
+def _solve_group(
+    design: np.ndarray, weights: np.ndarray, rows: list[int], columns: list[int], conditions: np.ndarray
+) -> Group:
+    """T = P·A·(AᵀPA)⁻¹, under the conditions that remove the datum defect."""
+    block = design[np.ix_(rows, columns)]
+    weighted = block * weights[rows, None]
+    normal = block.T @ weighted
+    defect = conditions.shape[1]
+    border = conditions * (np.median(normal.diagonal()) if defect else 1.0)
+    bordered = np.block([[normal, border], [border.T, np.zeros((defect, defect))]])
+    cofactors = np.linalg.inv(bordered)[: len(columns), : len(columns)]
+    return Group(rows, columns, cofactors, weighted @ cofactors, len(rows) - len(columns) + defect)
+
+
+def _require_datum(datum: Datum, fixed: list[str]) -> None:
+    if datum.is_fixed_by(fixed):
+        return
+    network = datum.equations.network
+    lead = "the held marks fix only part of the datum, and " if network.with_role("held") else ""
+    raise refusal(
+        network.place,
+        f"{lead}the fixed points ({listing(fixed) or 'none'}) are too few to fix {listing(datum.names)}",
+        "Give the role 'fixed' to at least two points apart in plan, or one benchmark in height, or hold more marks",
+    )
+
+
+def adjust(network: Network, simultaneous: bool = False) -> Adjustment:
+    """Points that no observation reaches are left out. Raises `Undetermined` if any other is loose."""
+    equations = build_equations(network)
+    datum, design = find_datum(equations), equations.design
+    fixed = [point for point in network.with_role("fixed") if point in equations.axes]
+    _require_datum(datum, fixed)
+    tilt_rows = [row for row, each in enumerate(network.observations) if each.kind in TILT_READINGS]
+    if orphans := [network.observations[row] for row in tilt_rows if not equations.setup_terms[row]]:
+        raise Undetermined(network, [Unknown(each.station, "U", each.visit) for each in orphans])
+    tilt_parts = _connected(equations, tilt_rows, set())
+    for rows, columns in tilt_parts:
+        if unseen_motions(design[np.ix_(rows, columns)], np.zeros((len(columns), 0))).shape[1]:
+            raise Undetermined(network, [equations.unknowns[column] for column in columns])
+    if loose := undetermined_unknowns(datum):
+        raise Undetermined(network, loose)
+    solved = {column for _, columns in tilt_parts for column in columns}
+    others = sorted(set(range(len(design))) - set(tilt_rows))
+    rows, columns = _split_orders(datum, others, solved, simultaneous)
+    unit_sigma, unit = _unit_of_weight(network, rows)
+    weights = np.array([(unit_sigma / difference_sigma(each)) ** 2 for each in network.observations])
+    conditions = np.zeros_like(datum.motions)
+    conditions[equations.columns_of(*fixed)] = datum.motions[equations.columns_of(*fixed)]
+    first = _solve_group(design, weights, rows, columns, conditions[columns])
+    second_parts = _connected(equations, sorted(set(others) - set(rows)), solved | set(columns))
+    tilts, second = (
+        [_solve_group(design, weights, *part, np.zeros((len(part[1]), 0))) for part in parts]
+        for parts in (tilt_parts, second_parts)
+    )
+    transfer = np.zeros(design.shape[::-1])
+    for group in (*tilts, first, *second):
+        earlier = [
+            int(column)
+            for column in np.flatnonzero(design[group.rows].any(axis=0))
+            if column not in group.columns
+        ]
+        transfer[group.columns] = -group.cracovian.T @ design[np.ix_(group.rows, earlier)] @ transfer[earlier]
+        transfer[np.ix_(group.columns, group.rows)] += group.cracovian.T
+    adjustment = Adjustment(equations, datum, weights, unit_sigma, unit, tilts, first, second, transfer)
+    _require_usable_errors(adjustment)
+    return adjustment
+
+
+def _require_usable_errors(adjustment: Adjustment) -> None:
+    unknowns, datum = adjustment.equations.unknowns, adjustment.datum
+
+    def hopeless(reference: list[str]) -> list[Unknown]:
+        errors_mm = adjustment.unit_sigma * datum.root_cofactors(reference, adjustment.cofactors)
+        return [
+            each
+            for each, error in zip(unknowns, errors_mm, strict=True)
+            if each.is_shift and error > HOPELESS_ERROR_MM
+        ]
+
+    fixed = adjustment.fixed_points
+    if not (loose := hopeless(fixed)):
+        return
+    # One hopeless fixed point spoils the datum for all, so see whether the rest are sound without it.
+    views = [
+        hopeless(rest)
+        for one in fixed
+        if datum.is_fixed_by(rest := [point for point in fixed if point != one])
+    ]
+    raise Undetermined(adjustment.network, min([loose, *filter(None, views)], key=len))
+
+
+def adjust_whole(network: Network, simultaneous: bool = False) -> Adjustment:
+    """As `adjust`, for a design: every point that is not held must be observed."""
+    observed = {point for each in network.observations for point in each.moving_points}
+    unseen = [point for point in network.with_role("fixed", "auxiliary", "target") if point not in observed]
+    if unseen:
+        raise Undetermined(network, [Unknown(point, "x") for point in unseen])
+    return adjust(network, simultaneous)
+
+
+def adjust_what_remains(network: Network, simultaneous: bool = False) -> Adjustment:
+    """As `adjust`, dropping the observations of whatever has come loose. The result's network lacks them."""
+    original = None
+    while True:
+        try:
+            return adjust(network, simultaneous)
+        except Undetermined as fault:
+            original = original or fault
+            equations = build_equations(network)
+            shifts = [each for each in fault.unknowns if each.is_shift]
+            loose = {equations.column[each] for each in shifts if each in equations.column}
+            tilted = {
+                (each.point, each.visit) for each in fault.unknowns if each.axis in "UVW" and not shifts
+            }
+            dropped = [
+                each
+                for row, each in enumerate(network.observations)
+                if loose.intersection(_columns(equations, row))
+                or (each.kind in TILT and each.setup in tilted)
+            ]
+            if not dropped or len(dropped) == len(network.observations):
+                raise original from None
+            network = without(network, dropped)

@@ -1,0 +1,186 @@
+"""The largest set of fixed points that kept their places among themselves.
+
+A set passes if its shifts, after the best fit of the datum, agree with their full covariance both as a whole
+and point by point. Sets are grown from small seeds and pruned from the whole, in polynomial time.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sheetgen.adjustment.chain import Adjustment
+from sheetgen.adjustment.statistics import DISTINCT_SQUARES, Yardstick
+
+ALL_SEEDS_UP_TO_POINTS = 16
+NEIGHBOURS_SEEDED = 3
+
+
+class Congruent(NamedTuple):
+    points: tuple[str, ...]
+    square: float  # dᵀQ⁻¹d
+    freedom: int
+    limit: float
+
+
+@dataclass(frozen=True)
+class Stability:
+    best: Congruent | None  # None if no fixed points confirm each other
+    rivals: list[Congruent]  # as large as the best, and fitting about as well
+    apart: list[Congruent]  # smaller sets outside the best that agree among themselves
+
+
+class _Search:
+    """Points are indexes into the fixed points. Each has a block of `width` rows, padded where it has fewer."""
+
+    def __init__(
+        self, adjustment: Adjustment, unknowns: np.ndarray, yardstick: Yardstick, significance: float
+    ) -> None:
+        self.names, self.datum = adjustment.fixed_points, adjustment.datum
+        self.yardstick, self.significance = yardstick, significance
+        columns = [adjustment.equations.columns_of(point) for point in self.names]
+        self.sizes = np.array([len(each) for each in columns])
+        self.width = int(self.sizes.max())
+        source = [column for each in columns for column in each]
+        at = [index * self.width + axis for index, each in enumerate(columns) for axis in range(len(each))]
+        total = len(columns) * self.width
+        self.shifts, self.motions, self.cofactors = (
+            np.zeros(total),
+            np.zeros((total, self.datum.defect)),
+            np.eye(total),
+        )
+        self.shifts[at], self.motions[at] = unknowns[source], self.datum.motions[source]
+        self.cofactors[np.ix_(at, at)] = adjustment.cofactors[np.ix_(source, source)]
+        # Giving the unseen motions a variance makes Q regular, and changes no quantity that ignores them.
+        self.cofactors += np.median(self.cofactors.diagonal()[at]) * self.motions @ self.motions.T
+        self.point_limits = np.array(
+            [yardstick.limit(size, significance / len(columns)) for size in self.sizes]
+        )
+        self.found: dict[frozenset[int], Congruent] = {}
+
+    def _rows(self, members: list[int]) -> np.ndarray:
+        return (np.array(members, dtype=int)[:, None] * self.width + np.arange(self.width)).ravel()
+
+    def _blocks(self, matrix: np.ndarray) -> np.ndarray:
+        count = len(matrix) // self.width
+        return np.einsum("iaib->iab", matrix.reshape(count, self.width, count, self.width))
+
+    def _squares(self, blocks: np.ndarray, vector: np.ndarray, floor: float) -> np.ndarray:
+        parts = vector.reshape(-1, self.width, 1)
+        return (parts * np.linalg.solve(blocks + floor * np.eye(self.width), parts)).sum(axis=(1, 2))
+
+    def _weight_matrix(self, members: list[int]) -> np.ndarray:
+        """Q⁺ of these points' shifts, whatever the datum."""
+        rows = self._rows(members)
+        inverse, motions = np.linalg.inv(self.cofactors[np.ix_(rows, rows)]), self.motions[rows]
+        pulled = inverse @ motions
+        return inverse - pulled @ np.linalg.solve(motions.T @ pulled, pulled.T)
+
+    def prune(self, members: list[int]) -> list[int]:
+        """Drop the worst-fitting point until the rest pass, and record them."""
+        members = list(members)
+        weights, shifts = self._weight_matrix(members), self.shifts[self._rows(members)]
+        while members and (freedom := int(self.sizes[members].sum()) - self.datum.defect) > 0:
+            pull = weights @ shifts
+            floor = 1e-9 * float(weights.diagonal().max())
+            shares = self._squares(self._blocks(weights), pull, floor) / self.point_limits[members]
+            square, limit = float(shifts @ pull), self.yardstick.limit(freedom, self.significance)
+            if square <= limit and shares.max() <= 1:
+                points = tuple(self.names[index] for index in sorted(members))
+                if self.datum.is_fixed_by(points):
+                    self.found[frozenset(members)] = Congruent(points, max(square, 0.0), freedom, limit)
+                return members
+            worst = int(shares.argmax())
+            out = self._rows([worst])
+            keep = np.delete(np.arange(len(shifts)), out)
+            block = weights[np.ix_(out, out)] + floor * np.eye(self.width)
+            weights = (weights - weights[:, out] @ np.linalg.solve(block, weights[out]))[np.ix_(keep, keep)]
+            shifts = shifts[keep]
+            del members[worst]
+        return []
+
+    def grow(self, seed: list[int]) -> list[int]:
+        """Add the best-fitting point while one fits, each time predicting the others from those taken."""
+        members, rows = list(seed), self._rows(seed)
+        shifts, cofactors = self.shifts, self.cofactors
+        if seed:
+            inverse = np.linalg.inv(cofactors[np.ix_(rows, rows)])
+            gain, pulled = cofactors[:, rows] @ inverse, inverse @ self.motions[rows]
+            unexplained = self.motions - gain @ self.motions[rows]
+            spread = unexplained @ np.linalg.inv(self.motions[rows].T @ pulled)
+            shifts = shifts - (gain + spread @ pulled.T) @ shifts[rows]
+            cofactors = cofactors - gain @ cofactors[rows] + spread @ unexplained.T
+        floor = 1e-9 * float(np.median(self.cofactors.diagonal()))
+        while len(members) < len(self.names):
+            shares = self._squares(self._blocks(cofactors), shifts, floor) / self.point_limits
+            shares[members] = math.inf
+            best = int(shares.argmin())
+            if shares[best] > 1:
+                break
+            rows = self._rows([best])
+            gain = np.linalg.solve(cofactors[np.ix_(rows, rows)], cofactors[rows]).T
+            shifts, cofactors = shifts - gain @ shifts[rows], cofactors - gain @ cofactors[rows]
+            members.append(best)
+        return members
+
+    def seeds(self) -> list[list[int]]:
+        index = {name: count for count, name in enumerate(self.names)}
+        if not self.datum.defect:
+            return [[], *([count] for count in index.values())]
+        seeds = [
+            [index[name] for name in reference] for reference in self.datum.smallest_references(self.names)
+        ]
+        if len(self.names) <= ALL_SEEDS_UP_TO_POINTS or not seeds or len(seeds[0]) == 1:
+            return seeds
+        points = self.datum.equations.network.points
+        seeds.sort(
+            key=lambda pair: abs(points[self.names[pair[0]]].plan_m - points[self.names[pair[1]]].plan_m)
+        )
+        uses, chosen = [0] * len(self.names), []
+        for pair in seeds:
+            if min(uses[each] for each in pair) < NEIGHBOURS_SEEDED:
+                chosen.append(pair)
+                for each in pair:
+                    uses[each] += 1
+        return chosen
+
+    def run(self) -> None:
+        everything = list(range(len(self.names)))
+        if len(self.prune(everything)) == len(everything):
+            return
+        tried: set[frozenset[int]] = set()
+        for seed in self.seeds():
+            largest = max(self.found, key=len, default=frozenset())
+            if len(everything) > ALL_SEEDS_UP_TO_POINTS and seed and largest.issuperset(seed):
+                continue
+            grown = self.grow(seed)
+            if grown and frozenset(grown) not in tried:
+                tried.add(frozenset(grown))
+                self.prune(grown)
+        # A point outside may fit in exchange for one inside, which makes a rival.
+        largest = max(self.found, key=len, default=frozenset())
+        for outsider in set(everything) - largest if largest else ():
+            self.prune([*largest, outsider])
+
+
+def find_stable(
+    adjustment: Adjustment, unknowns: np.ndarray, yardstick: Yardstick, significance: float
+) -> Stability:
+    if not adjustment.fixed_points:
+        return Stability(None, [], [])
+    search = _Search(adjustment, unknowns, yardstick, significance)
+    search.run()
+    ranked = sorted(search.found.values(), key=lambda each: (-len(each.points), each.square))
+    if not ranked:
+        return Stability(None, [], [])
+    best, margin = ranked[0], DISTINCT_SQUARES * yardstick.sigma**2
+    rivals = [
+        each
+        for each in ranked[1:]
+        if len(each.points) == len(best.points) and each.square - best.square < margin
+    ]
+    outside = [each for each in ranked[1:] if each not in rivals and set(each.points).isdisjoint(best.points)]
+    return Stability(
+        best, rivals, [each for each in outside[:1] if len(each.points) >= 3 and adjustment.datum.defect]
+    )

@@ -1,0 +1,120 @@
+"""Displacements over time, with every epoch on the same datum."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, NamedTuple
+
+from sheetgen.adjustment.solution import Displacement, Solution
+from sheetgen.adjustment.solve import solve
+from sheetgen.adjustment.statistics import SIGNIFICANCE
+from sheetgen.errors import NOWHERE, InputError, listing, refusal
+from sheetgen.network.model import Epoch, Network
+from sheetgen.network.selection import select_points
+
+
+class Conditions(NamedTuple):
+    """When an epoch was observed, and how things stood."""
+
+    day: date | None = None
+    water_level_m: float | None = None
+    temperature_c: float | None = None
+
+
+@dataclass(frozen=True)
+class History:
+    network: Network = field(repr=False)
+    datum: list[str]
+    solutions: list[Solution]
+    conditions: list[Conditions]
+    limits_mm: dict[str, float]
+    alarms: list[dict[str, Any]]
+    warnings: list[str]
+
+    def to_json(self) -> dict[str, Any]:
+        epochs = [
+            {"date": day and day.isoformat(), "water_level": water_level_m, "temperature": temperature_c}
+            | {key: value for key, value in solution.to_json().items() if key != "residuals"}
+            for solution, (day, water_level_m, temperature_c) in zip(
+                self.solutions, self.conditions, strict=True
+            )
+        ]
+        return {"datum": self.datum, "epochs": epochs, "alarms": self.alarms, "warnings": self.warnings}
+
+
+def size_mm(point: Displacement) -> float:
+    """The length of the shift, over the components that are known."""
+    return math.hypot(*(point.plan_mm or ()), point.shift_mm.get("h", 0.0))
+
+
+def history(
+    network: Network,
+    epochs: Sequence[Epoch],
+    *,
+    datum: Sequence[str] = (),
+    conditions: Mapping[str, Conditions] | None = None,
+    alarm_mm: float | None = None,
+    point_alarms_mm: Mapping[str, float] | None = None,
+    simultaneous: bool = False,
+    significance: float = SIGNIFICANCE,
+) -> History:
+    """The datum is `datum`, or else the points that were stable in every epoch.
+
+    `conditions` is keyed by epoch name. Epochs that all have dates are put in order of date.
+    """
+    conditions, point_alarms_mm = conditions or {}, point_alarms_mm or {}
+    names = [epoch.name for epoch in epochs]
+    if not names or len(set(names)) < len(names):
+        raise refusal(
+            NOWHERE,
+            "There is no epoch, or two have the same name",
+            "Give each epoch's file a name of its own",
+        )
+    days = {name: conditions[name].day for name in names if name in conditions and conditions[name].day}
+    if days and len(days) < len(names):
+        raise refusal(
+            NOWHERE, f"There is no date for {listing(set(names) - set(days))}", "Date every epoch, or none"
+        )
+    epochs = sorted(epochs, key=lambda epoch: days.get(epoch.name) or date.min)
+    limits_mm = (
+        {} if alarm_mm is None else dict.fromkeys(network.with_role("fixed", "auxiliary", "target"), alarm_mm)
+    )
+    limits_mm |= {
+        point: point_alarms_mm[point] for point in select_points(network, point_alarms_mm, "--alarm")
+    }
+    if not all(0 < limit < math.inf for limit in limits_mm.values()):
+        raise refusal(NOWHERE, "An alarm limit is not above zero", "Give it in mm, as in --alarm 5")
+
+    def solved(reference: Sequence[str]) -> list[Solution]:
+        return [
+            solve(network, each, datum=reference, simultaneous=simultaneous, significance=significance)
+            for each in epochs
+        ]
+
+    solutions = solved(datum)
+    if not datum and not set(solutions[0].datum) <= set(network.with_role("held")):
+        common = [point for point in network.points if all(point in each.stable for each in solutions)]
+        no_datum = refusal(
+            NOWHERE,
+            f"Too few points were stable in every epoch to share a datum ({listing(common) or 'none'})",
+            "Solve the epochs one by one to see why, then choose with --datum",
+        )
+        if not common:
+            raise no_datum
+        try:
+            solutions = solved(common)
+        except InputError:
+            raise no_datum from None
+    alarms = [
+        {"epoch": solution.epoch, "point": name, "shift_mm": size_mm(point), "limit_mm": limits_mm[name]}
+        for solution in solutions
+        for name, point in solution.points.items()
+        if size_mm(point) > limits_mm.get(name, math.inf)
+    ]
+    shared = solutions[0].datum
+    warnings = [f"{solution.epoch}: {warning}" for solution in solutions for warning in solution.warnings]
+    if len(shared) < 3 and not datum:
+        warnings.insert(0, f"The shared datum rests on {listing(shared)} alone.")
+    met = [conditions.get(solution.epoch, Conditions()) for solution in solutions]
+    return History(network, shared, solutions, met, limits_mm, alarms, warnings)

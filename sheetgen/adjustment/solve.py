@@ -1,0 +1,110 @@
+"""One epoch in full precision, by the forms' method."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sheetgen.adjustment.chain import Adjustment, adjust_what_remains
+from sheetgen.adjustment.congruence import find_stable
+from sheetgen.adjustment.equations import build_equations
+from sheetgen.adjustment.findings import Findings
+from sheetgen.adjustment.pairs import pair_rule
+from sheetgen.adjustment.solution import Solution
+from sheetgen.adjustment.statistics import SIGNIFICANCE, require_significance
+from sheetgen.adjustment.verdicts import decide, displacements, require_reference
+from sheetgen.errors import listing
+from sheetgen.network.differences import Comparison, compare
+from sheetgen.network.model import Epoch, Network
+from sheetgen.network.selection import select_points
+
+
+def solve(
+    network: Network,
+    epoch: Epoch,
+    *,
+    datum: Sequence[str] = (),
+    simultaneous: bool = False,
+    exclude: Sequence[str] = (),
+    significance: float = SIGNIFICANCE,
+) -> Solution:
+    """Displacements in mm, on all stable points unless `datum` names others.
+
+    `exclude` names points or sights (`"A1-T05"`, `"#12"`) to leave out. Nothing else is ever dropped, apart
+    from the sights of points that this epoch cannot determine.
+    """
+    require_significance(significance)
+    comparison = compare(network, epoch, exclude)
+    adjustment = adjust_what_remains(comparison.network, simultaneous)
+    chosen = select_points(network, datum, "--datum")
+    if chosen:
+        require_reference(adjustment, chosen, "--datum")
+    differences = np.array([comparison.differences[each.number] for each in adjustment.network.observations])
+    unknowns = adjustment.transfer @ differences
+    findings = Findings(adjustment, comparison, differences, significance)
+    m0 = adjustment.unit_sigma if findings.m0 is None else findings.m0
+    stability = find_stable(adjustment, unknowns, findings.yardstick, significance)
+    by_pairs = pair_rule(adjustment, unknowns, m0)
+    decision = decide(adjustment, stability, by_pairs, chosen)
+    undetermined, gaps = _gaps(network, comparison, adjustment)
+    suspects, moved_marks, loops = findings.suspects(), findings.moved_marks(), findings.loops()
+    tilts: dict[str, dict[str, float]] = {}
+    for unknown, column in adjustment.equations.column.items():
+        if unknown.axis in "UV":
+            tilts.setdefault(unknown.owner, {})[unknown.axis] = float(unknowns[column])
+    return Solution(
+        network=network,
+        epoch=epoch.name,
+        m0=findings.m0,
+        m0_unit=adjustment.unit,
+        m0_expected=adjustment.unit_sigma,
+        m0_limits=findings.m0_limits,
+        redundancy=adjustment.first.redundancy,
+        orders=2 if adjustment.second else 1,
+        significance=significance,
+        datum=decision.datum,
+        stable=decision.stable,
+        moved=decision.moved + [each["mark"] for each in moved_marks],
+        undecided=decision.undecided,
+        alternatives=[list(each.points) for each in stability.rivals],
+        pair_rule=by_pairs and {"pair": list(by_pairs.pair), "stable": by_pairs.stable},
+        points=displacements(adjustment, unknowns, decision, m0, findings.yardstick, significance),
+        undetermined=undetermined,
+        missing=[str(each) for each in comparison.missing],
+        extra=[str(each) for each in comparison.extra],
+        excluded=[str(each) for each in comparison.excluded],
+        suspects=suspects,
+        residuals=findings.residual_records(),
+        stations=findings.stations(),
+        moved_marks=moved_marks,
+        tilts=tilts,
+        loops=loops,
+        benchmark_pairs=findings.benchmark_pairs(unknowns),
+        warnings=[*decision.warnings, *findings.warnings, *gaps, *comparison.warnings],
+        notes=[*network.notes, *epoch.notes],
+    )
+
+
+def _gaps(network: Network, comparison: Comparison, adjustment: Adjustment) -> tuple[list[str], list[str]]:
+    """The points without a result, and a warning for everything that this epoch lacks or adds."""
+    remaining = adjustment.equations.axes
+    undetermined = [
+        point for point in network.with_role("fixed", "auxiliary", "target") if point not in remaining
+    ]
+    used = {each.number for each in adjustment.network.observations}
+    whole = len(used) == len(network.observations)
+    planned = remaining if whole else build_equations(network).axes
+    partial = [
+        f"{point} (d{', d'.join(sorted(set(planned[point]) - set(remaining[point])))})"
+        for point in adjustment.free_points
+        if set(planned[point]) - set(remaining[point])
+    ]
+    lists: dict[str, Sequence[object]] = {
+        "Cannot be determined in this epoch": undetermined + partial,
+        "Missing from this epoch": comparison.missing,
+        "Not in the baseline, and so not used": comparison.extra,
+        "Excluded as you asked": comparison.excluded,
+        "Of no use without the missing sights": [
+            each for each in comparison.network.observations if each.number not in used
+        ],
+    }
+    return undetermined, [f"{lead}: {listing(map(str, items))}." for lead, items in lists.items() if items]
