@@ -1,0 +1,183 @@
+"""Lays tables, prose and drawings onto the pages of one form."""
+
+from collections.abc import Mapping, Sequence
+
+from sheetgen.forms import layout
+from sheetgen.forms.layout import Drawing, Entry, Form, Paper, Part, Row
+from sheetgen.forms.rules import Blank
+from sheetgen.notation import fixed
+
+Block = Sequence[Row | Sequence[Entry]]  # rows that stay on one page if they can
+
+
+def tall(entries: Sequence[Entry]) -> Row:
+    return Row(entries, layout.TALL_ROW_MM)
+
+
+def in_fives(rows: Sequence[Row | Sequence[Entry]]) -> list[Block]:
+    """One block for each row, so that a page may break anywhere, with a heavy rule every five."""
+    return [
+        [_as_row(row)._replace(heavy=count % layout.HEAVY_RULE_EVERY_ROWS == 0)]
+        for count, row in enumerate(rows)
+    ]
+
+
+def side_by_side(items: Sequence[Sequence[Entry]], across: int) -> list[list[Entry]]:
+    """Short rows set in several runs, to be read downwards, with an empty column between the runs."""
+    depth = -(-len(items) // across)
+    padded = [*items, *[[""] * len(items[0])] * (depth * across - len(items))]
+    return [[entry for item in padded[start::depth] for entry in (*item, "")][:-1] for start in range(depth)]
+
+
+def _as_row(row: Row | Sequence[Entry]) -> Row:
+    return row if isinstance(row, Row) else Row(row)
+
+
+class Flow:
+    def __init__(self, form: Form, paper: Paper, blanks: Mapping[str, Blank]) -> None:
+        self.form, self.paper, self.blanks = form, paper, blanks
+        self.page_mm = layout.body_bottom_mm(paper) - layout.body_top_mm(form) + layout.GAP_MM
+        self.room_mm = 0.0
+        self._reminder = ""
+
+    def new_page(self) -> None:
+        if self.room_mm < self.page_mm:
+            self.form["pages"].append({"parts": [], "footer": []})
+            self.room_mm = self.page_mm
+            if self._reminder:
+                self.prose(self._reminder)
+
+    def remind(self, text: str) -> None:
+        """Prose that stands here and again at the top of every later page."""
+        self.prose(text, keep_mm=20.0)
+        self._reminder = text
+
+    def need(self, height_mm: float) -> None:
+        if height_mm > self.room_mm + 1e-6:
+            self.new_page()
+
+    def _place(self, part: Part) -> None:
+        self.need(layout.part_mm(part))
+        self.form["pages"][-1]["parts"].append(part)
+        self.room_mm -= layout.part_mm(part)
+
+    def prose(self, text: str, bold: bool = False, keep_mm: float = 0.0) -> None:
+        """`keep_mm` of what follows stays on the same page."""
+        lines = layout.wrapped(text, self.paper, bold)
+        self.need(min(len(lines), 3) * layout.LINE_MM + layout.GAP_MM + keep_mm)
+        while lines:
+            self.need(layout.LINE_MM + layout.GAP_MM)
+            count = int((self.room_mm - layout.GAP_MM / 2) / layout.LINE_MM)
+            self._place({"type": "prose", "lines": lines[:count], "bold": bold})
+            lines = lines[count:]
+
+    def caption(self, text: str, bold: bool = True) -> None:
+        self.prose(text, bold, keep_mm=40.0)
+
+    def drawing(self, drawing: Drawing) -> None:
+        self._place(drawing)
+
+    def _cell_characters(self, entry: Entry, row: Row, decimals: int) -> int:
+        if entry is None or isinstance(entry, str):
+            return len(entry or "")
+        if len(entry) == 2:
+            return len(
+                fixed(*entry).partition(".")[0] if int(entry[1]) >= 0 else "+"
+            ) + layout.fraction_characters(decimals)
+        label, writing = len(entry[0]), layout.writing_characters(self.blanks[entry[0]])
+        return max(label, writing) if row.height_mm == layout.TALL_ROW_MM else label + writing - 1
+
+    def widths(self, headings: Sequence[str], rows: Sequence[Row]) -> list[int]:
+        widths = [1 + max(map(len, heading.split("\n"))) for heading in headings]
+        decimals = [layout.column_decimals(rows, column) for column in range(len(headings))]
+        running = []
+        for row in rows:
+            for start, end in layout.spans(row.entries):
+                needed = 1 + self._cell_characters(row.entries[start], row, decimals[start])
+                if end - start > 1:
+                    running.append((start, end, needed))
+                elif needed > widths[start]:
+                    widths[start] = needed
+        for start, end, needed in running:
+            widths[end - 1] += max(needed - sum(widths[start:end]), 0)
+        return widths
+
+    def table(self, headings: Sequence[str], blocks: Sequence[Block], keys: int = 1) -> None:
+        """A table too wide for the page is cut into panels, each repeating the first `keys` columns."""
+        laid = [self._laid_out(block) for block in blocks if block]
+        if not laid:
+            return
+        widths = self.widths(headings, [row for block in laid for row in block])
+        if sum(widths) <= self.paper.characters:
+            self._run(list(headings), self._roomier(widths, laid), laid)
+            return
+        panels = [list(range(keys))]
+        for column in range(keys, len(headings)):
+            if (
+                sum(widths[each] for each in (*panels[-1], column)) > self.paper.characters
+                and len(panels[-1]) > keys
+            ):
+                panels.append(list(range(keys)))
+            panels[-1].append(column)
+        for panel in panels:
+            cut = [
+                [row._replace(entries=[row.entries[each] for each in panel]) for row in block]
+                for block in laid
+            ]
+            titles = [headings[each] for each in panel]
+            self._run(titles, self.widths(titles, [row for block in cut for row in block]), cut)
+
+    def _roomier(self, widths: list[int], blocks: list[list[Row]]) -> list[int]:
+        """Spare width goes to the blanks first, for cold hands, and then between the figures."""
+        rows, spare = [row.entries for block in blocks for row in block], self.paper.characters - sum(widths)
+        blanks = [any(layout.is_blank(row[column]) for row in rows) for column in range(len(widths))]
+        printed = [not blank and width > 1 for blank, width in zip(blanks, widths, strict=True)]
+        for chosen in (blanks, printed, blanks, blanks):
+            if sum(chosen) <= spare:
+                widths, spare = (
+                    [width + more for width, more in zip(widths, chosen, strict=True)],
+                    spare - sum(chosen),
+                )
+        return widths
+
+    def packed(self, headings: Sequence[str], items: Sequence[Sequence[Entry]]) -> None:
+        """A narrow table, set as many times across the page as it fits."""
+        if items:
+            width = sum(self.widths(headings, [Row(item) for item in items]))
+            across = max(min((self.paper.characters + 1) // (width + 1), len(items)), 1)
+            across = -(-len(items) // -(-len(items) // across))
+            self.table([*headings, ""] * (across - 1) + list(headings), in_fives(side_by_side(items, across)))
+
+    @staticmethod
+    def _laid_out(block: Block) -> list[Row]:
+        rows = []
+        for count, row in enumerate(map(_as_row, block)):
+            height_mm = (
+                layout.BLANK_ROW_MM if any(map(layout.is_blank, row.entries)) else layout.PRINTED_ROW_MM
+            )
+            heavy = count % layout.HEAVY_RULE_EVERY_ROWS == 0 if row.heavy is None else row.heavy
+            rows.append(Row(list(row.entries), row.height_mm or height_mm, heavy))
+        return rows
+
+    def _run(self, headings: list[str], widths: list[int], blocks: list[list[Row]]) -> None:
+        frame_mm = layout.heading_mm(headings) + layout.GAP_MM
+        rows: list[Row] = []
+        used_mm = frame_mm
+
+        def close() -> None:
+            nonlocal rows, used_mm
+            if rows:
+                self._place({"type": "table", "headings": headings, "widths": widths, "rows": rows})
+            rows, used_mm = [], frame_mm
+
+        for block in blocks:
+            # A long block may be broken, or half a page would stay empty.
+            whole = sum(row.height_mm for row in block) <= self.page_mm / 3
+            for piece in [block] if whole else [[row] for row in block]:
+                piece_mm = sum(row.height_mm for row in piece)
+                if used_mm + piece_mm > self.room_mm + 1e-6:
+                    close()
+                    self.new_page()
+                rows += piece
+                used_mm += piece_mm
+        close()

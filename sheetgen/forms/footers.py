@@ -1,0 +1,72 @@
+"""The foot of each page: units, signs, decimals, and which sheets its numbers come from and go to."""
+
+from collections.abc import Iterable
+
+from sheetgen.forms import layout
+from sheetgen.forms.book import Book
+from sheetgen.forms.rules import Blank, is_copy, operands
+from sheetgen.forms.work import is_reference_sheet
+from sheetgen.language import Words
+from sheetgen.network.kinds import KINDS
+from sheetgen.network.model import Network
+
+MOST_SHEETS_NAMED = 6
+
+
+def conventions(network: Network, words: Words) -> str:
+    units = [network.units(kind) for kind in KINDS if kind in network.kinds]
+    read = dict.fromkeys(words("page.dms") if each.large == "dms" else each.large for each in units)
+    differenced = dict.fromkeys(each.small for each in units)
+    sees = "".join(KINDS[kind].sees for kind in network.kinds)
+    axes = [
+        words("page.axes", x=words(f"compass.{network.axes[0]}"), y=words(f"compass.{network.axes[1]}"))
+    ] * ("x" in sees)
+    axes += [words("page.across")] * ("p" in sees) + [words("page.up")] * ("h" in sees)
+    return words(
+        "page.conventions", read=", ".join(read), differenced=", ".join(differenced), axes=", ".join(axes)
+    )
+
+
+def _decimals(blanks: Iterable[Blank], words: Words) -> str:
+    """For what is computed on the page. A copy keeps the decimals of its original."""
+    symbols: dict[int, dict[str, None]] = {}
+    for blank in blanks:
+        if (
+            blank.decimals
+            and blank.op != "input"
+            and blank.role != "control"
+            and (blank.role == "result" or not is_copy(blank))
+        ):
+            symbols.setdefault(blank.decimals, {})[blank.name.split()[0].rstrip(",")] = None
+    counts = [f"{', '.join(names)} – {count}" for count, names in sorted(symbols.items())]
+    return words("page.decimals", counts="; ".join(counts)) if counts else ""
+
+
+def _named(sheets: set[str]) -> str:
+    return ", ".join(
+        sorted(sheets if len(sheets) <= MOST_SHEETS_NAMED else {each.partition("-")[0] for each in sheets})
+    )
+
+
+def write_footers(book: Book, network: Network) -> None:
+    words, home = book.words, {}
+    for form in book.forms:
+        name = words("page.pair_sheets") if is_reference_sheet(form) else form["id"]
+        home.update(
+            dict.fromkeys((label for page in form["pages"] for label in layout.labels_on(page)), name)
+        )
+    sources: dict[str, set[str]] = {}
+    users: dict[str, set[str]] = {}
+    for blank in book.blanks.values():
+        for label in operands(blank.terms):
+            if home[label] != home[blank.label]:
+                users.setdefault(label, set()).add(home[blank.label])
+                sources.setdefault(blank.label, set()).add(home[label])
+    signs = conventions(network, words)
+    for page in (page for form in book.forms for page in form["pages"]):
+        labels = list(layout.labels_on(page))
+        texts = [_decimals((book.blanks[label] for label in labels), words)]
+        for key, links in (("page.comes_from", sources), ("page.goes_to", users)):
+            if sheets := {sheet for label in labels for sheet in links.get(label, ())}:
+                texts.append(words(key, sheets=_named(sheets)))
+        page["footer"] = layout.wrapped(" ".join([*texts, signs]).strip(), book.paper)
