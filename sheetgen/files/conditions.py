@@ -1,0 +1,59 @@
+"""The table that gives each epoch of a history its date, water level and temperature."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from pathlib import Path, PurePath
+
+from sheetgen.adjustment.history import Conditions
+from sheetgen.errors import BadValue, did_you_mean
+from sheetgen.files.spreadsheet import Unusable
+from sheetgen.files.table import Layout, read_table, vocabulary
+
+CONDITIONS = Layout(
+    vocabulary(
+        {
+            "epoch": "file name epoka pomiar plik",
+            "date": "day data",
+            "water_level": "water level poziom_wody piętrzenie",
+            "temperature": "temp temperatura",
+        }
+    ),
+    ("epoch",),
+)
+
+
+def _day(text: str) -> date:
+    """2026-03-01, or 01.03.2026, in which the day always comes first. With slashes it may not."""
+    # A workbook's date cell, unusable as an id, is just what is wanted here.
+    iso = (
+        re.search(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)", text)
+        if isinstance(text, Unusable) or text[:4].isdigit()
+        else None
+    )
+    dotted = re.fullmatch(r"(\d\d?)\.(\d\d?)\.(\d{4})", text)
+    with suppress(ValueError):
+        if parts := (iso and iso.groups()) or (dotted and dotted.groups()[::-1]):
+            return date(*map(int, parts))
+    raise BadValue(f"the date '{text[:40]}' is impossible or ambiguous", "Write it like 2026-03-01")
+
+
+def read_conditions(path: Path, epochs: Sequence[str]) -> dict[str, Conditions]:
+    """Rows for other epochs than these are passed over, so one table can serve the whole life of a dam."""
+    table, read = read_table(path, CONDITIONS), dict[str, Conditions]()
+    table.require_unit("water_level", "m")
+    for row in table.rows:
+        with table.problems.at(table.place(row)):
+            name = row.text("epoch")
+            name = name if name in epochs else PurePath(name.replace("\\", "/")).stem
+            if name in read:
+                raise BadValue(f"the epoch '{name}' is listed twice", "Remove one row")
+            day = _day(row.cells["date"]) if "date" in row.cells else None
+            read[name] = Conditions(day, table.number(row, "water_level"), table.number(row, "temperature"))
+    for name in epochs if not table.problems.found else ():
+        if name not in read:
+            remedy = did_you_mean(name, set(read) - set(epochs), "Add a row with the name of its file")
+            table.problems.add(table.place(), f"there is no row for the epoch '{name}'", remedy)
+    table.problems.raise_if_any()
+    return read

@@ -1,0 +1,148 @@
+"""Hand results as re-entered: a `cell,value` table, or one of the pack's workbooks."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+from sheetgen.errors import MOST_PROBLEMS_SHOWN, BadValue, Place, Problems, did_you_mean, refusal
+from sheetgen.files import values
+from sheetgen.files.spreadsheet import Grid, is_workbook, read_workbook
+from sheetgen.files.table import Layout, Row, Table, parse_table, table_in_workbook, vocabulary
+from sheetgen.files.text import read_bytes
+from sheetgen.forms.rules import Blank
+from sheetgen.pack.format import Pack
+
+FILLED = Layout(vocabulary({"cell": "label blank pole komórka", "value": "wartość wynik"}), ("cell", "value"))
+# In a workbook each blank is a label in an odd column with its value to the right, and A1 starts with this.
+WORKBOOK_MARK = "sheetgen"
+_HASH = re.compile(r"\b(?:pack|sheetgen)\W{1,3}(\w*\d\w*|p[a-f]{7})", re.IGNORECASE)
+MOST_SUGGESTIONS = 20
+_TICKS = {"x": 1.0, "✓": 1.0, "yes": 1.0, "tak": 1.0, "no": 0.0, "nie": 0.0}
+
+
+def entered_value(blank: Blank, text: str) -> float:
+    if blank.unit in ("gon", "°", "dms"):
+        return values.angle(text, {"°": "deg"}.get(blank.unit, blank.unit), f"entry for {blank.label}")
+    if blank.role == "tick" and text.strip().lower() in _TICKS:
+        return _TICKS[text.strip().lower()]
+    value = values.number(text, f"entry for {blank.label}")
+    if blank.role in ("tick", "choice") and value not in range(int(blank.limit or 0) + 1):
+        raise BadValue(
+            f"{blank.label} ({blank.name}) cannot be {text}",
+            f"Write a whole number from 0 to {blank.limit:g}",
+        )
+    return value
+
+
+def filled_csv(pack: Pack, entries: Mapping[str, float], as_typed: bool = False) -> str:
+    """Inputs first, then the rest in working order. `as_typed` keeps digits beyond a blank's own."""
+    blanks = sorted(
+        (blank for blank in pack.blanks.values() if blank.label in entries),
+        key=lambda blank: blank.op != "input",
+    )
+    lines = ["cell,value"]
+    for blank in blanks:
+        value = entries[blank.label]
+        longer = as_typed and abs(blank.rounded(value) - value) > 1e-4 * blank.step
+        lines.append(
+            f"{blank.label},{(blank._replace(decimals=blank.decimals + 4) if longer else blank).written(value)}"
+        )
+    return "\n".join([*lines, f"# pack {pack.hash}", ""])
+
+
+def plain_label(text: str) -> str:
+    """T.12, however it was typed: t12, T 12 or T,12."""
+    return re.sub(r"^([A-Z]+)[ .,]*(?=\d)", r"\1.", text.strip().upper())
+
+
+def _workbook_tables(grids: dict[str, Grid], file: str, pack: Pack) -> Iterator[Table]:
+    for name, grid in grids.items():
+        pairs = ((line, *pair) for line, cells in grid for pair in zip(cells[::2], cells[1::2], strict=False))
+        rows = [
+            Row(line, {"cell": label, "value": text})
+            for line, label, text in pairs
+            if text and label in pack.blanks
+        ]
+        yield Table(f"{file}, sheet {name}", 1, {}, rows, remarks=grid[0][1][:1] if grid else [])
+
+
+def _tables(path: Path, pack: Pack) -> list[Table]:
+    content, file = read_bytes(path), str(path)
+    if not is_workbook(content, Place(file)):
+        return [parse_table(content, file, FILLED)]
+    grids = read_workbook(content, Place(file))
+    if any(grid and grid[0][1][0].startswith(f"{WORKBOOK_MARK} p") for grid in grids.values()):
+        return list(_workbook_tables(grids, file, pack))
+    return [table_in_workbook(grids, file, FILLED)]
+
+
+def _named_packs(table: Table, length: int) -> set[str]:
+    return {
+        name.lower()
+        for remark in table.remarks
+        for name in _HASH.findall(remark[:500])
+        if len(name) == length
+    }
+
+
+class _Entries:
+    def __init__(self, pack: Pack) -> None:
+        self.blanks, self.problems = pack.blanks, Problems()
+        self.values: dict[str, float] = {}
+        self.tables: list[Table] = []
+
+    def add(self, table: Table) -> None:
+        self.tables.append(table)
+        self.problems.found += table.problems.found
+        for row in table.rows:
+            try:
+                if "value" in row.cells:
+                    self._add_row(table, row)
+            except BadValue as fault:
+                self.problems.add(table.place(row), fault.cause, fault.remedy)
+
+    def _add_row(self, table: Table, row: Row) -> None:
+        label, text = row.text("cell"), row.text("value")
+        blank = self.blanks.get(label) or self.blanks.get(plain_label(label))
+        if blank is None and label.lower() == "pack":
+            table.remarks.append(f"pack {text}")
+            return
+        if blank is None:
+            few = len(self.problems.found) < MOST_SUGGESTIONS
+            near = [each for each in self.blanks if each[:1] == label[:1].upper()] if few else []
+            raise BadValue(
+                f"this pack has no blank '{label[:40]}'",
+                did_you_mean(label, near, "Use the labels on its sheets"),
+            )
+        value = entered_value(blank, text)
+        earlier = self.values.setdefault(blank.label, value)
+        if earlier != value and abs(blank.gap(earlier, value)) > 1e-6 * blank.step:
+            rows = ((each, other) for each in self.tables for other in each.rows if "value" in other.cells)
+            home, first = (
+                next(pair for pair in rows if plain_label(pair[1].cells.get("cell", "")) == blank.label)
+                if len(self.problems.found) < MOST_PROBLEMS_SHOWN
+                else (table, row)
+            )
+            raise BadValue(
+                f"conflicting entries for {blank.label} ({blank.name}): {text} here, {first.cells['value']} in {home.place(first)}",
+                "Look at the sheet, and correct one of them",
+            )
+
+
+def read_filled(paths: Iterable[Path], pack: Pack) -> tuple[dict[str, float], list[str]]:
+    """The entries of all the files together, by label, and notes for the user."""
+    entries, notes = _Entries(pack), []
+    for path in paths:
+        named: set[str] = set()
+        for table in _tables(path, pack):
+            entries.add(table)
+            named |= _named_packs(table, len(pack.hash))
+        if foreign := named - {pack.hash}:
+            cause = f"these results belong to pack {min(foreign)}, not to pack {pack.hash}"
+            raise refusal(
+                Place(str(path)), cause, "Check them against the pack whose number is on their sheets"
+            )
+        if not named:
+            notes.append(f"{path} names no pack. Make sure that its sheets show pack {pack.hash}.")
+    entries.problems.raise_if_any()
+    return entries.values, notes

@@ -1,0 +1,94 @@
+"""A network or an epoch, from a file of any supported format."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from sheetgen.errors import Place, Problems, did_you_mean, refusal
+from sheetgen.files.gama import gama_epoch, gama_network, is_gama
+from sheetgen.files.gsi import gsi_observations, is_gsi
+from sheetgen.files.observations import OBSERVATIONS, observations_in
+from sheetgen.files.points import POINTS, points_in
+from sheetgen.files.settings import Settings, parse_settings
+from sheetgen.files.table import parse_table, read_table
+from sheetgen.files.text import decode, read_bytes
+from sheetgen.network.completion import complete
+from sheetgen.network.model import Epoch, Network, Observation
+from sheetgen.pack.format import PACK_FILE, Pack, read_pack
+from sheetgen.pack.stored_network import network_from_json
+
+NETWORK_FILE = "network.toml"
+
+
+def read_network(path: str | os.PathLike[str], *, test_fixed: bool = False) -> Network:
+    """Read a folder holding network.toml, that file, a GNU Gama .gkf, or the network in a pack.
+
+    With `test_fixed`, held points are tested every epoch instead of being taken as immobile.
+    """
+    return read_source(Path(path), test_fixed)[0]
+
+
+def read_source(path: Path, test_fixed: bool = False) -> tuple[Network, Pack | None]:
+    """The network, and the pack if that is what held it."""
+    pack = None
+    if path.is_dir():
+        found = [path / name for name in (NETWORK_FILE, PACK_FILE) if (path / name).exists()]
+        if not found:
+            remedy = "Name a network's or a pack's folder, or start a network with 'sheetgen init'"
+            raise refusal(Place(str(path)), f"the folder holds no {NETWORK_FILE} or {PACK_FILE}", remedy)
+        path = found[0]
+    if path.suffix == ".json":
+        pack = read_pack(path)
+        network = network_from_json(pack.network, Place(str(path)))
+    elif is_gama(content := read_bytes(path), path.name):
+        return complete(gama_network(content, str(path), test_fixed)), None
+    else:
+        network = _described_network(parse_settings(decode(content, Place(str(path))), path))
+    if test_fixed:
+        released = {name: replace(network.points[name], role="fixed") for name in network.with_role("held")}
+        network = replace(network, points=network.points | released)
+    return network, pack
+
+
+def _described_network(settings: Settings) -> Network:
+    table = read_table(settings.points, POINTS)
+    network = replace(settings.network, points=points_in(table, settings.network))
+    problems = Problems()
+    for key, names in (("datum", network.datum), ("face", settings.face), ("profile", network.profile)):
+        for name in names:
+            if name not in network.points:
+                remedy = did_you_mean(name, network.points, "Use the ids of the points file")
+                problems.add(settings.place(key), f"{key} names '{name}', which is not a point", remedy)
+            elif key == "datum" and network.points[name].role != "fixed":
+                problems.add(
+                    settings.place(key),
+                    f"datum names '{name}', which is not a fixed point",
+                    "Name fixed points",
+                )
+    problems.raise_if_any()
+    observations, notes = _observations(settings.baseline, network, is_baseline=True)
+    return complete(
+        replace(network, observations=tuple(observations), notes=(*table.notes, *notes)), settings.face
+    )
+
+
+def _observations(
+    path: Path, network: Network, is_baseline: bool, station: str = ""
+) -> tuple[list[Observation], list[str]]:
+    content = read_bytes(path)
+    if is_gama(content, path.name):
+        if is_baseline:
+            raise refusal(
+                Place(str(path)), "a Gama file is a whole network", "Give it in place of network.toml"
+            )
+        return list(gama_epoch(content, str(path), network).observations), []
+    if is_gsi(content, path.name):
+        return gsi_observations(content, str(path), network, station)
+    return observations_in(parse_table(content, str(path), OBSERVATIONS), network, is_baseline)
+
+
+def read_epoch(path: str | os.PathLike[str], network: Network, *, station: str = "") -> Epoch:
+    """Read a table, a GNU Gama .gkf or a Leica GSI file. `station` is for a GSI file that marks none."""
+    path = Path(path)
+    observations, notes = _observations(path, network, is_baseline=False, station=station)
+    return Epoch(path.stem, tuple(observations), Place(str(path)), tuple(notes))

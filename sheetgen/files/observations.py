@@ -1,0 +1,281 @@
+"""The table of observations, for a baseline or an epoch."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from sheetgen import limits
+from sheetgen.errors import BadValue, did_you_mean, refusal
+from sheetgen.files import values
+from sheetgen.files.ids import KnownIds
+from sheetgen.files.table import Layout, Row, Table, plain, vocabulary
+from sheetgen.network.kinds import END_SHIFTS, KINDS, LEVELLED, TILT_READINGS, TRIGONOMETRIC
+from sheetgen.network.model import Network, Observation
+from sheetgen.network.sets import Reading, reduce_sets
+from sheetgen.network.trigonometric import ENDS
+
+RAW_COLUMNS = (
+    *(
+        name + end
+        for name in ("slope", "zenith", "refraction", "dispersion", "deflection", "latitude")
+        for end in ENDS
+    ),
+    "anomaly",
+)
+OBSERVATIONS = Layout(
+    vocabulary(
+        {
+            "kind": "type rodzaj typ",
+            "station": "from at standpoint stanowisko od",
+            "target": "to foresight fs cel do",
+            "backsight": "bs back line_end wstecz nawiązanie",
+            "value": "reading val observed wartość odczyt",
+            "difference": "diff dl różnica",
+            "sigma": "stdev sd std błąd błąd_średni",
+            "current_sigma": "",
+            "setups": "stanowiska liczba_stanowisk",
+            "length": "length_m długość",
+            "length_km": "",
+            "instrument_height": "hi ih from_dh station_height wysokość_instrumentu",
+            "target_height": "ht th hr to_dh reflector_height wysokość_celu",
+            "set": "round series seria",
+            "face": "położenie",
+            "visit": "",
+            "heading": "",
+        }
+        | dict.fromkeys(RAW_COLUMNS, "")
+    ),
+    ("kind", "station", "target"),
+    often_empty="backsight",
+)
+_KINDS = vocabulary(
+    dict.fromkeys(KINDS, "")
+    | {
+        "direction": "dir hz kierunek",
+        "angle": "kąt",
+        "azimuth": "azymut",
+        "distance": "dist horizontal_distance odległość długość",
+        "slope": "slope_distance s-distance odległość_skośna",
+        "zenith": "zenith_angle z-angle kąt_zenitalny",
+        "height": "dh height_difference levelling przewyższenie niwelacja",
+        "offset": "odchylenie odchyłka",
+        "bubble": "libela",
+    }
+)
+_FACES = vocabulary({"1": "i l left fl f1 kl", "2": "ii r right fr f2 kp"})
+# No section is levelled in under 10 m, so a file whose lengths are all below this gives kilometres.
+SHORTEST_SECTION_M = 10.0
+MOST_READINGS_PER_OBSERVATION = 2 * limits.SETS
+
+
+def observations_in(table: Table, network: Network, is_baseline: bool) -> tuple[list[Observation], list[str]]:
+    """The observations, with sets reduced to means, and notes for the user."""
+    _require_usable(table, is_baseline)
+    reader = _RowReader(table, network, is_baseline)
+    readings = []
+    lines: dict[tuple, int] = {}
+    for row in table.rows:
+        if reading := reader.read(row):
+            key = reading.observation.identity, reading.set, reading.face
+            if key in lines:
+                table.problems.add(
+                    table.place(row),
+                    f"{reading.observation} is a duplicate of line {lines[key]}",
+                    "Remove one, or number them in a 'set' column to average them or a 'visit' column to keep both",
+                )
+            else:
+                lines[key] = row.line
+                readings.append(reading)
+    observations, notes = reduce_sets(network, readings, table.problems)
+    table.problems.raise_if_any()
+    return observations, [*table.notes, *reader.ids.notes.values(), *notes]
+
+
+def _require_usable(table: Table, is_baseline: bool) -> None:
+    raw = "set" in table.units or "face" in table.units
+    if len(table.rows) > limits.OBSERVATIONS * (MOST_READINGS_PER_OBSERVATION if raw else 1):
+        cause = f"{len(table.rows)} rows are more than the limit of {limits.OBSERVATIONS} observations"
+        raise refusal(table.place(), cause, "Split the network")
+    if not table.rows and not table.problems.found:
+        raise refusal(table.place(), "the table has no observations", "Add a row for each")
+    if not is_baseline and not {"value", "difference", "zenith"} & set(table.units):
+        raise refusal(
+            table.place(), "an epoch needs a column 'value' or 'difference'", "Add the readings under one"
+        )
+
+
+class _RowReader:
+    def __init__(self, table: Table, network: Network, is_baseline: bool) -> None:
+        self.table, self.network, self.is_baseline = table, network, is_baseline
+        self.ids = KnownIds(network.points)
+        kinds = [_KINDS.get(plain(row.cells.get("kind", ""))) for row in table.rows]
+        angles = [
+            row.cells.get("value", "")
+            for row, kind in zip(table.rows, kinds, strict=True)
+            if kind and KINDS[kind].quantity == "angle"
+        ]
+        numbers = [text for text in angles if values.is_plain_number(text)]
+        # One stray figure among run-together angles is a misprint. A third of them cannot be.
+        self.decimal_degrees = sum(not values.could_be_packed(text) for text in numbers) > len(numbers) / 3
+        sections = [
+            row.cells.get("length", "")
+            for row, kind in zip(table.rows, kinds, strict=True)
+            if kind in LEVELLED
+        ]
+        self.length_unit_m = self._length_unit_m([text for text in sections if values.is_plain_number(text)])
+
+    def _length_unit_m(self, sections: list[str]) -> float:
+        stated = values.UNIT_NAMES.get(self.table.units.get("length", "").casefold())
+        if stated:
+            self.table.require_unit("length", "km" if stated == "km" else "m")
+            return 1000.0 if stated == "km" else 1.0
+        with self.table.problems.at(self.table.place()):
+            if sections and max(map(values.number, sections)) < SHORTEST_SECTION_M:
+                self.table.notes.append(
+                    f"{self.table.file}: every length is below 10, so they are read as kilometres."
+                )
+                return 1000.0
+        return 1.0
+
+    def read(self, row: Row) -> Reading | None:
+        """None if the row has faults. Each of them is recorded, not just the first."""
+        problems, place = self.table.problems, self.table.place(row)
+        before = len(problems.found)
+        fields: dict[str, Any] = {}
+        with problems.at(place):
+            kind = self._kind(row)
+            for name, read in self._field_readers(row, kind).items():
+                with problems.at(place):
+                    fields[name] = read()
+            if len(problems.found) == before:
+                face = fields.pop("face")
+                observation = Observation(kind, place=place, **fields)
+                self._require_whole(observation)
+                return Reading(observation, row.text("set"), face)
+        return None
+
+    def _kind(self, row: Row) -> str:
+        text = row.text("kind")
+        if plain(text) not in _KINDS:
+            raise BadValue(
+                f"'{text[:40]}' is not a kind", did_you_mean(text, KINDS, f"The kinds are {', '.join(KINDS)}")
+            )
+        return _KINDS[plain(text)]
+
+    def _field_readers(self, row: Row, kind: str) -> dict[str, Callable[[], Any]]:
+        units = self.network.units(kind)
+        return {
+            "station": lambda: self.ids.resolve(row.text("station")),
+            "target": partial(self._target, row, kind),
+            "backsight": partial(self._backsight, row, kind),
+            "visit": partial(self._visit, row),
+            "value": partial(self._angle, row, "value")
+            if units.circle
+            else partial(self._number, row, "value", units.large),
+            "difference": partial(self._number, row, "difference", units.small),
+            "sigma": partial(self._positive, row, "sigma", units.small),
+            "current_sigma": partial(self._positive, row, "current_sigma", units.small),
+            "setups": partial(self._positive, row, "setups", ""),
+            "length_m": partial(self._length_m, row),
+            "instrument_height_m": partial(self._number, row, "instrument_height", "m"),
+            "target_height_m": partial(self._number, row, "target_height", "m"),
+            "heading": lambda: self._angle(row, "heading") if kind in TILT_READINGS else None,
+            "raw": lambda: self._raw(row) if kind in TRIGONOMETRIC else {},
+            "face": partial(self._face, row),
+        }
+
+    def _number(self, row: Row, column: str, unit: str) -> float | None:
+        if column in row.cells and unit:
+            self.table.require_unit(column, unit)
+        return self.table.number(row, column)
+
+    def _positive(self, row: Row, column: str, unit: str) -> float | None:
+        return values.positive(self._number(row, column, unit), column)
+
+    def _angle(self, row: Row, column: str) -> float | None:
+        if not row.text(column):
+            return None
+        units = self.network.angle_units
+        self.table.require_unit(column, units.large)
+        angle = values.angle(row.text(column), self.network.angles, column, self.decimal_degrees)
+        if abs(angle) > 2 * units.circle:
+            raise BadValue(
+                f"the {column} '{row.text(column)}' is more than two full circles",
+                "Check the figure and its unit",
+            )
+        return angle
+
+    def _length_m(self, row: Row) -> float | None:
+        length, kilometres = self._positive(row, "length", ""), self._positive(row, "length_km", "km")
+        return 1000 * kilometres if kilometres else length and length * self.length_unit_m
+
+    def _target(self, row: Row, kind: str) -> str:
+        if kind in TILT_READINGS and row.text("heading"):
+            return f"{self._angle(row, 'heading'):g}{'g' if self.network.angles == 'gon' else '°'}"
+        return self.ids.resolve(row.text("target"))
+
+    def _backsight(self, row: Row, kind: str) -> str:
+        text = row.text("backsight")
+        if bool(text) != KINDS[kind].needs_backsight:
+            if text:
+                raise BadValue(f"a {kind} has no backsight", "Empty that cell, or change the kind")
+            raise BadValue(
+                f"this {kind} has no backsight", "Name the point that its first arm or its line runs to"
+            )
+        return text and self.ids.resolve(text)
+
+    def _visit(self, row: Row) -> int:
+        visit = self._positive(row, "visit", "") or 1
+        if visit != int(visit):
+            raise BadValue(f"the visit is {visit:g}", "Number the visits 1, 2, 3")
+        return int(visit)
+
+    def _face(self, row: Row) -> int:
+        text = row.text("face")
+        if text and plain(text) not in _FACES:
+            raise BadValue(f"'{text[:40]}' is not a face", "Write I or II")
+        return int(_FACES[plain(text)]) if text else 0
+
+    def _raw(self, row: Row) -> dict[str, float]:
+        read = {
+            column: self._angle(row, column)
+            if column.startswith("zenith")
+            else self.table.number(row, column)
+            for column in RAW_COLUMNS
+        }
+        return {column: value for column, value in read.items() if value is not None}
+
+    def _require_whole(self, each: Observation) -> None:
+        require_sensible(each, self.network)
+        given = (each.value is not None) + (each.difference is not None) + bool(each.raw)
+        if self.is_baseline and each.difference is not None:
+            raise BadValue(
+                "a baseline holds values, not differences", "Give 'value', or leave the row without"
+            )
+        if given > 1:
+            raise BadValue(
+                f"{each} is given twice over, as value, difference or raw readings", "Keep one of them"
+            )
+        if not given and not self.is_baseline:
+            raise BadValue(
+                f"{each} has no value or difference", "Fill it in, or remove the row if it was not observed"
+            )
+
+
+def require_sensible(observation: Observation, network: Network) -> None:
+    """What every reader asks of a single observation."""
+    points, kind, value = observation.named_points, observation.kind, observation.value
+    if kind in END_SHIFTS:
+        if observation.station == observation.backsight:
+            raise BadValue(f"the line of {observation} starts and ends at one point", "Name its two ends")
+    elif len(set(points)) < len(points):
+        raise BadValue(f"{observation} names the same point twice", "Correct the ids")
+    if kind in ("distance", "slope"):
+        values.positive(value, kind)
+    if kind in ("zenith", "axis-zenith") and value is not None:
+        half = network.angle_units.circle / 2
+        if value < 0 or not 1e-4 < value % half < half - 1e-4:
+            raise BadValue(
+                f"the zenith angle of {observation} is negative or plumb",
+                "Count it from the zenith, on a sight with some run",
+            )

@@ -1,0 +1,176 @@
+"""network.toml."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sheetgen import limits
+from sheetgen.errors import BadValue, Place, Problems, did_you_mean, refusal
+from sheetgen.files import values
+from sheetgen.network.kinds import ANGLE_UNITS, KINDS
+from sheetgen.network.model import AXES, Network
+
+FORMAT = 1
+KEYS = (
+    *("format", "name", "angles", "axes", "clockwise", "points", "baseline", "datum", "sigma"),
+    *("face", "profile", "largest_shift", "level_division", "gsi"),
+)
+SIGMA_KEYS = (*KINDS, "distance_ppm", "slope_ppm", "height_per_km", "refraction")
+GSI_KEYS = ("station", "station_code")
+_PLUS_PPM = re.compile(r"([\d.,]+)\s*(?:mm)?\s*\+\s*([\d.,]+)\s*ppm")
+_PATH_SETTING = re.compile(r'^(\s*(?:points|baseline)\s*=\s*")([^"\n]*)', re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`network` has no points or observations yet."""
+
+    network: Network
+    points: Path
+    baseline: Path
+    face: tuple[str, ...]
+    text: str
+
+    def place(self, key: str) -> Place:
+        return _place_of(key, self.text, self.network.place.file)
+
+
+def _place_of(key: str, text: str, file: str) -> Place:
+    found = re.search(rf"""^[ \t\[]*["']?{re.escape(key)}["']?\s*[=\]]""", text, re.MULTILINE)
+    return Place(file, text.count("\n", 0, found.start()) + 1 if found else 0)
+
+
+def _document(text: str, file: str) -> dict[str, Any]:
+    # In a Windows path a backslash parts folders; TOML would read data\new.csv as holding a line break.
+    text = _PATH_SETTING.sub(lambda match: match[1] + re.sub(r"\\+", "/", match[2]), text)
+    text = re.sub(
+        r"(?m)^([^#\"'\n]*=[^\"'\n]*)$",
+        lambda line: re.sub("[“”„]", '"', line[0]),
+        text.replace("\u00a0", " "),
+    )
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as fault:
+        found = re.search(r"at line (\d+)", str(fault))
+        raise refusal(
+            Place(file, int(found[1]) if found else text.count("\n") + 1),
+            f"this is not valid TOML ({str(fault).split(' (at')[0]})",
+            'Write key = "text" or key = 1.5, with a decimal point, each key once',
+        ) from None
+
+
+def _text(key: str, value: object, choices: tuple[str, ...] = ()) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise BadValue(f"{key} must be text", f'Write {key} = "..."')
+    if not choices:
+        text = " ".join(value.split())
+        if len(text) > limits.NAME_LETTERS * 5 or not text.isprintable():
+            raise BadValue(f"{key} is too long or has unprintable characters", "Shorten it")
+        return text
+    if value.strip().lower() not in choices:
+        raise BadValue(
+            f"{key} cannot be '{value[:40]}'", did_you_mean(value, choices, f"Use {', '.join(choices)}")
+        )
+    return value.strip().lower()
+
+
+def _amount(key: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float | str):
+        raise BadValue(f"{key} must be a number", f"Write, for instance, {key} = 1.5")
+    amount = values.number(str(value), key)
+    if not (amount == 0 and key.endswith(("_ppm", "refraction"))):
+        values.positive(amount, key)
+    return amount
+
+
+def _ids(key: str, value: object) -> tuple[str, ...]:
+    items = value.split(",") if isinstance(value, str) else value
+    if not isinstance(items, list) or not all(isinstance(item, str | int) for item in items):
+        raise BadValue(f"{key} must be a list of point ids", f'Write {key} = ["A", "B"]')
+    ids = tuple(str(item).strip() for item in items)
+    if len(set(ids)) < len(ids) or (key == "face" and len(ids) != 2):
+        raise BadValue(
+            f"{key} names a point twice, or the wrong number of points", f'Write {key} = ["A", "B"]'
+        )
+    return ids
+
+
+def _sigma(key: str, value: object) -> dict[str, float]:
+    """A length's may be `"1 + 2 ppm"` or `[1, 2]`."""
+    match = _PLUS_PPM.fullmatch(value.strip()[:60]) if isinstance(value, str) else None
+    parts = list(match.groups()) if match else value
+    if f"{key}_ppm" in SIGMA_KEYS and isinstance(parts, list) and len(parts) == 2:
+        return {key: _amount(key, parts[0]), f"{key}_ppm": _amount(f"{key}_ppm", parts[1])}
+    return {key: _amount(f"sigma of {key}" if key in KINDS else key, value)}
+
+
+def _setting(key: str, value: object) -> Any:
+    if key == "format" and (value != FORMAT or isinstance(value, bool)):
+        raise BadValue(
+            f"format {str(value)[:20]} is not one this sheetgen reads", f"Use format = {FORMAT}, or upgrade"
+        )
+    if key == "clockwise" and not isinstance(value, bool):
+        raise BadValue("clockwise must be true or false", "Write clockwise = true")
+    if key in ("sigma", "gsi") and not isinstance(value, dict):
+        raise BadValue(f"{key} must be a section", f"Write [{key}] on a line of its own, with its keys below")
+    if key in ("name", "points", "baseline"):
+        return _text(key, value)
+    if key in ("angles", "axes"):
+        return _text(key, value, tuple(ANGLE_UNITS) if key == "angles" else AXES)
+    if key in ("datum", "face", "profile"):
+        return _ids(key, value)
+    return _amount(key, value) if key in ("largest_shift", "level_division") else value
+
+
+def _require_known(key: str, known: tuple[str, ...], section: str = "") -> None:
+    if key not in known:
+        remedy = (
+            "Move it above the first [section]"
+            if section and key in KEYS
+            else f"The keys are {', '.join(known)}"
+        )
+        if not section and key in SIGMA_KEYS:
+            remedy = "Move it under [sigma]"
+        raise BadValue(f"'{key[:40]}' is not a known key{section}", did_you_mean(key, known, remedy, 0.6))
+
+
+def parse_settings(text: str, path: Path) -> Settings:
+    file, problems = str(path), Problems()
+    document = _document(text, file)
+    read: dict[str, Any] = {}
+    sigma: dict[str, float] = {}
+    gsi: dict[str, str] = {}
+    for key, value in document.items():
+        with problems.at(_place_of(key, text, file)):
+            _require_known(key, KEYS)
+            read[key] = _setting(key, value)
+    for key, value in read.get("sigma", {}).items():
+        with problems.at(_place_of(key, text, file)):
+            _require_known(key, SIGMA_KEYS, " of [sigma]")
+            sigma |= _sigma(key, value)
+    for key, value in read.get("gsi", {}).items():
+        with problems.at(_place_of(key, text, file)):
+            _require_known(key, GSI_KEYS, " of [gsi]")
+            gsi[key] = _text(key, str(value))
+    if "angles" not in document and any(KINDS[key].quantity == "angle" for key in sigma if key in KINDS):
+        problems.add(
+            Place(file, 1), "the unit of the angles is not stated", 'Add angles = "gon", "dms" or "deg"'
+        )
+    problems.raise_if_any()
+    network = Network(
+        name=read.get("name", path.resolve().parent.name)[: limits.NAME_LETTERS],
+        angles=read.get("angles", "gon"),
+        axes=read.get("axes", "ne"),
+        clockwise=read.get("clockwise", True),
+        datum=read.get("datum", ()),
+        sigma=sigma,
+        largest_shift_mm=read.get("largest_shift", 10.0),
+        level_division=read.get("level_division"),
+        profile=read.get("profile", ()),
+        gsi=gsi,
+        place=Place(file),
+    )
+    points, baseline = (path.parent / read.get(key, f"{key}.csv") for key in ("points", "baseline"))
+    return Settings(network, points, baseline, read.get("face", ()), text)

@@ -1,0 +1,316 @@
+"""The one way of reading a table, whether CSV, TSV, text with spaces or a workbook."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from sheetgen import limits
+from sheetgen.errors import BadValue, Place, Problems, did_you_mean, refusal
+from sheetgen.files import values
+from sheetgen.files.spreadsheet import Grid, Unusable, is_workbook, read_workbook
+from sheetgen.files.text import decode, read_bytes
+
+HEADER_WITHIN_LINES = 100
+_DELIMITERS = ("\t", ";", ",", "|")
+_UNIT = re.compile(r"[\[(]([^\])]*)[\])]\s*$")
+_WORD = re.compile(r'"[^"]*"|\S+')
+_HEADING_WORD = re.compile(r'"[^"]*"|\S+(?: [\[(][^\])]*[\])])?')
+_SPACED_ANGLE = re.compile(
+    r"""(?<!\S)[-+−]?\d{1,3}(?:[°g] \d\d?['′c] \d\d?(?:[.,]\d+)?\S{0,2}| \d\d? \d\d?(?:[.,]\d+)?)(?=\s+[^\s\d]|\s+\d*[.,]|\s*$)"""
+)
+
+
+def plain(word: str) -> str:
+    """A heading, kind or role without its case, accents, spaces and punctuation."""
+    letters = unicodedata.normalize("NFKD", word.casefold().replace("ł", "l"))
+    return "".join(letter for letter in letters if letter.isalnum())
+
+
+def vocabulary(synonyms: Mapping[str, str]) -> dict[str, str]:
+    """From each name's synonyms, parted by spaces, to a look-up by `plain` word."""
+    return {plain(word): name for name, words in synonyms.items() for word in (name, *words.split())}
+
+
+class Row(NamedTuple):
+    line: int
+    cells: dict[str, str]
+
+    def text(self, column: str) -> str:
+        cell = self.cells.get(column, "")
+        if isinstance(cell, Unusable):
+            cause, remedy = cell.rsplit("|", 1)
+            raise BadValue(f"the {column} {cause}", remedy)
+        return cell
+
+
+@dataclass
+class Table:
+    """`problems` starts with the rows that could not be split. Readers add their own and raise them together."""
+
+    file: str
+    header_line: int
+    units: dict[str, str]  # every recognised column, with the unit its heading states
+    rows: list[Row] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # titles and comments
+    notes: list[str] = field(default_factory=list)
+    problems: Problems = field(default_factory=Problems)
+
+    def place(self, row: Row | None = None) -> Place:
+        return Place(self.file, row.line if row else self.header_line)
+
+    @cached_property
+    def _decimal_marks(self) -> dict[str, set[str]]:
+        return {
+            column: values.decimal_marks(row.cells.get(column, "") for row in self.rows)
+            for column in self.units
+        }
+
+    def number(self, row: Row, column: str) -> float | None:
+        text = row.text(column)
+        if not text:
+            return None
+        values.require_plain_mark(text, self._decimal_marks[column], column)
+        return values.number(text, column)
+
+    def require_unit(self, column: str, unit: str) -> None:
+        """Refuse a heading such as `x [mm]`, which would otherwise be read in the wrong unit."""
+        stated = values.UNIT_NAMES.get(self.units.get(column, "").strip().casefold())
+        if stated and stated != values.UNIT_NAMES.get(unit, unit):
+            cause = f"the column {column} is headed as being in {self.units[column]}, but is read in {unit}"
+            self.problems.add(self.place(), cause, "Convert the column, or correct its heading")
+
+
+class Layout(NamedTuple):
+    """The columns a reader knows, by `vocabulary`, and those it cannot do without."""
+
+    names: Mapping[str, str]
+    required: tuple[str, ...]
+    # In text with spaces a row that is one word short is taken to lack this column.
+    often_empty: str = ""
+
+    def recognise(self, heading: str) -> str | None:
+        return self.names.get(plain(_UNIT.sub("", heading[:80])))
+
+    def fit(self, headings: Sequence[str]) -> tuple[int, int]:
+        found = {self.recognise(heading) for heading in headings[: limits.TABLE_COLUMNS]} - {None}
+        return len(found & set(self.required)), len(found)
+
+    def is_header(self, headings: Sequence[str]) -> bool:
+        required, known = self.fit(headings)
+        return required == len(self.required) and known >= 2
+
+
+def read_table(path: Path, layout: Layout) -> Table:
+    return parse_table(read_bytes(path), str(path), layout)
+
+
+def parse_table(content: bytes, file: str, layout: Layout) -> Table:
+    if is_workbook(content, Place(file)):
+        return table_in_workbook(read_workbook(content, Place(file)), file, layout)
+    lines = decode(content, Place(file)).split("\n")
+    if len(lines) > limits.TABLE_ROWS:
+        raise refusal(
+            Place(file),
+            f"it has more than the limit of {limits.TABLE_ROWS} rows",
+            "Check that it is the right file",
+        )
+    # A line of the title may hold the columns' names too. The header is the line that holds the most.
+    candidates = [
+        (at, delimiter, _headings(line, delimiter))
+        for at, line in enumerate(lines[:HEADER_WITHIN_LINES])
+        for delimiter in (*_DELIMITERS, " ")
+        if len(line) < 20_000 and delimiter in line
+    ]
+    headers = [each for each in candidates if layout.is_header(each[2])]
+    if not headers:
+        raise _no_header([(at + 1, headings) for at, _, headings in candidates], file, layout)
+    at, delimiter, headings = max(
+        headers,
+        key=lambda each: (
+            not _is_comment(lines[each[0]]),
+            each[1] != " ",
+            layout.fit(each[2]),
+            -len(each[2]) * (each[1] == " "),
+        ),
+    )
+    table = _start(file, at + 1, headings, layout)
+    table.remarks += lines[:at] + [line for line in lines[at + 1 :] if _is_comment(line)]
+    if delimiter == " ":
+        grid = _split_at_spaces(lines, at, layout, table)
+    else:
+        grid = _split_at_delimiter(lines, at, delimiter, len(headings), table)
+    _add_rows(table, grid, headings, layout)
+    return table
+
+
+def table_in_workbook(grids: dict[str, Grid], file: str, layout: Layout) -> Table:
+    headers = {
+        name: max(found, key=lambda at: layout.fit(grid[at][1]))
+        for name, grid in grids.items()
+        if (found := [at for at, (_, row) in enumerate(grid[:HEADER_WITHIN_LINES]) if layout.is_header(row)])
+    }
+    if not headers:
+        raise _no_header([row for grid in grids.values() for row in grid[:HEADER_WITHIN_LINES]], file, layout)
+    if len(headers) > 1:
+        raise refusal(
+            Place(file), f"the worksheets {', '.join(headers)} each hold such a table", "Keep one to a file"
+        )
+    ((name, at),) = headers.items()
+    grid = grids[name]
+    table = _start(file, *grid[at], layout)
+    body = [(line, row[: len(grid[at][1])]) for line, row in grid[at + 1 :] if not _is_comment(row[0])]
+    table.remarks += [
+        " ".join(row) for index, (_, row) in enumerate(grid) if index < at or _is_comment(row[0])
+    ]
+    _add_rows(table, body, grid[at][1], layout)
+    return table
+
+
+def _is_comment(line: str) -> bool:
+    return ("#" in line or "//" in line) and line.lstrip(" \t\"'").startswith(("#", "//"))
+
+
+def _headings(line: str, delimiter: str) -> list[str]:
+    line = line.lstrip("# ") if line.lstrip().startswith("# ") else line
+    if delimiter == " ":
+        return [word.strip('"') for word in _HEADING_WORD.findall(line)]
+    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+
+
+def _no_header(candidates: Grid, file: str, layout: Layout) -> Exception:
+    wanted = f"Start the table with a header that names the columns {', '.join(layout.required)}"
+    line, headings = max(candidates, key=lambda each: layout.fit(each[1]), default=(1, []))
+    found = {layout.recognise(heading) for heading in headings}
+    absent = [name for name in layout.required if name not in found]
+    if not layout.fit(headings)[1] or not absent:
+        return refusal(Place(file, 1), "the file is empty or has no header", wanted)
+    return refusal(Place(file, line), f"the header has no column {' or '.join(absent)}", wanted)
+
+
+def _start(file: str, line: int, headings: list[str], layout: Layout) -> Table:
+    table = Table(file, line, {})
+    for heading, name in zip(headings, _column_names(headings, layout), strict=True):
+        if name in table.units:
+            raise refusal(
+                table.place(),
+                f"two columns both mean '{name}', one being '{heading}'",
+                "Remove or rename one",
+            )
+        if name:
+            unit = _UNIT.search(heading[:80])
+            table.units[name] = unit[1] if unit else ""
+    unused = set(layout.names.values()) - set(table.units)
+    for heading in headings[: limits.TABLE_COLUMNS]:
+        if not layout.recognise(heading) and (hint := did_you_mean(heading.strip(), unused, "", 0.8)):
+            table.notes.append(f"{table.place()}: the column {heading.strip()!r} is ignored. {hint.strip()}")
+    return table
+
+
+def _column_names(headings: list[str], layout: Layout) -> list[str | None]:
+    """A column under its proper name wins over one under a synonym: `id` over `name`."""
+    proper = {plain(_UNIT.sub("", heading[:80])) for heading in headings}
+    names = [layout.recognise(heading) for heading in headings]
+    return [
+        None if name and plain(name) in proper and plain(_UNIT.sub("", heading[:80])) != plain(name) else name
+        for heading, name in zip(headings, names, strict=True)
+    ]
+
+
+def _split_at_delimiter(lines: list[str], header_at: int, delimiter: str, width: int, table: Table) -> Grid:
+    body = ["" if _is_comment(line) else line + "\n" for line in lines[header_at + 1 :]]
+    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
+    grid, line = [], header_at + 2
+    try:
+        for cells in reader:
+            # An open quotation mark swallows the rows after it, where a note of two lines is harmless.
+            quoted = '"' in lines[line - 1]
+            if quoted and any("\n" in cell and cell.count(delimiter) >= width - 1 for cell in cells):
+                raise csv.Error
+            if "#" in lines[line - 1]:
+                cells = [re.sub(r"\s#\s.*", "", cell) for cell in cells]
+            if len(cells) > width and not _is_comment("".join(cells[width:]).strip() or "#"):
+                table.problems.add(
+                    Place(table.file, line),
+                    f"the row has {len(cells)} fields and the header {width}",
+                    "With decimal commas, part the fields by semicolons; otherwise name every column",
+                )
+            else:
+                grid.append((line, list(map(str.strip, cells))))
+            line = header_at + 2 + reader.line_num
+    except csv.Error:
+        raise refusal(
+            Place(table.file, line), "a quotation mark is never closed", "Close or remove it"
+        ) from None
+    return grid
+
+
+def _split_at_spaces(lines: list[str], header_at: int, layout: Layout, table: Table) -> Grid:
+    spans = [
+        match.span()
+        for match in _HEADING_WORD.finditer(re.sub(r"^\s*# ", lambda m: " " * len(m[0]), lines[header_at]))
+    ]
+    names = [layout.recognise(lines[header_at][start:end].strip('"')) for start, end in spans]
+    grid = []
+    for line, text in enumerate(lines[header_at + 1 :], header_at + 2):
+        if text.strip(" \t-=") and not _is_comment(text):
+            with table.problems.at(Place(table.file, line)):
+                grid.append(
+                    (line, _words_in_columns(text[:20_000].split(" # ")[0], spans, names, layout.often_empty))
+                )
+    return grid
+
+
+def _words_in_columns(
+    text: str, spans: list[tuple[int, int]], names: list[str | None], often_empty: str
+) -> list[str]:
+    """Spaces show neither an empty cell nor the spaces within one. Accept a row only if its reading is plain."""
+    matches = list(_WORD.finditer(text))
+    angle = _SPACED_ANGLE.search(text) if "value" in names else None
+    if angle and len(matches) - 2 >= len(spans) - (often_empty in names):
+        matches = sorted(
+            [angle, *(each for each in matches if not angle.start() <= each.start() < angle.end())],
+            key=re.Match.start,
+        )
+    words = [match[0].strip('"') for match in matches]
+    if len(words) == len(spans) or (len(words) > len(spans) and names[-1] is None):
+        return words
+    under = [
+        [at for at, (start, end) in enumerate(spans) if each.start() == start or each.end() == end]
+        for each in matches
+    ]
+    if all(len(columns) == 1 for columns in under) and len({columns[0] for columns in under}) == len(words):
+        by_column = {columns[0]: word for columns, word in zip(under, words, strict=True)}
+        return [by_column.get(at, "") for at in range(len(spans))]
+    if len(words) < len(spans) == len(text.split(" ")) and '"' not in text:
+        return text.split(" ")
+    if len(words) == len(spans) - 1 and often_empty in names:
+        at = names.index(often_empty)
+        return [*words[:at], "", *words[at:]]
+    if len(words) < len(spans) and not any(names[len(words) :]):
+        return words
+    raise BadValue(
+        f"the row has {len(words)} words and the header {len(spans)}, so its columns cannot be told apart",
+        "Line the columns up under their headings, write - in empty cells, or part the fields by semicolons",
+    )
+
+
+def _add_rows(table: Table, grid: Grid, headings: list[str], layout: Layout) -> None:
+    columns = [(at, name) for at, name in enumerate(_column_names(headings, layout)) if name]
+    header = [heading.strip() for heading in headings]
+    for line, cells in grid:
+        row = {}
+        for at, name in columns:
+            if at < len(cells) and (cell := cells[at]) and cell != "-":
+                row[name] = cell
+        if row and cells != header:
+            table.rows.append(Row(line, row))
+
+
+def as_text_cell(text: str) -> str:
+    """Users' text for a CSV file, marked so that no spreadsheet takes it for a formula."""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
