@@ -1,0 +1,1 @@
+"""The pack: its file format, and making one safely."""

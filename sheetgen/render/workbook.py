@@ -1,0 +1,261 @@
+"""The forms as a workbook: one with live formulas, or a blank one for re-entering hand results.
+
+Each column of a form takes two of the sheet's: a blank's label stands in the first and its value in the second.
+"""
+
+from collections.abc import Iterator, Mapping
+from copy import copy
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Protection, Side
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.pagebreak import Break
+from openpyxl.worksheet.properties import PageSetupProperties
+
+from sheetgen.files.filled import WORKBOOK_MARK
+from sheetgen.forms import layout
+from sheetgen.forms.layout import Entry, Form, Table
+from sheetgen.language import words_for
+from sheetgen.pack.format import Pack
+from sheetgen.render.formulas import formula, from_sexagesimal, to_sexagesimal
+from sheetgen.render.page import Stationery, page_facts, page_number
+
+_PAPER_CODES = {"letter": 1, "a3": 8, "a4": 9}
+POINTS_PER_MM = 72 / 25.4
+
+
+class Look(NamedTuple):
+    """`sides` holds l and r for rules at the left and right, t for one above and below, T for a heavy one above."""
+
+    sides: str = ""
+    number_format: str = "General"
+    bold: bool = False
+    typed_in: bool = False
+    align: str = ""
+
+
+class Cells:
+    """Makes styled cells. Resolving a style is openpyxl's slowest step, so each look is resolved once."""
+
+    def __init__(self) -> None:
+        self._styles: dict[Look, Any] = {}
+
+    def make(self, sheet: Any, value: object, look: Look = Look(), is_formula: bool = False) -> Any:  # noqa: B008
+        cell = WriteOnlyCell(sheet, value if value != "" else None)
+        if isinstance(value, str) and value and not is_formula:
+            cell.data_type = "s"  # users' text stays text, even if it starts with =
+        if look in self._styles:
+            cell._style = copy(self._styles[look])
+            return cell
+        thin, sides = Side("thin"), look.sides
+        edges = {"left": "l" in sides and thin, "right": "r" in sides and thin, "bottom": sides and thin}
+        edges["top"] = Side("medium") if "T" in sides else sides and thin
+        cell.border = Border(**{name: side for name, side in edges.items() if side})
+        cell.font, cell.number_format = Font(name="Arial", size=9, bold=look.bold), look.number_format
+        cell.alignment = Alignment(horizontal=look.align or None, vertical="center")
+        if look.typed_in:
+            cell.fill, cell.protection = PatternFill("solid", fgColor="FFF2CC"), Protection(locked=False)
+        self._styles[look] = copy(cell._style)
+        return cell
+
+
+def number_format(decimals: int) -> str:
+    if decimals == layout.SYMBOL:
+        return '"+";"−";"·"'
+    digits = "0." + "0" * decimals if decimals else "0"
+    return f'{digits};"−"{digits}'
+
+
+class Line(NamedTuple):
+    """A row of the sheet: a row of a table, or a line of text."""
+
+    entries: list[Entry]
+    kind: str  # text, bold, heading, row or heavy
+    height_mm: float = 4.2
+    ends_page: bool = False
+
+
+def _tables(form: Form) -> Iterator[Table]:
+    return (part for page in form["pages"] for part in page["parts"] if part["type"] == "table")
+
+
+class _Writer:
+    def __init__(self, pack: Pack, stationery: Stationery, live: bool, values: Mapping[str, float]) -> None:
+        self.pack, self.stationery, self.live, self.values = pack, stationery, live, values
+        self.words, self.cells = words_for(stationery.lang), Cells()
+        self.forms = [form for form in pack.forms if layout.has_boxes(form) or form["id"] == "roots"]
+        self.places: dict[str, tuple[str, str]] = {}
+        for form in self.forms:
+            spare = self._first_hidden_column(form)
+            for number, line in enumerate(self._lines(form), 1):
+                for column, entry in enumerate(line.entries):
+                    if entry and layout.is_blank(entry):
+                        # The value in degrees of a d-m-s blank is kept out of sight, to the right.
+                        at = spare + column if pack.blanks[entry[0]].unit == "dms" else 2 * column + 2
+                        self.places[entry[0]] = form["id"], f"{get_column_letter(at)}{number}"
+
+    @staticmethod
+    def _first_hidden_column(form: Form) -> int:
+        return 2 * max((len(table["widths"]) for table in _tables(form)), default=1) + 20
+
+    def _lines(self, form: Form) -> Iterator[Line]:
+        words = self.words
+        yield Line([f"{WORKBOOK_MARK} {self.pack.hash}"], "text")
+        if form is self.forms[0] or form["code"] == "R":
+            text = words("workbook.live" if self.live else "workbook.blank")
+            yield from (Line([line], "bold") for line in layout.wrapped(text, layout.PAPERS["a4"], bold=True))
+        for count, page in enumerate(form["pages"], 1):
+            yield Line(
+                [f"{form['title']}.   {page_number(words, form, count, len(form['pages']))}"], "bold", 6.0
+            )
+            yield Line(
+                [" · ".join([self.stationery.name[:60], *page_facts(words, self.stationery, form)])], "text"
+            )
+            if layout.has_boxes(form):
+                yield Line(
+                    [
+                        "   ".join(
+                            f"{words(f'page.{key}')} {'_' * 14}"
+                            for key in ("epoch", "date", "calculator", "checker")
+                        )
+                    ],
+                    "text",
+                    7.0,
+                )
+            yield from (Line([text], "text") for text in form["note"])
+            for part in page["parts"]:
+                if part["type"] == "table":
+                    if any(part["headings"]):
+                        yield Line(
+                            [heading.replace("\n", " ").strip() for heading in part["headings"]],
+                            "heading",
+                            5.0,
+                        )
+                    for entries, height_mm, heavy in part["rows"]:
+                        yield Line(
+                            list(entries), "heavy" if heavy else "row", min(height_mm, layout.BLANK_ROW_MM)
+                        )
+                    yield Line([], "text", 1.5)
+                elif part["type"] == "prose":
+                    yield from (Line([text], "bold" if part["bold"] else "text") for text in part["lines"])
+                else:
+                    yield Line([words("workbook.see_pdf")], "text")
+            yield from (Line([text], "text", ends_page=text is page["footer"][-1]) for text in page["footer"])
+
+    def _set_up(self, sheet: Any, form: Form) -> None:
+        widths: dict[int, float] = {}
+        for table in _tables(form):
+            for entries, _, _ in table["rows"]:
+                for start, end in layout.spans(entries):
+                    entry = entries[start]
+                    label = len(entry[0]) + 1.5 if entry and layout.is_blank(entry) else 0.3
+                    value = (
+                        layout.writing_characters(self.pack.blanks[entry[0]]) + 1
+                        if entry and label > 1
+                        else table["widths"][start]
+                    )
+                    if end - start == 1 or label > 1:
+                        widths[2 * start + 1] = max(widths.get(2 * start + 1, 0), label)
+                        widths[2 * start + 2] = max(
+                            widths.get(2 * start + 2, 0), value, len(table["headings"][start]) + 1
+                        )
+        for column, width in widths.items():
+            sheet.column_dimensions[get_column_letter(column)].width = width * 0.95
+        # The notes run on past a narrow table, and must be inside the print area.
+        last = max(widths, default=0) + 1
+        sheet.column_dimensions[get_column_letter(last)].width = max(104 - 0.95 * sum(widths.values()), 0.3)
+        spare = self._first_hidden_column(form)
+        sheet.column_dimensions.group(
+            get_column_letter(spare), get_column_letter(2 * spare), hidden=True, outline_level=0
+        )
+        sheet.print_area = f"A1:{get_column_letter(last)}{sum(1 for _ in self._lines(form))}"
+        sheet.page_setup.paperSize = _PAPER_CODES[self.stationery.paper]
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "portrait", len(form["pages"])
+        sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+        sheet.page_margins.left = sheet.page_margins.right = sheet.page_margins.top = (
+            sheet.page_margins.bottom
+        ) = 0.3
+        sheet.sheet_view.showGridLines = False
+        sheet.protection.sheet, sheet.protection.formatColumns = True, False
+
+    def _blank(
+        self, sheet: Any, form: Form, label: str, sides: str, hidden: dict[str, str], address: str
+    ) -> Any:
+        blank = self.pack.blanks[label]
+
+        def address_of(operand: str) -> str:
+            where, at = self.places[operand]
+            return at if where == form["id"] else f"'{where}'!{at}"
+
+        rule = formula(blank, address_of) if self.live else None
+        typed_in = not self.live or blank.op == "input" or label in self.pack.inputs
+        if blank.unit != "dms":
+            look = Look(sides, number_format(blank.decimals), typed_in=typed_in)
+            return self.cells.make(sheet, rule or self.values.get(label), look, bool(rule))
+        degrees = self.places[label][1]
+        if self.live:
+            hidden[degrees] = rule or f'=IFERROR({from_sexagesimal(address)},"")'
+        if rule:
+            return self.cells.make(
+                sheet, to_sexagesimal(degrees, blank.decimals), Look(sides, align="right"), True
+            )
+        text = blank.written(self.values[label]) if label in self.values else None
+        return self.cells.make(sheet, text, Look(sides, "@", typed_in=True, align="right"))
+
+    def _row(self, sheet: Any, form: Form, line: Line, number: int) -> list[Any]:
+        make = self.cells.make
+        if line.kind in ("text", "bold"):
+            return [make(sheet, text, Look(bold=line.kind == "bold")) for text in line.entries]
+        top, row = "t" if line.kind == "row" else "T", []
+        hidden: dict[str, str] = {}
+        for column, entry in enumerate(line.entries):
+            runs_on = column + 1 < len(line.entries) and line.entries[column + 1] is None
+            left, right = top + "l" * (entry is not None), top + "r" * (not runs_on)
+            if entry is None or isinstance(entry, str):
+                row += [
+                    make(sheet, None, Look(left)),
+                    make(sheet, entry, Look(right, bold=line.kind == "heading")),
+                ]
+            elif layout.is_constant(entry):
+                row += [
+                    make(sheet, None, Look(left)),
+                    make(sheet, entry[0], Look(right, number_format(int(entry[1])))),
+                ]
+            else:
+                address = f"{get_column_letter(2 * column + 2)}{number}"
+                row += [
+                    make(sheet, entry[0], Look(left)),
+                    self._blank(sheet, form, entry[0], right, hidden, address),
+                ]
+        if hidden:
+            spare = self._first_hidden_column(form)
+            row += [None] * (spare - 1 - len(row))
+            row += [
+                hidden.get(f"{get_column_letter(spare + column)}{number}")
+                for column in range(len(line.entries))
+            ]
+        return row
+
+    def write(self, path: Path) -> None:
+        book = Workbook(write_only=True)
+        book.properties.creator, book.properties.title = "sheetgen", self.stationery.name
+        for form in sorted(self.forms, key=lambda each: each["printing"] != "epoch"):
+            sheet = book.create_sheet(form["id"])
+            self._set_up(sheet, form)
+            for number, line in enumerate(self._lines(form), 1):
+                sheet.row_dimensions[number].height = round(line.height_mm * POINTS_PER_MM, 1)
+                sheet.append(self._row(sheet, form, line, number))
+                del sheet.row_dimensions[number]  # it has been written, and a long sheet would hoard them
+                if line.ends_page:
+                    sheet.row_breaks.append(Break(number))
+            sheet.close()
+        book.save(path)
+
+
+def write_workbook(
+    path: Path, pack: Pack, stationery: Stationery, live: bool, values: Mapping[str, float] | None = None
+) -> None:
+    _Writer(pack, stationery, live, values or {}).write(path)
