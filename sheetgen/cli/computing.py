@@ -1,0 +1,223 @@
+"""`sheetgen analyse`, `solve` and `history`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+import sheetgen
+from sheetgen.cli import options, show
+from sheetgen.errors import NOWHERE, BadValue, refusal
+from sheetgen.files.text import DOCUMENT_ENDINGS
+
+if TYPE_CHECKING:
+    from sheetgen.network.model import Network
+    from sheetgen.pack.format import Pack
+
+
+@click.command()
+@options.network
+@options.calculators
+@options.datum
+@options.simultaneous
+@options.significance
+@options.test_fixed
+@options.as_json
+def analyse(
+    source: Path,
+    calculators: int,
+    datum: tuple[str, ...],
+    simultaneous: bool,
+    significance: float,
+    test_fixed: bool,
+    as_json: bool,
+) -> None:
+    """Accuracy, weak spots and the amount of hand work, before printing."""
+    network = sheetgen.read_network(source, test_fixed=test_fixed)
+    chosen = options.items(datum, network.points)
+    analysis = sheetgen.analyse(
+        network, calculators=calculators, datum=chosen, simultaneous=simultaneous, significance=significance
+    )
+    if as_json:
+        show.as_json(analysis.to_json())
+    else:
+        show.analysed(analysis)
+
+
+def _own_files(source: Path, network: "Network") -> list[Path]:
+    """The network's files and the pack's, which no output may replace."""
+    from sheetgen.pack.folder import listed_files
+
+    named = {network.place.file, *(each.place.file for each in network.points.values())}
+    named |= {each.place.file for each in network.observations}
+    return [*map(Path, filter(None, named)), *listed_files(source)]
+
+
+def _format(pack: "Pack | None", lang: str | None, paper: str | None) -> dict[str, str]:
+    own = pack.options if pack else {}
+    return {
+        "lang": (lang or own.get("lang", "en")).lower(),
+        "paper": (paper or own.get("paper", "a4")).lower(),
+    }
+
+
+@click.command()
+@options.source
+@options.epoch
+@options.datum
+@options.simultaneous
+@click.option(
+    "--exclude", multiple=True, metavar="SIGHT,…", help="Leave out points, STATION-TARGET or #NUMBER."
+)
+@click.option(
+    "--key", type=options.PATH, metavar="FILE", help="Write the forms filled in: .csv, .pdf or .xlsx."
+)
+@click.option("--report", type=options.PATH, metavar="FILE", help="Write a report: .pdf, .xlsx or .csv.")
+@options.significance
+@options.test_fixed
+@options.station
+@options.lang
+@options.paper
+@options.as_json
+def solve(
+    source: Path,
+    epoch_path: Path,
+    datum: tuple[str, ...],
+    simultaneous: bool,
+    exclude: tuple[str, ...],
+    key: Path | None,
+    report: Path | None,
+    significance: float,
+    test_fixed: bool,
+    station: str,
+    lang: str | None,
+    paper: str | None,
+    as_json: bool,
+) -> None:
+    """Compute an epoch in full precision, and say what moved.
+
+    SOURCE is a pack or a network. EPOCH is a table, a GNU Gama .gkf or a Leica GSI file.
+    """
+    from sheetgen.files.load import read_source
+
+    network, pack = read_source(source, test_fixed)
+    for output in filter(None, (key, report)):
+        options.require_output(output, DOCUMENT_ENDINGS, [epoch_path, *_own_files(source, network)])
+    epoch = sheetgen.read_epoch(epoch_path, network, station=station)
+    chosen, unwanted = (options.items(each, network.points) for each in (datum, exclude))
+    solution = sheetgen.solve(
+        network, epoch, datum=chosen, simultaneous=simultaneous, exclude=unwanted, significance=significance
+    )
+    if report:
+        sheetgen.write_report(
+            report, solution, pack_hash=pack.hash if pack else "", **_format(pack, lang, paper)
+        )
+    if key:
+        from sheetgen.adjustment.chain import adjust_whole
+        from sheetgen.forms.build import Options
+        from sheetgen.pack.prepare import pack_of
+
+        chosen_format = _format(None, lang, paper)
+        forms = (
+            pack
+            or pack_of(
+                adjust_whole(network), Options(lang=chosen_format["lang"], paper=chosen_format["paper"])
+            )[0]
+        )
+        solution = replace(solution, notes=solution.notes + sheetgen.write_key(key, forms, epoch, solution))
+    if as_json:
+        show.as_json(solution.to_json())
+    else:
+        show.solved(solution)
+
+
+def _alarm_limits(alarms: tuple[str, ...]) -> tuple[float | None, dict[str, float]]:
+    from sheetgen.files.values import number
+
+    limits_mm = {}
+    for text in alarms:
+        point, _, limit = text.rpartition("=")
+        try:
+            limits_mm[point] = number(limit, "alarm limit")
+        except BadValue as fault:
+            raise refusal(
+                NOWHERE, fault.cause, "Write --alarm 5 for all points, or --alarm T01=3 for one"
+            ) from None
+    return limits_mm.pop("", None), limits_mm
+
+
+@click.command()
+@options.source
+@click.argument("epoch_paths", metavar="EPOCH...", nargs=-1, required=True, type=options.PATH)
+@click.option(
+    "--report",
+    "-o",
+    multiple=True,
+    type=options.PATH,
+    metavar="FILE",
+    help="Charts as .pdf, or the table as .xlsx or .csv. Repeatable.",
+)
+@click.option(
+    "--conditions", type=options.PATH, metavar="FILE", help="A table: epoch, date, water_level, temperature."
+)
+@click.option(
+    "--alarm", multiple=True, metavar="MM|POINT=MM", help="Flag shifts beyond this limit. Repeatable."
+)
+@options.datum
+@options.simultaneous
+@options.significance
+@options.test_fixed
+@options.station
+@options.lang
+@options.paper
+@options.as_json
+def history(
+    source: Path,
+    epoch_paths: tuple[Path, ...],
+    report: tuple[Path, ...],
+    conditions: Path | None,
+    alarm: tuple[str, ...],
+    datum: tuple[str, ...],
+    simultaneous: bool,
+    significance: float,
+    test_fixed: bool,
+    station: str,
+    lang: str | None,
+    paper: str | None,
+    as_json: bool,
+) -> None:
+    """Displacements over time, on one datum.
+
+    Give the epochs in order of time, unless --conditions dates them.
+    """
+    from sheetgen.files.conditions import read_conditions
+    from sheetgen.files.load import read_source
+
+    network, pack = read_source(source, test_fixed)
+    for output in report:
+        options.require_output(
+            output, DOCUMENT_ENDINGS, [*epoch_paths, conditions, *_own_files(source, network)]
+        )
+    epochs = [sheetgen.read_epoch(path, network, station=station) for path in epoch_paths]
+    if len({epoch.name for epoch in epochs}) < len(epochs):
+        epochs = [
+            replace(epoch, name=path.as_posix()) for epoch, path in zip(epochs, epoch_paths, strict=True)
+        ]
+    alarm_mm, point_alarms_mm = _alarm_limits(alarm)
+    result = sheetgen.history(
+        network,
+        epochs,
+        datum=options.items(datum, network.points),
+        conditions=read_conditions(conditions, [epoch.name for epoch in epochs]) if conditions else None,
+        alarm_mm=alarm_mm,
+        point_alarms_mm=point_alarms_mm,
+        simultaneous=simultaneous,
+        significance=significance,
+    )
+    for output in report:
+        sheetgen.write_history(output, result, **_format(pack, lang, paper))
+    if as_json:
+        show.as_json(result.to_json())
+    else:
+        show.over_time(result)

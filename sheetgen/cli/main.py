@@ -1,0 +1,77 @@
+"""The entry point, and the exit status: 0 fine, 1 the check found slips, 2 the input is unusable."""
+
+import gc
+import io
+import signal
+import sys
+from importlib import import_module
+from types import FrameType
+
+import click
+
+from sheetgen.errors import InputError
+
+UNUSABLE = 2
+INTERRUPTED = 130
+_MODULES = {
+    "demo": "starting",
+    "init": "starting",
+    "analyse": "computing",
+    "prepare": "preparing",
+    "check": "checking",
+    "solve": "computing",
+    "history": "computing",
+    "export": "starting",
+    "replace-mark": "starting",
+}
+
+
+class _Commands(click.Group):
+    """Loads only the command that is run."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _MODULES:
+            return None
+        return getattr(import_module(f"sheetgen.cli.{_MODULES[cmd_name]}"), cmd_name.replace("-", "_"))
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
+@click.version_option(package_name="sheetgen", message="sheetgen %(version)s")
+def commands() -> None:
+    """Worksheets for computing displacements by hand, and a checker for what was written on them."""
+
+
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    raise KeyboardInterrupt
+
+
+def run(arguments: list[str]) -> int:
+    try:
+        return commands.main(arguments, "sheetgen", standalone_mode=False) or 0
+    except click.ClickException as fault:
+        fault.show()
+    except click.Abort:
+        print("Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except InputError as fault:
+        print(fault, file=sys.stderr)
+    except OSError as fault:
+        where = f"{fault.filename}: " if fault.filename else ""
+        remedy = "Check the path, its permissions, the free space, and that no program has it open"
+        print(f"{where}{fault.strerror or fault}. {remedy}.", file=sys.stderr)
+    return UNUSABLE
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, _interrupt)  # so that scratch files are cleared away
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # an old console may lack → or ″
+    status = run(sys.argv[1:])
+    gc.freeze()  # the process is ending, and needs no last sweep of the pack
+    sys.exit(status)

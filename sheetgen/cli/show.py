@@ -1,0 +1,186 @@
+"""Results as text for the terminal."""
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from sheetgen.errors import listing
+from sheetgen.language import words_for
+from sheetgen.notation import fixed
+
+if TYPE_CHECKING:
+    from sheetgen.adjustment.history import History
+    from sheetgen.adjustment.solution import Solution
+    from sheetgen.analysis import Analysis
+    from sheetgen.evaluation.result import CheckResult
+    from sheetgen.pack.format import Pack
+    from sheetgen.pack.prepare import Prepared
+
+_PURPOSES = {
+    "guide": "print once",
+    "sheets": "print every epoch",
+    "leader": "print every epoch",
+    "calculator": "print every epoch",
+    "pairs": "print on demand",
+    "spare": "print on demand",
+    "live": "type the readings, get the displacements",
+    "blank": "re-enter hand results for checking",
+    "check": "check on a phone, with no network",
+    "pack": "keep: check and solve need it",
+}
+
+
+def as_json(content: object) -> None:
+    print(json.dumps(content, indent=1, allow_nan=False))
+
+
+def table(rows: Sequence[Sequence[object]], decimals: int = 2) -> None:
+    """The first row is the heading. Numbers are set to the right, and None is a dash."""
+    texts = [
+        [
+            "-" if each is None else fixed(each, decimals) if isinstance(each, float) else str(each)
+            for each in row
+        ]
+        for row in rows
+    ]
+    columns = range(len(rows[0]))
+    widths = [max(len(row[at]) for row in texts) for at in columns]
+    numeric = [any(isinstance(row[at], int | float) for row in rows) for at in columns]
+    for row in texts:
+        print(
+            "  ".join(
+                row[at].rjust(widths[at]) if numeric[at] else row[at].ljust(widths[at]) for at in columns
+            ).rstrip()
+        )
+
+
+def remarks(lead: str, lines: Iterable[str]) -> None:
+    for line in lines:
+        print(f"{lead}: {line}")
+
+
+def prepared(result: "Prepared") -> None:
+    print(f"Pack {result.hash} is in {result.folder}")
+    table(
+        [
+            ["file", "pages", ""],
+            *(
+                [name, pages or "", _PURPOSES[name.partition(".")[0].partition("-")[0]]]
+                for name, pages in result.files.items()
+            ),
+        ]
+    )
+    working = f" Working pair: {', '.join(result.working_pair)}." * bool(result.working_pair)
+    print(
+        f"Each epoch takes {result.pages_per_epoch} pages and {result.multiplications} multiplications.{working}"
+    )
+    remarks("Note", result.notes)
+
+
+def checked(pack: "Pack", result: "CheckResult") -> None:
+    from sheetgen.evaluation.result import counts_sentence, shown
+
+    words = words_for(pack.options["lang"])
+    for slip in result.wrong:
+        entered, expected = (shown(pack, slip.cell, value) for value in (slip.entered, slip.expected))
+        print(
+            f"{slip.cell} ({slip.name}): {words('check.entered').lower()} {entered}, {words('check.expected').lower()} {expected}"
+        )
+        for cause in slip.causes:
+            print(f"    {cause}")
+    if result.follows:
+        print(words("check.follows", cells=listing(result.follows, 12)))
+    remarks("WARNING", result.warnings)
+    remarks("Note", result.notes)
+    print(counts_sentence(result, words))
+    print(result.conclusion)
+
+
+def solved(solution: "Solution") -> None:
+    from sheetgen.reports.verdict import axes_of, point_rows, verdict_lines
+
+    print(f"{solution.network.name}, epoch {solution.epoch}")
+    print("\n".join(verdict_lines(solution, words_for("en"))))
+    remarks("WARNING", solution.warnings)
+    for each in solution.stations:
+        outcome = "station and marks held" if each["stable"] else "the station or a mark moved"
+        print(
+            f"Station {each['station']}, before any resection: μ0 = {each['ratio']:.2f}, limit {each['limit']:.2f}: {outcome}."
+        )
+    for station, tilt in solution.tilts.items():
+        print(
+            f"Change of axis tilt at {station}: U = {tilt['U']:+.1f}, V = {tilt['V']:+.1f} {solution.network.angle_units.small}."
+        )
+    print(
+        "\nShifts and mean errors in mm"
+        + ", 95% ellipses in mm and degrees" * any(each.ellipse for each in solution.points.values())
+    )
+    table(point_rows(solution, axes_of(solution)))
+    remarks("Note", solution.notes)
+
+
+def over_time(history: "History") -> None:
+    from sheetgen.reports.verdict import alarm_lines, history_rows
+
+    print("\n".join([history.network.name, *alarm_lines(history, words_for("en"))]))
+    remarks("WARNING", history.warnings)
+    heading, *rows = history_rows(history)
+    used = [at for at in range(len(heading)) if any(row[at] is not None for row in rows)]
+    table([[row[at] for at in used] for row in (heading, *rows)])
+
+
+def analysed(analysis: "Analysis") -> None:
+    orders = "two orders" if analysis.orders == 2 else "one order"
+    print(
+        f"{analysis.name}: {orders}, redundancy {analysis.redundancy}, expected m0 {analysis.m0_expected:.2f} {analysis.m0_unit}"
+    )
+    print(f"\nMean errors and smallest detectable shifts in mm, relative to {listing(analysis.datum)}")
+    keys = [
+        key
+        for key in ("role", "mx", "my", "mp", "mh", "detectable_mm")
+        if any(key in each for each in analysis.points.values())
+    ]
+    table([["point", *keys], *([name, *map(each.get, keys)] for name, each in analysis.points.items())])
+    print("\nRedundancy numbers and minimal detectable blunders (a dash: nothing checks it)")
+    keys = ["number", "observation", "sigma", "redundancy", "detectable_blunder", "unit"]
+    table([keys, *([each[key] for key in keys] for each in analysis.observations)])
+    if analysis.pairs:
+        print("\nThe best references")
+        table(
+            [
+                ["held", "mean √Q"],
+                *([", ".join(each["points"]), each["mean_sqrt_q"]] for each in analysis.pairs),
+            ],
+            3,
+        )
+    if analysis.trigonometric:
+        print("\nError budget of the trigonometric sides, for one epoch")
+        keys = ["observation", "zenith_mm", "distance_mm", "refraction_mm", "total_mm"]
+        table([keys, *([each[key] for key in keys] for each in analysis.trigonometric["sides"])])
+        best_m, climb_m = analysis.trigonometric["best_side_m"], analysis.trigonometric["climb_m"]
+        print(
+            f"Best side length for climbing {climb_m:.0f} m in that many sides: "
+            + (f"{best_m:.0f} m." if best_m else "as short as the ground allows.")
+        )
+    print("\nDesign rules" + ": none is broken." * (not analysis.breaches))
+    remarks("Breach", (each["message"] for each in analysis.breaches))
+    for lead, reduced in (
+        ("Steep enough to need the tilt reduction", False),
+        ("Steep, and reduced for tilt", True),
+    ):
+        if sights := [each["observation"] for each in analysis.steep_sights if each["reduced"] == reduced]:
+            print(f"{lead}: {listing(sights)}.")
+    print("\nHand work for each epoch")
+    heading = ["scheme", "multiplications", "pages", f"hours for {analysis.calculators}"]
+    table(
+        [
+            heading,
+            *(
+                [scheme, count, analysis.pages[scheme], analysis.hours[scheme]]
+                for scheme, count in analysis.multiplications.items()
+            ),
+        ],
+        1,
+    )
+    print(f"The hours assume {analysis.assumption}.")
+    remarks("Note", analysis.notes)

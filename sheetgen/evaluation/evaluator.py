@@ -1,0 +1,149 @@
+"""Checks each blank against the numbers entered before it. templates/check.js gives the same verdicts.
+
+A blank left empty is worked out from its rule. The hand-written number behind it may honestly differ by
+rounding, so that uncertainty is carried along as a variance and widens the tolerance of what follows.
+"""
+
+import math
+from collections import ChainMap
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
+from typing import NamedTuple
+
+from sheetgen.forms.rules import Blank, evaluate, excess, operands, term_value
+
+SIGMAS = 5.0
+# A slip may or may not have been carried into each later sum. Up to this many are tried in every mixture.
+MOST_MIXED = 4
+# A value this close to its limit may be judged either way.
+BORDERLINE = 0.01
+
+
+class Worked(NamedTuple):
+    value: float
+    variance: float
+
+
+@dataclass
+class Evaluation:
+    entries: Mapping[str, float]
+    used: dict[str, float] = field(default_factory=dict)  # as entered, or else worked out
+    variances: dict[str, float] = field(default_factory=dict)  # of those worked out
+    right: dict[str, Worked] = field(default_factory=dict)  # without the slips, where that differs
+    wrong: dict[str, Worked] = field(default_factory=dict)  # what each should be, on the numbers before it
+    follows: list[str] = field(default_factory=list)
+    checked: list[str] = field(default_factory=list)
+    given: list[str] = field(default_factory=list)
+
+    def allowance(self, blank: Blank, variance: float) -> float:
+        return blank.tolerance + SIGMAS * math.sqrt(variance) + 1e-4 * blank.step
+
+    def _worked(self, blank: Blank, names: Sequence[str], mended: Sequence[str] = ()) -> Worked | None:
+        """The rule's value with the operands in `mended` put right, and the variance that it inherits."""
+        values: Mapping[str, float] = self.used
+        sigmas = {name: math.sqrt(self.variances[name]) for name in names if name in self.variances}
+        if mended:
+            values = ChainMap({name: self.right[name].value for name in mended}, self.used)
+            sigmas |= {name: math.sqrt(self.right[name].variance) for name in mended}
+        value = evaluate(blank, values)
+        if value is None:
+            return None
+        if blank.op == "within":
+            margin = abs(excess(blank, [term_value(term, values) for term in blank.terms]))
+            return Worked(value, float(margin < BORDERLINE + SIGMAS * sum(sigmas.values())))
+        variance = 0.0
+        if any(sigmas.values()):
+            own = {name: values[name] for name in names if name in values}
+            for name, sigma in sigmas.items():
+                nudged = evaluate(blank, own | {name: own[name] + sigma}) if sigma else None
+                variance += 0.0 if nudged is None else blank.gap(nudged, value) ** 2
+        return Worked(value, variance)
+
+    def _as_written(self, blank: Blank, worked: Worked) -> Worked:
+        value = blank.rounded(worked.value)
+        exact = blank.tolerance < 0.6 * blank.step and abs(value - worked.value) < 1e-4 * blank.step
+        return Worked(value, worked.variance + (0.0 if exact else blank.rounding_sigma**2))
+
+    def run(self, blanks: Iterable[Blank]) -> None:
+        settled: dict[str, float] = {}  # entered, and in no doubt
+        entries, used, checked = self.entries, self.used, self.checked
+        for blank in blanks:
+            label = blank.label
+            entered = entries.get(label)
+            # By far the commonest case: it agrees with numbers that are all settled.
+            value = None if entered is None or blank.op == "first" else evaluate(blank, settled)
+            if entered is not None and value is not None and abs(entered - value) <= blank.tolerance:
+                used[label] = settled[label] = entered
+                checked.append(label)
+                continue
+            self._take(blank, entered)
+            if entered is not None and label not in self.right:
+                settled[label] = entered
+
+    def _take(self, blank: Blank, entered: float | None) -> None:
+        label = blank.label
+        if entered is not None:
+            self.used[label] = entered
+            if blank.op == "input":
+                self.given.append(label)
+                return
+        if blank.op == "first":
+            # A spare table counts only if somebody has filled it in.
+            sources = [
+                term
+                for rank, term in enumerate(blank.terms)
+                if term[1] in (self.entries if rank else self.used)
+            ]
+            blank = blank._replace(terms=sources[:1])
+        names = list(dict.fromkeys(operands(blank.terms))) if self.variances or self.right else []
+        expected = self._worked(blank, names)
+        if expected is None:
+            return
+        tainted = [name for name in names if name in self.right]
+        corrected = self._worked(blank, names, tainted) if tainted else expected
+        if entered is None:
+            self.used[label], variance = self._as_written(blank, expected)
+            if variance:
+                self.variances[label] = variance
+            if corrected and corrected.value != expected.value:
+                self.right[label] = self._as_written(blank, corrected)
+            return
+        self.checked.append(label)
+        if tainted or abs(blank.gap(entered, expected.value)) > self.allowance(blank, expected.variance):
+            self._judge(blank, entered, names, tainted, expected, corrected)
+
+    def _judge(
+        self,
+        blank: Blank,
+        entered: float,
+        names: list[str],
+        tainted: list[str],
+        expected: Worked,
+        corrected: Worked | None,
+    ) -> None:
+        sizes = range(1, len(tainted)) if len(tainted) <= MOST_MIXED else ()
+        mixtures = [
+            self._worked(blank, names, subset) for size in sizes for subset in combinations(tainted, size)
+        ]
+        matches = [
+            each.value
+            for each in (corrected, expected, *mixtures)
+            if each and abs(blank.gap(entered, each.value)) <= self.allowance(blank, each.variance)
+        ]
+        if not matches:
+            self.wrong[blank.label] = expected
+            if corrected:
+                self.right[blank.label] = self._as_written(blank, corrected)
+            return
+        nearest = min(matches, key=lambda value: abs(blank.gap(entered, value)))
+        if corrected and abs(drift := blank.gap(corrected.value, nearest)) > 1e-4 * blank.step:
+            self.right[blank.label] = Worked(entered + drift, self._as_written(blank, corrected).variance)
+            if abs(drift) > blank.tolerance:
+                self.follows.append(blank.label)
+
+
+def run_rules(blanks: Iterable[Blank], entries: Mapping[str, float]) -> Evaluation:
+    evaluation = Evaluation(entries)
+    evaluation.run(blanks)
+    return evaluation

@@ -1,0 +1,57 @@
+"""What reports share: pages set like the forms', and tables written as .xlsx or .csv."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from sheetgen.errors import Place, refusal
+from sheetgen.files.text import replacing, write_text
+from sheetgen.forms.book import Book, Sheet
+from sheetgen.forms.layout import PAPERS, wrapped
+from sheetgen.language import words_for
+from sheetgen.render.page import Stationery, whole
+
+Rows = Sequence[Sequence[object]]
+
+
+def start(title: str, lang: str, paper: str) -> Sheet:
+    if paper not in PAPERS:
+        raise refusal(Place(), f"There is no paper '{paper}'", f"Choose one of {', '.join(PAPERS)}")
+    return Book(words_for(lang), PAPERS[paper]).sheet("", title, printing="")
+
+
+def save_pdf(path: Path, sheet: Sheet, stationery: Stationery, footer: str = "") -> None:
+    from sheetgen.render.pdf import write_pdf
+
+    for page in sheet.form["pages"]:
+        page["footer"] = wrapped(footer, sheet.paper)
+    with replacing(path) as scratch:
+        write_pdf(scratch, stationery, [whole(sheet.form)])
+
+
+def save_tables(path: Path, verdict: Sequence[str], tables: dict[str, Rows]) -> None:
+    """A workbook has the verdict and every table. A CSV has the verdict as comments, then the first table."""
+    if path.suffix.lower() == ".csv":
+        from sheetgen.files.export import csv_text
+
+        # With no comma or quotation mark, a comment stays in one cell and cannot pass for a formula.
+        comments = "".join(
+            f"# {line.translate({ord(mark): ' ' for mark in ',;' + chr(34)})}\n" for line in verdict
+        )
+        write_text(path, comments + csv_text(next(iter(tables.values()))))
+        return
+    from openpyxl import Workbook
+    from openpyxl.utils import get_column_letter
+
+    from sheetgen.render.workbook import Cells, Look
+
+    book, cells = Workbook(write_only=True), Cells()
+    for name, rows in {"verdict": [[line] for line in verdict], **tables}.items():
+        sheet = book.create_sheet(name)
+        for column, own in enumerate(zip(*rows, strict=True), 1):
+            sheet.column_dimensions[get_column_letter(column)].width = min(
+                max(10, *(len(str(each or "")) + 2 for each in own)), 150
+            )
+        for count, row in enumerate(rows):
+            sheet.append([cells.make(sheet, value, Look(bold=not count)) for value in row])
+    with replacing(path) as scratch:
+        book.save(scratch)

@@ -1,0 +1,170 @@
+"""The report on one epoch: the verdict, then the sketch, then the tables."""
+
+import math
+import os
+from itertools import accumulate, pairwise
+from pathlib import Path
+
+from sheetgen.adjustment.solution import Solution
+from sheetgen.files.text import require_ending
+from sheetgen.forms.book import Sheet
+from sheetgen.forms.flow import in_fives
+from sheetgen.forms.footers import conventions
+from sheetgen.forms.layout import Entry, constant
+from sheetgen.forms.sketch import result_sketch
+from sheetgen.language import Words, words_for
+from sheetgen.network.kinds import KINDS
+from sheetgen.render.page import Stationery
+from sheetgen.reports import document
+from sheetgen.reports.charts import banded_line, chart
+from sheetgen.reports.verdict import axes_of, point_rows, verdict_lines
+
+
+def printed_cells(heading: list[object], row: list[object], words: Words) -> list[Entry]:
+    def printed(name: object, value: object) -> Entry:
+        if name in ("role", "verdict"):
+            return words(f"{name}.{value}")
+        return (
+            constant(value, 0 if name == "azimuth" else 2) if isinstance(value, float) else str(value or "")
+        )
+
+    return list(map(printed, heading, row))
+
+
+def _profile(sheet: Sheet, solution: Solution) -> None:
+    """Along the network's `profile`, or else through the levelled targets in the order of the points file."""
+    network = solution.network
+    names = list(
+        network.profile
+        or (
+            name
+            for name, point in solution.points.items()
+            if point.role == "target" and "h" in point.shift_mm
+        )
+    )
+    if len(names) < 2 or "h" not in axes_of(solution):
+        return
+    places = [network.points[name] for name in names]
+    located = all(point.located for point in places)
+    along = list(
+        accumulate((abs(b.plan_m - a.plan_m) if located else 1.0 for a, b in pairwise(places)), initial=0.0)
+    )
+    points = [solution.points.get(name) for name in names]
+    sheet.prose(sheet.words("report.profile"), bold=True, keep_mm=84.0)
+    with chart(sheet, 80.0) as (axes,):
+        shifts = [point.shift_mm.get("h", math.nan) if point else math.nan for point in points]
+        banded_line(
+            axes, along, shifts, [point.band_mm.get("h", 0.0) if point else 0.0 for point in points], "dh"
+        )
+        step = len(names) // 45 + 1
+        (axes.secondary_xaxis("top") if located else axes).set_xticks(
+            along[::step], names[::step], rotation=90
+        )
+        axes.set(ylabel="dh (mm)", xlabel=sheet.words("report.along") if located else "")
+
+
+def _checks(sheet: Sheet, solution: Solution) -> None:
+    words = sheet.words
+    if solution.loops:
+        sheet.caption(words("report.loops"))
+        sheet.table(
+            ["", "w", "±"],
+            in_fives(
+                [
+                    [
+                        f"{each['points'][0]}–{each['points'][1]}–…–{each['points'][-2]}",
+                        constant(each.get("current_mm", each["change_mm"]), 2),
+                        constant(each["limit_mm"], 2),
+                    ]
+                    for each in solution.loops
+                ]
+            ),
+        )
+    if solution.benchmark_pairs:
+        sheet.caption(words("report.pairs"))
+        sheet.packed(
+            ["", "Δ", "±", ""],
+            [
+                [
+                    "→".join(each["points"]),
+                    constant(each["change_mm"], 2),
+                    constant(each["limit_mm"], 2),
+                    "" if each["stable"] else "!",
+                ]
+                for each in solution.benchmark_pairs
+            ],
+        )
+    sheet.caption(words("report.residuals"))
+    sheet.packed(
+        [words("common.number"), words("common.sight"), "v", "±", ""],
+        [
+            [
+                constant(each["number"], 0),
+                f"{KINDS[each['kind']].symbol} {each['observation'].partition(' ')[2]}".strip(),
+                constant(each["v"], 2),
+                constant(each["limit"], 2),
+                "!" if each["limit"] and abs(each["v"]) > each["limit"] else "",
+            ]
+            for each in solution.residuals
+        ],
+    )
+
+
+def write_report(
+    path: str | os.PathLike[str],
+    solution: Solution,
+    *,
+    lang: str = "en",
+    paper: str = "a4",
+    pack_hash: str = "",
+) -> None:
+    """As PDF, .xlsx or .csv, by the file's ending."""
+    path, words = Path(path), words_for(lang)
+    verdict, (heading, *rows) = verdict_lines(solution, words), point_rows(solution, axes_of(solution))
+    title = f"{words('report.title')}. {words('report.epoch', epoch=solution.epoch)}"
+    if require_ending(path) != ".pdf":
+        columns = ("number", "observation", "v", "limit", "unit")
+        residuals = [
+            [round(each[key], 3) if key in ("v", "limit") else each[key] for key in columns]
+            for each in solution.residuals
+        ]
+        lines = [
+            f"{title}. {solution.network.name}",
+            *verdict,
+            *solution.warnings,
+            conventions(solution.network, words),
+        ]
+        document.save_tables(path, lines, {"points": [heading, *rows], "residuals": [columns, *residuals]})
+        return
+    sheet = document.start(title, lang, paper)
+    sheet.caption(words("report.verdict"))
+    sheet.prose("\n".join(verdict))
+    if solution.warnings:
+        sheet.caption(words("report.warnings"))
+        sheet.prose("\n".join(f"• {warning}" for warning in solution.warnings))
+    sheet.need(0.72 * sheet.page_mm)
+    sheet.drawing(result_sketch(solution.network, words, sheet.paper, sheet.room_mm, solution.points))
+    _profile(sheet, solution)
+    sheet.caption(words("report.points"))
+    titles = {
+        "point": words("common.point"),
+        "role": words("report.role"),
+        "verdict": words("report.verdict"),
+        "major": "A",
+        "minor": "B",
+        "azimuth": words("report.azimuth"),
+    }
+    sheet.table(
+        [titles.get(str(name), str(name)) for name in heading],
+        in_fives([printed_cells(heading, row, words) for row in rows]),
+    )
+    _checks(sheet, solution)
+    if solution.notes:
+        sheet.caption(words("report.notes"))
+        sheet.prose("\n".join(solution.notes))
+    document.save_pdf(
+        path,
+        sheet,
+        Stationery(solution.network.name, pack_hash, lang, paper),
+        conventions(solution.network, words),
+    )

@@ -1,0 +1,127 @@
+"""The report on a history: the alarms, a chart for each point, and the table."""
+
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+from sheetgen.adjustment.history import History
+from sheetgen.files.text import require_ending
+from sheetgen.forms.book import Sheet
+from sheetgen.forms.flow import in_fives
+from sheetgen.forms.footers import conventions
+from sheetgen.language import words_for
+from sheetgen.render.page import Stationery
+from sheetgen.reports import document
+from sheetgen.reports.charts import banded_line, chart
+from sheetgen.reports.epoch import printed_cells
+from sheetgen.reports.verdict import alarm_lines, history_rows
+
+CHARTS_ACROSS = 3
+CHART_MM = 46.0
+_STYLES = ("o-", "s--", "^:")
+
+
+def _time_axis(axes: Any, history: History) -> list[Any]:
+    days = [each.day for each in history.conditions]
+    along: list[Any] = days if all(days) else list(range(len(days)))
+    step = len(along) // 4 + 1
+    names = [
+        day.isoformat() if day else each.epoch[-12:]
+        for day, each in zip(days, history.solutions, strict=True)
+    ]
+    axes.set_xticks(along[::step], names[::step], rotation=20, horizontalalignment="right")
+    return along
+
+
+def _draw_conditions(sheet: Sheet, history: History) -> None:
+    series = {
+        sheet.words("report.water_level"): [each.water_level_m for each in history.conditions],
+        sheet.words("report.temperature"): [each.temperature_c for each in history.conditions],
+    }
+    given = {title: values for title, values in series.items() if any(value is not None for value in values)}
+    if given:
+        with chart(sheet, CHART_MM, 1, 2) as panels:
+            for axes, (title, values) in zip(panels, given.items(), strict=False):
+                axes.plot(
+                    _time_axis(axes, history),
+                    [math.nan if each is None else each for each in values],
+                    "ko-",
+                    markersize=3,
+                    linewidth=0.9,
+                )
+                axes.set_title(title)
+
+
+def _draw_point(axes: Any, history: History, name: str) -> None:
+    points, along = [each.points.get(name) for each in history.solutions], _time_axis(axes, history)
+    for axis, style in zip(
+        (each for each in "xyph" if any(point and each in point.shift_mm for point in points)),
+        _STYLES,
+        strict=False,
+    ):
+        shifts = [point.shift_mm.get(axis, math.nan) if point else math.nan for point in points]
+        banded_line(
+            axes,
+            along,
+            shifts,
+            [point.band_mm.get(axis, 0.0) if point else 0.0 for point in points],
+            f"d{axis}",
+            style,
+        )
+    for sign in (1, -1) if name in history.limits_mm else ():
+        axes.axhline(sign * history.limits_mm[name], color="black", linewidth=0.6, linestyle=(0, (6, 3)))
+    alarmed = any(each["point"] == name for each in history.alarms)
+    axes.set_title(f"{name} (mm){'  ALARM' * alarmed}", fontweight="bold" if alarmed else "normal")
+    axes.legend(frameon=False, ncols=3, handlelength=1.6, columnspacing=0.8, borderpad=0.1)
+
+
+def write_history(
+    path: str | os.PathLike[str], history: History, *, lang: str = "en", paper: str = "a4"
+) -> None:
+    """Charts and table as PDF, or the table as .xlsx or .csv, by the file's ending."""
+    path, words = Path(path), words_for(lang)
+    lines, (heading, *rows) = alarm_lines(history, words), history_rows(history)
+    if require_ending(path) != ".pdf":
+        document.save_tables(
+            path, [history.network.name, *lines, *history.warnings], {"history": [heading, *rows]}
+        )
+        return
+    sheet = document.start(words("report.history"), lang, paper)
+    sheet.prose("\n".join([*lines, *(f"• {warning}" for warning in history.warnings)]))
+    sheet.prose(words("report.bands"))
+    _draw_conditions(sheet, history)
+    names = [
+        name for name in history.network.points if any(name in each.points for each in history.solutions)
+    ]
+    while names:
+        sheet.need(CHART_MM + 3)
+        depth = min(int((sheet.room_mm - 2.5) / CHART_MM), -(-len(names) // CHARTS_ACROSS))
+        with chart(sheet, depth * CHART_MM, depth, CHARTS_ACROSS) as panels:
+            for axes, name in zip(panels, names, strict=False):
+                _draw_point(axes, history, name)
+        names = names[depth * CHARTS_ACROSS :]
+    shown = [
+        at
+        for at, name in enumerate(heading)
+        if name not in ("water_level", "temperature", "role") and any(row[at] is not None for row in rows)
+    ]
+    titles = {
+        "epoch": words("page.epoch"),
+        "date": words("page.date"),
+        "point": words("common.point"),
+        "verdict": words("report.verdict"),
+        "alarm": "",
+    }
+    order = {name: rank for rank, name in enumerate(history.network.points)}
+    rows.sort(key=lambda row: order[str(row[heading.index("point")])])
+    cells = [
+        printed_cells(
+            [heading[at] for at in shown], [str(row[at])[-30:] if not at else row[at] for at in shown], words
+        )
+        for row in rows
+    ]
+    sheet.table([titles.get(str(heading[at]), str(heading[at])) for at in shown], in_fives(cells))
+    document.save_pdf(
+        path, sheet, Stationery(history.network.name, "", lang, paper), conventions(history.network, words)
+    )

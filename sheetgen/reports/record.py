@@ -1,0 +1,55 @@
+"""The one-page record of a check, to sign and file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from sheetgen.evaluation.result import CheckResult, counts_sentence, shown
+from sheetgen.forms import layout
+from sheetgen.forms.layout import Entry, Row, shortened
+from sheetgen.pack.format import Pack
+from sheetgen.render.page import Stationery
+from sheetgen.reports import document
+
+MOST_WARNINGS = 6
+SIGNING_MM = 12.0
+
+
+def write_record(path: Path, pack: Pack, result: CheckResult, files: Sequence[str]) -> None:
+    lang, paper = pack.options["lang"], pack.options["paper"]
+    sheet = document.start("", lang, paper)
+    words, room = sheet.words, sheet.paper.characters
+    sheet.form["title"] = words("check.title")
+    sheet.prose(
+        f"{words('check.slips', count=len(result.wrong))} " * bool(result.wrong) + result.conclusion,
+        bold=True,
+    )
+    sheet.prose(counts_sentence(result, words))
+    sheet.prose(shortened(words("check.files", files=", ".join(files)), 2 * room))
+    hidden = len(result.warnings) - MOST_WARNINGS
+    if result.warnings:
+        sheet.prose(
+            "\n".join(result.warnings[:MOST_WARNINGS] + [words("check.more", count=hidden)] * (hidden > 0))
+        )
+    signing = [
+        Row([words(f"page.{key}"), " " * (room - 20)], SIGNING_MM)
+        for key in ("epoch", "date", "calculator", "checker")
+    ]
+    signing.append(Row([words("check.signature"), ""], SIGNING_MM))
+    lines_left = int((sheet.room_mm - len(signing) * SIGNING_MM - 20) / layout.PRINTED_ROW_MM)
+    blocks: list[list[list[Entry]]] = []
+    for slip in result.wrong:
+        lines: list[list[Entry]] = [
+            [
+                slip.cell,
+                shortened(slip.name, 40),
+                *(shortened(shown(pack, slip.cell, each), 20) for each in (slip.entered, slip.expected)),
+            ]
+        ]
+        lines += [["", shortened(cause, room - 12), None, None] for cause in slip.causes[:1]]
+        if (lines_left := lines_left - len(lines)) >= 0:
+            blocks.append(lines)
+    sheet.table([words(f"check.{key}") for key in ("blank", "what", "entered", "expected")], blocks)
+    if len(blocks) < len(result.wrong):
+        sheet.prose(words("check.more", count=len(result.wrong) - len(blocks)))
+    sheet.table(["", ""], [[row] for row in signing])
+    document.save_pdf(path, sheet, Stationery(pack.name, pack.hash, lang, paper))
