@@ -1,0 +1,240 @@
+"""Simulated hand calculators. They work in decimal arithmetic from the pack's printed constants alone,
+with their own reading of the rules, and can be made to slip."""
+
+import math
+from decimal import ROUND_HALF_EVEN, ROUND_HALF_UP, Decimal
+
+from sheetgen.forms.layout import is_blank, labels_on
+
+# Whether each product is rounded, and the rule for halves.
+HABITS = [(rounds, halves) for rounds in (False, True) for halves in (ROUND_HALF_UP, ROUND_HALF_EVEN)]
+
+
+def exact(number):
+    return Decimal(repr(number))
+
+
+def crew_path(pack, inputs, more_pairs=()):
+    """The blanks of the epoch's sheets, and of the pairs' sheets that the inputs choose."""
+    numbers = {int(inputs[label]) for label, source in pack.inputs.items() if source[0] in ("pair", "choice")}
+    references = [form for form in pack.forms if len(form["code"]) == 2]
+    forms = [form for form in pack.forms if form["printing"] == "epoch"]
+    forms += [references[number - 1] for number in {*numbers, *more_pairs} if number]
+    labels = {label for form in forms for page in form["pages"] for label in labels_on(page)}
+    return [blank for blank in pack.blanks.values() if blank.label in labels]
+
+
+class Calculator:
+    def __init__(self, rounds_products=False, halves=ROUND_HALF_UP):
+        self.rounds_products, self.halves = rounds_products, halves
+
+    def write(self, blank, value):
+        scale = 3600 if blank.unit == "dms" else 1
+        return (value * scale).quantize(Decimal(1).scaleb(-blank.decimals), self.halves) / scale
+
+    def product(self, term, written):
+        coefficient, *names = term
+        if names and names[-1][0] == "?" and not written[names.pop()[1:]]:
+            return Decimal(0)
+        added = [
+            -written[name[1:]] if name[0] == "-" else written[name] for name in names if name[0] not in "*/"
+        ]
+        value = exact(coefficient) * (sum(added) if added else 1)
+        for name in names:
+            value = (
+                value * written[name[1:]]
+                if name[0] == "*"
+                else value / written[name[1:]]
+                if name[0] == "/"
+                else value
+            )
+        return value
+
+    def work(self, blank, written, terms=None):
+        terms = blank.terms if terms is None else terms
+        if blank.op == "pick":
+            return self.write(blank, self.product(terms[1 + int(written[terms[0][1]])], written))
+        if blank.op == "first":
+            return written[terms[0][1]]
+        parts = [self.product(term, written) for term in terms]
+        if blank.op == "within":
+            pairs = zip(parts[::2], parts[1::2], strict=True)
+            return Decimal(all(abs(value) <= max(limit, exact(blank.floor)) for value, limit in pairs))
+        if self.rounds_products and blank.factor == 1 and blank.op in ("sum", "turn"):
+            parts = [self.write(blank, part) for part in parts]
+        total = (max(parts) - min(parts) if blank.op == "spread" else sum(parts, Decimal(0))) * exact(
+            blank.factor
+        )
+        period = exact(blank.period)
+        if blank.op in ("wrap", "turn"):
+            total -= period * math.floor(total / period + (Decimal("0.5") if blank.op == "wrap" else 0))
+        elif blank.op == "sqrt":
+            total = max(total, Decimal(0)).sqrt()
+        elif blank.op == "cos":
+            total = exact(math.cos(float(total / period) * math.tau))
+        return self.write(blank, total)
+
+    def fill(self, blanks, inputs, forced=None):
+        """`forced` gives slipped values, from which the calculator works on in good faith."""
+        written = {}
+        for blank in blanks:
+            if forced and blank.label in forced:
+                written[blank.label] = forced[blank.label]
+            elif blank.op == "input":
+                written[blank.label] = self.write(blank, exact(float(inputs[blank.label])))
+            else:
+                written[blank.label] = self.work(blank, written)
+        return written
+
+
+def as_floats(written):
+    return {label: float(value) for label, value in written.items()}
+
+
+class Slips:
+    """Makes each kind of slip at a blank where it can happen. A maker gives {label: wrong value} or None."""
+
+    KINDS = (
+        "sign",
+        "digits",
+        "decimal",
+        "skipped",
+        "twice",
+        "product_sign",
+        "neighbour",
+        "exchanged",
+        "miscopied",
+        "subtracted",
+        "wrapped",
+    )
+
+    def __init__(self, pack, blanks, chance):
+        self.chance = chance
+        self.blanks = [
+            each
+            for each in blanks
+            if each.op in ("sum", "wrap", "turn", "sqrt") and each.decimals and each.unit != "dms"
+        ]
+        by_label = {blank.label: blank for blank in self.blanks}
+        self.beside, self.below = {}, {}
+        for table in (
+            part
+            for form in pack.forms
+            for page in form["pages"]
+            for part in page["parts"]
+            if part["type"] == "table"
+        ):
+            grid = [
+                [by_label.get(entry[0]) if is_blank(entry) else None for entry in row[0]]
+                for row in table["rows"]
+            ]
+            for row, next_row in zip(grid, [*grid[1:], []], strict=True):
+                for blank, other in zip(row, row[1:], strict=False):
+                    if (
+                        blank
+                        and other
+                        and self._operands(blank) & self._operands(other)
+                        and len(blank.terms) > 1
+                    ):
+                        self.beside[blank.label] = other
+                self.below.update(
+                    (blank.label, other)
+                    for blank, other in zip(row, next_row, strict=False)
+                    if blank and other
+                )
+
+    @staticmethod
+    def _operands(blank):
+        return {name for term in blank.terms for name in term[1:]}
+
+    def make(self, kind, calculator, written):
+        """A slip larger than twice the tolerance at every blank that it touches."""
+        by_label = {blank.label: blank for blank in self.blanks}
+        while True:
+            blank = self.chance.choice(self.blanks)
+            made = getattr(self, f"_{kind}")(blank, calculator, written)
+            forced = made if isinstance(made, dict) or made is None else {blank.label: made}
+            if forced and all(
+                abs(by_label[label].gap(float(value), float(written[label])))
+                > 2 * by_label[label].tolerance + 1e-9
+                for label, value in forced.items()
+            ):
+                return forced
+
+    def _sign(self, blank, calculator, written):
+        return -written[blank.label]
+
+    def _decimal(self, blank, calculator, written):
+        return calculator.write(blank, written[blank.label].scaleb(self.chance.choice((1, -1))))
+
+    def _digits(self, blank, calculator, written):
+        letters = list(f"{written[blank.label]:f}")
+        places = [at for at, letter in enumerate(letters) if letter.isdigit()]
+        rank = self.chance.randrange(len(places) - 1) if len(places) > 1 else None
+        if rank is None:
+            return None
+        first, second = places[rank], places[rank + 1]
+        letters[first], letters[second] = letters[second], letters[first]
+        return Decimal("".join(letters))
+
+    def _with_one_term_times(self, times, blank, calculator, written):
+        if len(blank.terms) < 3:
+            return None
+        terms = [list(term) for term in blank.terms]
+        self.chance.choice(terms)[0] *= times
+        return calculator.work(blank, written, terms)
+
+    def _skipped(self, *where):
+        return self._with_one_term_times(0, *where)
+
+    def _twice(self, *where):
+        return self._with_one_term_times(2, *where)
+
+    def _product_sign(self, *where):
+        return self._with_one_term_times(-1, *where)
+
+    def _neighbour(self, blank, calculator, written):
+        other = self.beside.get(blank.label)
+        if other is None or "control" in (blank.role, other.role):
+            return None
+        # Its own first term stays where that is a number brought forward or copied, not a product.
+        carries = blank.terms[0][0] == 1 and other.terms[0][0] == 1
+        return calculator.work(blank, written, [blank.terms[0], *other.terms[1:]] if carries else other.terms)
+
+    def _exchanged(self, blank, calculator, written):
+        other = self.beside.get(blank.label)
+        if other is None or blank.label in self._operands(other):
+            return None
+        return {blank.label: written[other.label], other.label: written[blank.label]}
+
+    def _miscopied(self, blank, calculator, written):
+        if (
+            [list(term[:1]) for term in blank.terms] != [[1]]
+            or len(blank.terms[0]) != 2
+            or blank.factor != 1
+            or blank.op != "sum"
+        ):
+            return None
+        other = self.below.get(blank.label)
+        if other is not None and len(other.terms) == 1 and self.chance.random() < 0.5:
+            return written[other.label]
+        return written[blank.label] + self.chance.choice((-5, -3, 3, 5)) * Decimal(1).scaleb(
+            self.chance.randrange(3) - blank.decimals
+        )
+
+    def _subtracted(self, blank, calculator, written):
+        if not blank.period or len(blank.terms) != 2:
+            return None
+        if self.chance.random() < 0.3:
+            return calculator.work(
+                blank, written, [blank.terms[0], [-blank.terms[1][0], *blank.terms[1][1:]]]
+            )
+        return written[blank.label] + Decimal(1).scaleb(self.chance.randrange(1, 4) - blank.decimals)
+
+    def _wrapped(self, blank, calculator, written):
+        if not blank.period:
+            return None
+        # A forgotten circle, or one of 360 in place of 400.
+        return written[blank.label] + exact(blank.period) * self.chance.choice((1, -1)) / (
+            1 if blank.op == "wrap" else 10
+        )
