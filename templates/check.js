@@ -52,7 +52,7 @@ function judge(blanks, entries) {
   const get = (label) => used.get(label) ?? NaN;
   for (let blank of blanks) {
     if (blank.op === "first") {
-      const term = blank.terms.find((each, at) => (at ? entries : used).has(each[1])) ?? blank.terms[0];
+      const term = blank.terms.find(([, source], at) => (at ? entries.has(source) && entries.get(source) === entries.get(blank.label) : used.has(source))) ?? blank.terms[0];
       blank = { ...blank, terms: [term] };
     }
     const names = blank.op === "input" ? [] : blank.names.filter((name) => used.has(name));
@@ -83,12 +83,12 @@ function judge(blanks, entries) {
     const entered = entries.get(label);
     used.set(label, entered);
     if (Number.isNaN(expected)) { verdicts.set(label, { state: blank.op === "input" ? "given" : "unchecked" }); continue; }
-    const fits = ([value, inherited]) => gap(blank, entered, value) <= blank.tolerance + SIGMAS * Math.sqrt(inherited) + 1e-4 * step(blank);
+    const fits = ([value, inherited]) => gap(blank, entered, value) <= blank.tolerance + SIGMAS * Math.sqrt(inherited) + 1e-4 * step(blank) + 1e-10 * Math.abs(entered);
     const subsets = tainted.length > MOST_MIXED ? [[], tainted] : tainted.reduce((all, name) => [...all, ...all.map((each) => [...each, name])], [[]]);
     const matches = subsets.map(worked).filter(fits).map(([value]) => value);
     const nearest = matches.sort((a, b) => gap(blank, entered, a) - gap(blank, entered, b))[0];
     if (!matches.length) right.set(label, [rounded(blank, corrected), correctedSpread + own]);
-    else if (gap(blank, nearest, corrected) > 1e-4 * step(blank)) right.set(label, [entered + corrected - nearest, correctedSpread + own]);
+    else if (Math.min(gap(blank, entered, corrected) - blank.tolerance, gap(blank, nearest, corrected)) > 1e-4 * step(blank)) right.set(label, [entered + corrected - nearest, correctedSpread + own]);
     if (right.has(label) && Number.isNaN(corrected)) right.delete(label);
     const beyond = blank.role === "test" && Math.abs(entered) > blank.limit && !right.has(label);
     verdicts.set(label, { state: matches.length ? (beyond ? "beyond" : "right") : "wrong", expected });
@@ -151,7 +151,7 @@ async function start() {
       if (input.value.trim()) state.typed[blank.label] = input.value; else delete state.typed[blank.label];
       store(), mark();
     };
-    input.onkeydown = (event) => event.key === "Enter" && row.nextSibling?.querySelector("input").focus();
+    input.onkeydown = (event) => { if (event.key === "Enter") row.nextSibling?.querySelector("input").focus(); };
     // A phone's number pad often has no minus.
     const flip = () => { input.value = /^[-−]/.test(input.value) ? input.value.slice(1) : `-${input.value}`; input.focus(); input.oninput(); };
     row.append(label, make("button", { textContent: "±", tabIndex: -1, onclick: flip }), input, make("output"));

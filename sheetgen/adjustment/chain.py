@@ -186,6 +186,9 @@ def _require_datum(datum: Datum, fixed: list[str]) -> None:
     if datum.is_fixed_by(fixed):
         return
     network = datum.equations.network
+    shifts = [each for each in datum.equations.unknowns if each.is_shift]
+    if len({each.point for each in shifts}) == 1:
+        raise Undetermined(network, shifts)
     lead = "the held marks fix only part of the datum, and " if network.with_role("held") else ""
     raise refusal(
         network.place,

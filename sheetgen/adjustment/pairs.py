@@ -11,6 +11,8 @@ from sheetgen.adjustment.chain import Adjustment
 ZERO_WITHIN_ERRORS = 2.5
 ROUNDING_BUDGET_MM = 0.05
 CONFIRMATIONS_NEEDED = 2
+# With a smaller redundancy m0 is too rough to judge by, and the expected one stands in.
+LEAST_REDUNDANCY_FOR_M0 = 5
 
 
 class Ranked(NamedTuple):
@@ -42,6 +44,7 @@ class PairVerdict(NamedTuple):
 def pair_rule(adjustment: Adjustment, unknowns: np.ndarray, m0: float) -> PairVerdict | None:
     """The accepted pair on which most fixed points come out as zero; of those, the most accurate."""
     datum, fixed = adjustment.datum, adjustment.fixed_points
+    m0 = m0 if adjustment.first.redundancy >= LEAST_REDUNDANCY_FOR_M0 else adjustment.unit_sigma
     owners = np.array(
         [index for index, point in enumerate(fixed) for _ in adjustment.equations.columns_of(point)],
         dtype=int,

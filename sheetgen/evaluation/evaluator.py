@@ -37,7 +37,13 @@ class Evaluation:
     given: list[str] = field(default_factory=list)
 
     def allowance(self, blank: Blank, variance: float) -> float:
-        return blank.tolerance + SIGMAS * math.sqrt(variance) + 1e-4 * blank.step
+        """A pocket calculator keeps ten figures, which matters once a gross slip has made the numbers huge."""
+        return (
+            blank.tolerance
+            + SIGMAS * math.sqrt(variance)
+            + 1e-4 * blank.step
+            + 1e-10 * abs(self.used[blank.label])
+        )
 
     def _worked(self, blank: Blank, names: Sequence[str], mended: Sequence[str] = ()) -> Worked | None:
         """The rule's value with the operands in `mended` put right, and the variance that it inherits."""
@@ -89,13 +95,13 @@ class Evaluation:
                 self.given.append(label)
                 return
         if blank.op == "first":
-            # A spare table counts only if somebody has filled it in.
-            sources = [
+            # Without the first source, a later one may or may not be the one used: it can confirm, but not accuse.
+            later = [
                 term
-                for rank, term in enumerate(blank.terms)
-                if term[1] in (self.entries if rank else self.used)
+                for term in blank.terms[1:]
+                if entered is not None and self.entries.get(term[1]) == entered
             ]
-            blank = blank._replace(terms=sources[:1])
+            blank = blank._replace(terms=blank.terms[:1] if blank.terms[0][1] in self.used else later)
         names = list(dict.fromkeys(operands(blank.terms))) if self.variances or self.right else []
         expected = self._worked(blank, names)
         if expected is None:
@@ -136,6 +142,8 @@ class Evaluation:
             if corrected:
                 self.right[blank.label] = self._as_written(blank, corrected)
             return
+        if corrected and abs(blank.gap(entered, corrected.value)) <= blank.tolerance + 1e-4 * blank.step:
+            return  # the slips before it left no mark on it
         nearest = min(matches, key=lambda value: abs(blank.gap(entered, value)))
         if corrected and abs(drift := blank.gap(corrected.value, nearest)) > 1e-4 * blank.step:
             self.right[blank.label] = Worked(entered + drift, self._as_written(blank, corrected).variance)

@@ -276,7 +276,7 @@ def gama_network(content: bytes, file: str, test_fixed: bool = False) -> Network
             problems.add(
                 each.place, f"{each} has no stdev", "Add stdev, dist, or a default in <points-observations>"
             )
-    stations = {each.station for each in active if each.kind != "height"}
+    stations = {each.station for each in active if each.kind == "direction"}
     points = {}
     for name, element in declared.items():
         if name in observed:

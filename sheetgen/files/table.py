@@ -11,18 +11,13 @@ from typing import NamedTuple
 
 from sheetgen import limits
 from sheetgen.errors import BadValue, Place, Problems, did_you_mean, refusal
-from sheetgen.files import values
+from sheetgen.files import spaced, values
 from sheetgen.files.spreadsheet import Grid, Unusable, is_workbook, read_workbook
 from sheetgen.files.text import decode, read_bytes
 
 HEADER_WITHIN_LINES = 100
 _DELIMITERS = ("\t", ";", ",", "|")
 _UNIT = re.compile(r"[\[(]([^\])]*)[\])]\s*$")
-_WORD = re.compile(r'"[^"]*"|\S+')
-_HEADING_WORD = re.compile(r'"[^"]*"|\S+(?: [\[(][^\])]*[\])])?')
-_SPACED_ANGLE = re.compile(
-    r"""(?<!\S)[-+−]?\d{1,3}(?:[°g] \d\d?['′c] \d\d?(?:[.,]\d+)?\S{0,2}| \d\d? \d\d?(?:[.,]\d+)?)(?=\s+[^\s\d]|\s+\d*[.,]|\s*$)"""
-)
 
 
 def plain(word: str) -> str:
@@ -178,7 +173,7 @@ def _is_comment(line: str) -> bool:
 def _headings(line: str, delimiter: str) -> list[str]:
     line = line.lstrip("# ") if line.lstrip().startswith("# ") else line
     if delimiter == " ":
-        return [word.strip('"') for word in _HEADING_WORD.findall(line)]
+        return [heading.text for heading in spaced.headings(line)]
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
 
 
@@ -250,53 +245,15 @@ def _split_at_delimiter(lines: list[str], header_at: int, delimiter: str, width:
 
 
 def _split_at_spaces(lines: list[str], header_at: int, layout: Layout, table: Table) -> Grid:
-    spans = [
-        match.span()
-        for match in _HEADING_WORD.finditer(re.sub(r"^\s*# ", lambda m: " " * len(m[0]), lines[header_at]))
-    ]
-    names = [layout.recognise(lines[header_at][start:end].strip('"')) for start, end in spans]
-    grid = []
+    headings = spaced.headings(lines[header_at])
+    names, grid = [layout.recognise(heading.text) for heading in headings], []
     for line, text in enumerate(lines[header_at + 1 :], header_at + 2):
         if text.strip(" \t-=") and not _is_comment(text):
             with table.problems.at(Place(table.file, line)):
                 grid.append(
-                    (line, _words_in_columns(text[:20_000].split(" # ")[0], spans, names, layout.often_empty))
+                    (line, spaced.cells(text[:20_000].split(" # ")[0], headings, names, layout.often_empty))
                 )
     return grid
-
-
-def _words_in_columns(
-    text: str, spans: list[tuple[int, int]], names: list[str | None], often_empty: str
-) -> list[str]:
-    """Spaces show neither an empty cell nor the spaces within one. Accept a row only if its reading is plain."""
-    matches = list(_WORD.finditer(text))
-    angle = _SPACED_ANGLE.search(text) if "value" in names else None
-    if angle and len(matches) - 2 >= len(spans) - (often_empty in names):
-        matches = sorted(
-            [angle, *(each for each in matches if not angle.start() <= each.start() < angle.end())],
-            key=re.Match.start,
-        )
-    words = [match[0].strip('"') for match in matches]
-    if len(words) == len(spans) or (len(words) > len(spans) and names[-1] is None):
-        return words
-    under = [
-        [at for at, (start, end) in enumerate(spans) if each.start() == start or each.end() == end]
-        for each in matches
-    ]
-    if all(len(columns) == 1 for columns in under) and len({columns[0] for columns in under}) == len(words):
-        by_column = {columns[0]: word for columns, word in zip(under, words, strict=True)}
-        return [by_column.get(at, "") for at in range(len(spans))]
-    if len(words) < len(spans) == len(text.split(" ")) and '"' not in text:
-        return text.split(" ")
-    if len(words) == len(spans) - 1 and often_empty in names:
-        at = names.index(often_empty)
-        return [*words[:at], "", *words[at:]]
-    if len(words) < len(spans) and not any(names[len(words) :]):
-        return words
-    raise BadValue(
-        f"the row has {len(words)} words and the header {len(spans)}, so its columns cannot be told apart",
-        "Line the columns up under their headings, write - in empty cells, or part the fields by semicolons",
-    )
 
 
 def _add_rows(table: Table, grid: Grid, headings: list[str], layout: Layout) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 from sheetgen.forms import layout
 from sheetgen.forms.flow import Flow
 from sheetgen.forms.layout import Entry, Form, Paper
+from sheetgen.forms.prose import wrapped
 from sheetgen.forms.rules import SUMS, Blank, Term, is_change_of_unit, operands, rounding_allowance
 from sheetgen.language import Words
 from sheetgen.notation import decimals_used
@@ -61,7 +62,7 @@ class Book:
             "printing": printing,
             "round": round,
             "calculator": calculator,
-            "note": layout.wrapped(note, self.paper),
+            "note": wrapped(note, self.paper),
             "pages": [],
         }
         self.forms.append(form)

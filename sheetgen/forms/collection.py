@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from sheetgen.adjustment.equations import Unknown
-from sheetgen.adjustment.pairs import CONFIRMATIONS_NEEDED, ZERO_WITHIN_ERRORS
+from sheetgen.adjustment.pairs import CONFIRMATIONS_NEEDED, LEAST_REDUNDANCY_FOR_M0, ZERO_WITHIN_ERRORS
 from sheetgen.forms import first_order
-from sheetgen.forms.book import Label, Sheet, cell, total
+from sheetgen.forms.book import Label, Sheet, cell, product, total
 from sheetgen.forms.job import Job
 from sheetgen.forms.layout import Entry, constant
 from sheetgen.forms.precision import RESULT_DECIMALS
@@ -42,14 +42,25 @@ def _points_table(
     )
 
 
+def _write_scale(job: Job, sheet: Sheet) -> str:
+    assert job.m0
+    factor, m0 = job.words.number(ZERO_WITHIN_ERRORS, 1), sheet.blanks[job.m0]
+    text, terms = f"M = {factor}·m0", product(ZERO_WITHIN_ERRORS, job.m0)
+    if job.adjustment.first.redundancy < LEAST_REDUNDANCY_FOR_M0:
+        expected = m0.rounded(job.adjustment.unit_sigma)
+        text = job.words("m0.expected_scale", factor=factor, expected=job.words.number(expected, m0.decimals))
+        terms = [[ZERO_WITHIN_ERRORS * expected]]
+    scale = sheet.like(job.m0, "M", terms)
+    sheet.table(["", ""], [[[text, (scale,)]]])
+    return scale
+
+
 def write_collection(job: Job, spares: dict[int, list[str]]) -> tuple[Shifts, str]:
     """Gives the shifts on the working pair, and the blank M that scales √Q into a limit."""
     job.crew.next_round()
     sheet = job.sheet("K", "collection", datum=first_order.datum_phrase(job))
     first_order.write_m0(job, sheet)
-    assert job.m0
-    scale = sheet.like(job.m0, "M", [[ZERO_WITHIN_ERRORS, job.m0]])
-    sheet.table(["", ""], [[[f"M = {job.words.number(ZERO_WITHIN_ERRORS, 1)}·m0", (scale,)]]])
+    scale = _write_scale(job, sheet) if job.adjustment.fixed_points else ""
     shifts: Shifts = {}
 
     def gather(column: int) -> list[Entry]:

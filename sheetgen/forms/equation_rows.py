@@ -8,7 +8,6 @@ from sheetgen.forms.job import Job
 from sheetgen.forms.layout import Entry, Row, constant, multiplier
 from sheetgen.forms.precision import digits_for
 from sheetgen.forms.rules import ROUNDING_SIGMAS, Term, operands
-from sheetgen.network.kinds import KINDS
 
 LETTERS = {"x": "a", "y": "b", "h": "c", "p": "n"}
 TILT_DECIMALS = 4
@@ -99,12 +98,12 @@ class EquationRows:
             coefficients = [self._gradient(row, leg, axis) for leg in legs for axis in self.axes]
             named = f"→{legs[0].end}" if legs and not legs[0].start else sight
             return [Row([number, named, *coefficients, *tilts, *cells])]
-        symbol = KINDS[self.job.network.observations[row].kind].symbol
+        mark = self.job.network.mark(self.job.network.observations[row].kind)
         first, second = (
             [f"{leg.start}→{leg.end}", *(self._gradient(row, leg, axis) for axis in self.axes)]
             for leg in legs
         )
-        first[0], second[0] = f"{symbol} {first[0]}".strip(), f"+ {second[0]}"
+        first[0], second[0] = f"{first[0]}{mark}", f"+ {second[0]}"
         return [
             Row([number, *first, *[""] * (len(tilts) + len(cells))]),
             Row(["", *second, *tilts, *cells], heavy=False),

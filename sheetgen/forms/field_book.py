@@ -43,11 +43,15 @@ def _target_block(
 ) -> list[Row]:
     """`zeros` holds each set's mean reading of the station's first direction, once that has been written."""
     each, units, words = job.network.observations[row], job.network.angle_units, job.words
-    large = reading_fields(job, each.kind)
+    of_mean = reading_fields(job, each.kind)
+    # A single reading has at most tenths of the small unit, though a mean may have hundredths.
+    coarser = job.precision.reading_decimals[each.kind] - 1
+    large = of_mean | {"decimals": of_mean["decimals"] - coarser}
     small: dict[str, Any] = job.precision.fields(row) | {
         "op": "wrap",
         "period": units.circle * units.small_per_large,
         "digits": 2,
+        "decimals": 1,
     }
     finer = large | {"decimals": large["decimals"] + 1, "op": "turn", "period": units.circle}
     is_zero = each.kind == "direction" and not zeros
@@ -94,7 +98,7 @@ def _target_block(
     if gaps:
         terms.append([1 / sets / units.small_per_large, *gaps])
     means[row] = sheet.compute(
-        words("field.mean_of", number=each.number), terms, op="turn", period=units.circle, **large
+        words("field.mean_of", number=each.number), terms, op="turn", period=units.circle, **of_mean
     )
     text = words("field.mean_zero") if is_zero else words("field.mean", sets=sets)
     return [*lines, Row([*job.keys(row), text, None, None, None, (means[row],), ""], heavy=False)]

@@ -37,10 +37,7 @@ def write_unknowns(job: Job) -> None:
     first = job.adjustment.first
     cracovian = of_differences(job, first.rows, on_working_pair(job, first.cracovian.T).T, first.columns)
     single = len(job.adjustment.free_points) == 1 and len(job.network.direction_sets) == 1
-    source = job.words("first.from_tilt" if job.adjustment.tilts else "first.from_readings")
-    write_shared(
-        job, cracovian, "T", "resection" if single else "first", datum=datum_phrase(job), source=source
-    )
+    write_shared(job, cracovian, "T", "resection" if single else "first", datum=datum_phrase(job))
 
 
 def residual_blocks(job: Job) -> list[list[int]]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from sheetgen.forms import layout
 from sheetgen.forms.layout import Drawing, Entry, Form, Paper, Part, Row
+from sheetgen.forms.prose import wrapped
 from sheetgen.forms.rules import Blank
 from sheetgen.notation import fixed
 
@@ -63,7 +64,7 @@ class Flow:
 
     def prose(self, text: str, bold: bool = False, keep_mm: float = 0.0) -> None:
         """`keep_mm` of what follows stays on the same page."""
-        lines = layout.wrapped(text, self.paper, bold)
+        lines = wrapped(text, self.paper, bold)
         self.need(min(len(lines), 3) * layout.LINE_MM + layout.GAP_MM + keep_mm)
         while lines:
             self.need(layout.LINE_MM + layout.GAP_MM)
@@ -119,13 +120,23 @@ class Flow:
             ):
                 panels.append(list(range(keys)))
             panels[-1].append(column)
-        for panel in panels:
-            cut = [
-                [row._replace(entries=[row.entries[each] for each in panel]) for row in block]
-                for block in laid
-            ]
-            titles = [headings[each] for each in panel]
-            self._run(titles, self.widths(titles, [row for block in cut for row in block]), cut)
+        frame_mm = layout.heading_mm(headings) + layout.GAP_MM
+        batches: list[list[list[Row]]] = [[]]
+        for block in laid:
+            height_mm = frame_mm + sum(row.height_mm for each in (*batches[-1], block) for row in each)
+            if batches[-1] and height_mm * len(panels) > self.page_mm - 2 * layout.LINE_MM:
+                batches.append([])
+            batches[-1].append(block)
+        # The panels of the same rows share a page, so that nobody leafs back and forth within one sum.
+        for batch in batches:
+            self.need(len(panels) * (frame_mm + sum(row.height_mm for block in batch for row in block)))
+            for panel in panels:
+                cut = [
+                    [row._replace(entries=[row.entries[each] for each in panel]) for row in block]
+                    for block in batch
+                ]
+                titles = [headings[each] for each in panel]
+                self._run(titles, self.widths(titles, [row for block in cut for row in block]), cut)
 
     def _roomier(self, widths: list[int], blocks: list[list[Row]]) -> list[int]:
         """Spare width goes to the blanks first, for cold hands, and then between the figures."""

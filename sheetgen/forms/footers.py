@@ -4,17 +4,22 @@ from collections.abc import Iterable
 
 from sheetgen.forms import layout
 from sheetgen.forms.book import Book
+from sheetgen.forms.prose import wrapped
 from sheetgen.forms.rules import Blank, is_copy, operands
 from sheetgen.forms.work import is_reference_sheet
 from sheetgen.language import Words
-from sheetgen.network.kinds import KINDS
+from sheetgen.network.kinds import KINDS, TRIGONOMETRIC
 from sheetgen.network.model import Network
 
 MOST_SHEETS_NAMED = 6
 
 
 def conventions(network: Network, words: Words) -> str:
-    units = [network.units(kind) for kind in KINDS if kind in network.kinds]
+    kinds = [kind for kind in KINDS if kind in network.kinds]
+    units = [network.units(kind) for kind in kinds] + [network.angle_units] * bool(
+        network.kinds & TRIGONOMETRIC
+    )
+    marks = [f"{network.mark(kind).strip()} {words(f'kind.{kind}')}" for kind in kinds if network.mark(kind)]
     read = dict.fromkeys(words("page.dms") if each.large == "dms" else each.large for each in units)
     differenced = dict.fromkeys(each.small for each in units)
     sees = "".join(KINDS[kind].sees for kind in network.kinds)
@@ -24,20 +29,23 @@ def conventions(network: Network, words: Words) -> str:
     axes += [words("page.across")] * ("p" in sees) + [words("page.up")] * ("h" in sees)
     return words(
         "page.conventions", read=", ".join(read), differenced=", ".join(differenced), axes=", ".join(axes)
-    )
+    ) + f" {', '.join(marks)}." * bool(marks)
 
 
 def _decimals(blanks: Iterable[Blank], words: Words) -> str:
     """For what is computed on the page. A copy keeps the decimals of its original."""
-    symbols: dict[int, dict[str, None]] = {}
+    found: dict[str, dict[tuple[str, int], None]] = {}
     for blank in blanks:
-        if (
-            blank.decimals
-            and blank.op != "input"
-            and blank.role != "control"
-            and (blank.role == "result" or not is_copy(blank))
-        ):
-            symbols.setdefault(blank.decimals, {})[blank.name.split()[0].rstrip(",")] = None
+        computed = (
+            blank.op != "input" and blank.role != "control" and (blank.role == "result" or not is_copy(blank))
+        )
+        if computed and blank.decimals:
+            found.setdefault(blank.name.split()[0].rstrip(","), {})[blank.unit, blank.decimals] = None
+    symbols: dict[int, dict[str, None]] = {}
+    for symbol, sizes in found.items():
+        alike = len({decimals for _, decimals in sizes}) == 1
+        for unit, decimals in sizes:
+            symbols.setdefault(decimals, {})[symbol if alike else f"{symbol} ({unit})"] = None
     counts = [f"{', '.join(names)} – {count}" for count, names in sorted(symbols.items())]
     return words("page.decimals", counts="; ".join(counts)) if counts else ""
 
@@ -62,11 +70,11 @@ def write_footers(book: Book, network: Network) -> None:
             if home[label] != home[blank.label]:
                 users.setdefault(label, set()).add(home[blank.label])
                 sources.setdefault(blank.label, set()).add(home[label])
-    signs = conventions(network, words)
+    signs = f"{conventions(network, words)} {words('page.symbols')}"
     for page in (page for form in book.forms for page in form["pages"]):
         labels = list(layout.labels_on(page))
         texts = [_decimals((book.blanks[label] for label in labels), words)]
         for key, links in (("page.comes_from", sources), ("page.goes_to", users)):
             if sheets := {sheet for label in labels for sheet in links.get(label, ())}:
                 texts.append(words(key, sheets=_named(sheets)))
-        page["footer"] = layout.wrapped(" ".join([*texts, signs]).strip(), book.paper)
+        page["footer"] = wrapped(" ".join([*texts, signs]).strip(), book.paper)

@@ -11,7 +11,6 @@ from sheetgen.forms.book import Book, Label, Sheet
 from sheetgen.forms.crew import Crew
 from sheetgen.forms.layout import Entry, constant
 from sheetgen.forms.precision import Precision
-from sheetgen.network.kinds import KINDS
 
 
 @dataclass
@@ -43,6 +42,7 @@ class Job:
         self, code: str, key: str, calculator: int = 0, printing: str = "epoch", **fields: object
     ) -> Sheet:
         """A form of the current round, with the catalogue's title and note for `key`."""
+        fields["source"] = self.words("first.from_tilt" if self.adjustment.tilts else "first.from_readings")
         title, note = (self.words(f"{key}.{part}", **fields) for part in ("title", "note"))
         return self.book.sheet(code, title, note, printing, self.crew.round, calculator)
 
@@ -52,7 +52,7 @@ class Job:
     def keys(self, row: int) -> list[Entry]:
         """The two cells that start an observation's row."""
         each = self.network.observations[row]
-        return [constant(each.number, 0), f"{KINDS[each.kind].symbol} {each.sight}".strip()]
+        return [constant(each.number, 0), each.sight + self.network.mark(each.kind)]
 
     @property
     def key_headings(self) -> list[str]:

@@ -4,7 +4,6 @@ Tables are set in a fixed-width font, so a width is a count of characters and a 
 """
 
 import math
-import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal, NamedTuple, TypedDict
 
@@ -172,17 +171,6 @@ def body_top_mm(form: Form) -> float:
 
 def body_bottom_mm(paper: Paper) -> float:
     return paper.height_mm - MARGIN_MM - FOOTER_LINES * LINE_MM
-
-
-def wrapped(text: str, paper: Paper, bold: bool = False) -> list[str]:
-    """Prose is in a proportional font, a little narrower on average than the tables', unless it is mostly capitals."""
-    capitals = sum(letter.isupper() or not letter.isascii() for letter in text) / max(len(text), 1)
-    share = (0.95 if bold else 1.08) - 0.5 * capitals
-    return [
-        line
-        for paragraph in text.split("\n")
-        for line in textwrap.wrap(paragraph, int(paper.characters * share))
-    ]
 
 
 def shortened(text: str, most: int) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sheetgen.adjustment.chain import Adjustment
+from sheetgen.adjustment.marks import sights_to_marks
 from sheetgen.network.kinds import TRIGONOMETRIC
 from sheetgen.network.weights import difference_sigma
 from sheetgen.notation import decimals_used
@@ -41,6 +42,8 @@ class Precision:
     def __init__(self, adjustment: Adjustment) -> None:
         self.adjustment, self.network = adjustment, adjustment.network
         self.shift_mm = self.network.largest_shift_mm / 2
+        # The search for a moved mark divides residuals by small shares, which magnifies their rounding.
+        self._extra = int(bool(sights_to_marks(adjustment)))
         self.shift_digits = digits_for(3 * self.network.largest_shift_mm)
         self._shifts = [column for each, column in adjustment.equations.column.items() if each.is_shift]
 
@@ -96,7 +99,7 @@ class Precision:
         """Of θ, reduced differences and residuals. Kinds that share a unit share their decimals."""
         needed = {
             kind: max(
-                min(decimals_of_step(self._least_sigma(kind) / 50), 4),
+                min(decimals_of_step(self._least_sigma(kind) / 50), 4) + self._extra,
                 decimals_for(1.5 * self.row_gains[rows].max()),
                 self.reading_decimals[kind],
             )
@@ -112,7 +115,7 @@ class Precision:
         return {
             kind: max(
                 decimals_for(2 * self.shift_mm * self.row_gains[rows].max()),
-                min(decimals_for(2 * self.shift_mm, self._least_sigma(kind) / 50), 6),
+                min(decimals_for(2 * self.shift_mm, self._least_sigma(kind) / 50), 6) + self._extra,
             )
             for kind, rows in self._by_kind.items()
         }
@@ -128,8 +131,9 @@ class Precision:
         budget_mm = (
             LARGE_TABLE_MM if len(operand_sizes) * len(columns) > LARGE_TABLE_ENTRIES else LARGE_TABLE_MM / 2
         )
+        budget_mm /= 10**self._extra
         size = float(np.linalg.norm(operand_sizes))
-        return [decimals_for(size * self.unknown_gains[column], budget_mm) for column in columns]
+        return [max(decimals_for(size * self.unknown_gains[column], budget_mm), 3) for column in columns]
 
     def fields(self, row: int, working: bool = False) -> dict[str, Any]:
         """The unit and size of a blank that holds this row's difference."""

@@ -164,7 +164,7 @@ class Readings:
         if self.raised:
             middle += self._heights(sheet, row, terms) if each.kind in SLOPING else [""] * 4
         wrapping = {"op": "wrap", "period": units.circle * units.small_per_large} if units.circle else {}
-        size = job.precision.fields(row, working=self.raised and each.kind in SLOPING)
+        size = job.precision.fields(row, working=self.raised)
         job.differences[row] = (
             sheet.compute(f"dl {each.number}", terms, factor=units.small_per_large, **wrapping, **size)
             if terms

@@ -113,9 +113,9 @@ class SecondOrder:
                 check += product(-line[-1][0], self.reduced[row])
             limit = rounding_allowance(len(group.rows) * (len(index) + 1)) * 10.0**-SHIFT_DECIMALS
             control = sheet.control(f"{job.words('common.control')} {name}", check, limit, SHIFT_DECIMALS)
-            closing += [(control,), sheet.limit_text(control), None]
-        else:
-            closing += ["", ""]
+            closing[0] = job.words("second.closing", point=name, limit=sheet.limit_text(control))
+            closing.append((control,))
+        closing += ["", ""]
         both = known | {column: job.unknowns[column] for column in group.columns}
         lines = []
         for row, (difference, cells), line in zip(group.rows, reductions, constants, strict=True):

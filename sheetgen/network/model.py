@@ -166,6 +166,10 @@ class Network:
     def kinds(self) -> frozenset[str]:
         return frozenset(observation.kind for observation in self.observations)
 
+    def mark(self, kind: str) -> str:
+        """What follows a sight in a table, to tell its kind from the network's others."""
+        return f" ({KINDS[kind].symbol})" if KINDS[kind].symbol and len(self.kinds) > 1 else ""
+
     @cached_property
     def direction_sets(self) -> dict[tuple[str, int], list[int]]:
         """The rows of the directions that share each orientation."""

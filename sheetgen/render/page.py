@@ -23,6 +23,7 @@ from sheetgen.forms.layout import (
     Row,
     Table,
 )
+from sheetgen.forms.prose import title_within
 from sheetgen.language import Words, words_for
 
 THIN_MM, HEAVY_MM = 0.1, 0.4
@@ -110,10 +111,7 @@ class Composed:
         words, characters = self.words, self.paper.characters
         facts = " · ".join(page_facts(words, self.stationery, form))
         name = layout.shortened(self.stationery.name, characters - len(facts) - 3)
-        # The title's bold letters are about a third wider than the figures.
-        title = layout.shortened(
-            form["title"], int((characters - len(number) - 2) / (1.33 + 0.2 * form["title"].isupper()))
-        )
+        title = title_within(form["title"], (characters - len(number) - 2) * CHARACTER_MM)
         self._text("title", MARGIN_MM, MARGIN_MM, [title], 5.0)
         self._text(
             "figures", MARGIN_MM + (characters - len(number)) * CHARACTER_MM, MARGIN_MM + 0.3, [number], 5.0

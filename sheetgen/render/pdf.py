@@ -11,6 +11,7 @@ from typing import Any
 
 from sheetgen.errors import NOWHERE, refusal
 from sheetgen.forms.layout import FONT_PT, MARGIN_MM, PAPERS
+from sheetgen.forms.prose import TITLE_PT
 from sheetgen.render.page import Sheaf, Stationery, compose
 from sheetgen.render.templates import template
 from sheetgen.resources import TEMPLATES
@@ -52,7 +53,9 @@ def _press() -> tuple[Any, Any, Any]:
         _press.cache_clear
     )  # the fonts remove their scratch folder, and need the interpreter for it
     fetcher, configuration = OwnFilesOnly(), FontConfiguration()
-    css = template("print.css").render(fonts=(TEMPLATES / "fonts").as_uri(), font_pt=FONT_PT)
+    css = template("print.css").render(
+        fonts=(TEMPLATES / "fonts").as_uri(), font_pt=FONT_PT, title_pt=TITLE_PT
+    )
     return fetcher, configuration, weasyprint.CSS(string=css, font_config=configuration, url_fetcher=fetcher)
 
 

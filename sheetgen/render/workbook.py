@@ -18,6 +18,7 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from sheetgen.files.filled import WORKBOOK_MARK
 from sheetgen.forms import layout
 from sheetgen.forms.layout import Entry, Form, Table
+from sheetgen.forms.prose import wrapped
 from sheetgen.language import words_for
 from sheetgen.pack.format import Pack
 from sheetgen.render.formulas import formula, from_sexagesimal, to_sexagesimal
@@ -106,7 +107,7 @@ class _Writer:
         yield Line([f"{WORKBOOK_MARK} {self.pack.hash}"], "text")
         if form is self.forms[0] or form["code"] == "R":
             text = words("workbook.live" if self.live else "workbook.blank")
-            yield from (Line([line], "bold") for line in layout.wrapped(text, layout.PAPERS["a4"], bold=True))
+            yield from (Line([line], "bold") for line in wrapped(text, layout.PAPERS["a4"], bold=True))
         for count, page in enumerate(form["pages"], 1):
             yield Line(
                 [f"{form['title']}.   {page_number(words, form, count, len(form['pages']))}"], "bold", 6.0

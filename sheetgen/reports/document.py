@@ -6,7 +6,8 @@ from pathlib import Path
 from sheetgen.errors import Place, refusal
 from sheetgen.files.text import replacing, write_text
 from sheetgen.forms.book import Book, Sheet
-from sheetgen.forms.layout import PAPERS, wrapped
+from sheetgen.forms.layout import PAPERS
+from sheetgen.forms.prose import wrapped
 from sheetgen.language import words_for
 from sheetgen.render.page import Stationery, whole
 

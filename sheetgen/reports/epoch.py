@@ -13,7 +13,6 @@ from sheetgen.forms.footers import conventions
 from sheetgen.forms.layout import Entry, constant
 from sheetgen.forms.sketch import result_sketch
 from sheetgen.language import Words, words_for
-from sheetgen.network.kinds import KINDS
 from sheetgen.render.page import Stationery
 from sheetgen.reports import document
 from sheetgen.reports.charts import banded_line, chart
@@ -100,7 +99,7 @@ def _checks(sheet: Sheet, solution: Solution) -> None:
         [
             [
                 constant(each["number"], 0),
-                f"{KINDS[each['kind']].symbol} {each['observation'].partition(' ')[2]}".strip(),
+                each["observation"].partition(" ")[2] + solution.network.mark(each["kind"]),
                 constant(each["v"], 2),
                 constant(each["limit"], 2),
                 "!" if each["limit"] and abs(each["v"]) > each["limit"] else "",

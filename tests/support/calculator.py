@@ -3,6 +3,7 @@ with their own reading of the rules, and can be made to slip."""
 
 import math
 from decimal import ROUND_HALF_EVEN, ROUND_HALF_UP, Decimal
+from itertools import pairwise
 
 from sheetgen.forms.layout import is_blank, labels_on
 
@@ -129,7 +130,7 @@ class Slips:
                 for row in table["rows"]
             ]
             for row, next_row in zip(grid, [*grid[1:], []], strict=True):
-                for blank, other in zip(row, row[1:], strict=False):
+                for blank, other in pairwise(row):
                     if (
                         blank
                         and other

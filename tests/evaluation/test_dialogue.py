@@ -1,0 +1,68 @@
+"""`sheetgen check PACK`, through a real terminal."""
+
+import sys
+
+import pytest
+
+pexpect = pytest.importorskip("pexpect")
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="pexpect needs a POSIX terminal")
+
+
+@pytest.fixture
+def start(janusz_pack, tmp_path):
+    def spawn():
+        arguments = ["-m", "sheetgen", "check", str(janusz_pack), "--save", str(tmp_path / "typed.csv")]
+        return pexpect.spawn(sys.executable, arguments, encoding="utf-8", timeout=30, dimensions=(50, 200))
+
+    return spawn
+
+
+def talk(terminal, *exchanges):
+    for typed, *answers in exchanges:
+        terminal.sendline(typed)
+        for answer in answers:
+            terminal.expect_exact(answer)
+
+
+def finish(terminal):
+    terminal.expect(pexpect.EOF)
+    terminal.close()
+    return terminal.exitstatus
+
+
+def test_it_answers_at_once_and_lets_one_go_back_skip_and_jump(start):
+    terminal = start()
+    terminal.expect_exact("R.1 initial reading 1 (gon): ")
+    talk(
+        terminal,
+        ("100,00000", "noted", "R.2 current"),
+        ("oops", "is not a finite number", "R.2 current"),
+        ("100.00012", "R.3 d 1"),
+        ("0.00021", "WRONG: expected 0.00012. Two digits are swapped.", "R.4 "),
+        ("b", "R.3 d 1 (gon) [0.00021]: "),
+        ("0.00012", "ok", "R.4 "),
+        ("", "R.5 "),
+        ("g t", "Sheet T, page 1", "T.1 dl 2"),
+        ("1.2", "unchecked", "T.2 "),
+        ("g nowhere", "no sheet or blank", "T.2 "),
+        ("g r3", "R.3 "),
+        ("q", "1 blanks checked: 0 wrong"),
+    )
+    assert finish(terminal) == 0
+
+
+@pytest.mark.parametrize("killed", [True, False])
+def test_it_resumes_after_an_interruption(start, killed):
+    terminal = start()
+    terminal.expect_exact("R.1 ")
+    talk(terminal, ("100", "R.2 "), ("100.5", "R.3 "))
+    if killed:
+        terminal.kill(9)
+    else:
+        terminal.sendintr()
+    finish(terminal)
+    terminal = start()
+    terminal.expect_exact("Resuming after 2 entries")
+    terminal.expect_exact("R.3 ")
+    talk(terminal, ("0.6", "WRONG", "R.4 "), ("q", "1 wrong"))
+    assert finish(terminal) == 1

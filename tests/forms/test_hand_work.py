@@ -1,0 +1,233 @@
+"""The forms as the crew meets them: accuracy, the amount of work, and its sharing."""
+
+import random
+from collections import Counter
+
+import pytest
+
+import sheetgen
+from sheetgen.forms import layout
+from sheetgen.forms.rules import fill, is_copy, multiplications, operands
+from sheetgen.forms.work import effort, epoch_work, is_reference_sheet
+from tests.support import cases
+from tests.support.calculator import HABITS, Calculator, crew_path
+from tests.support.cases import DAM, EXAMPLES, case, example, example_pack, label_of
+from tests.support.survey import Survey, read_csv, valley
+
+SCHEMES = ["classic", "compact"]
+
+
+def tables(form):
+    return [part for page in form["pages"] for part in page["parts"] if part["type"] == "table"]
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_simulated_calculators_get_within_the_budget_and_pass_every_control(name):
+    cases.assert_hand_work_agrees(*example(name)[:2], pairs="best:4")
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_the_budget_holds_when_the_working_pair_itself_has_moved(tmp_path, scheme):
+    survey = Survey.of(DAM, {"direction": 1.5})
+    network = sheetgen.read_network(survey.write(tmp_path, survey.readings(decimals=5)))
+    pack = cases.pack_for(network, scheme=scheme, pairs="best:20")
+    planted = dict(zip(pack.working, [(7, -7), (-8, 5)], strict=True)) | dict.fromkeys(
+        survey.with_role("target"), (9, 3)
+    )
+    epoch = cases.epoch_of(network, survey.readings(planted, random.Random(1), decimals=5), tmp_path)
+    solution = sheetgen.solve(network, epoch)
+    inputs = cases.key_inputs(pack, epoch, solution)
+    assert sorted(solution.moved) == sorted(pack.working)
+    for habit in HABITS:
+        assert (
+            cases.result_gap_mm(pack, Calculator(*habit).fill(crew_path(pack, inputs), inputs), solution)
+            <= 0.05
+        )
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_constant_of_a_rule_is_printed_and_every_blank_stands_once(name, scheme):
+    pack, seen = example_pack(name, scheme=scheme, pairs="best:3")[0], []
+    for form in pack.forms:
+        entries = [entry for table in tables(form) for row in table["rows"] for entry in row[0]]
+        printed = {round(abs(entry[0]), 9) for entry in entries if layout.is_constant(entry)}
+        labels = [entry[0] for entry in entries if layout.is_blank(entry)]
+        seen += labels
+        # Sheet R's constants are in the readings' units, and the other exceptions stand in a formula's text.
+        for blank in (pack.blanks[label] for label in labels if form["code"] != "R"):
+            unprinted = {round(abs(term[0]), 9) for term in blank.terms} - printed - {0, 1}
+            assert not unprinted or blank.name.split()[0] in ("M", "m0", "ΔH", "points", "Control"), blank
+    assert sorted(seen) == sorted(pack.blanks)
+    order = {label: rank for rank, label in enumerate(pack.blanks)}
+    assert all(
+        order[name] < order[blank.label] for blank in pack.blanks.values() for name in operands(blank.terms)
+    )
+
+
+def test_the_sum_column_is_the_sum_of_the_printed_entries():
+    (form,) = (each for each in example_pack("dam-65")[0].forms if each["id"] == "T")
+    rows = [row[0][3:] for table in tables(form) for row in table["rows"] if layout.is_constant(row[0][-1])]
+    assert len(rows) > 500
+    assert all(sum(entry[0] for entry in row[:-1]) == pytest.approx(row[-1][0], abs=1e-12) for row in rows)
+    assert all(any(entry[0] for entry in row) for row in rows)
+
+
+class TestAmountOfWork:
+    @pytest.mark.parametrize(
+        ("scheme", "most_products", "most_pages"), [("classic", 7000, 48), ("compact", 3000, 36)]
+    )
+    @pytest.mark.parametrize("lang", ["en", "pl"])
+    def test_the_dam(self, scheme, most_products, most_pages, lang):
+        pack = example_pack("dam-65", scheme=scheme, lang=lang)[0]
+        work = epoch_work(pack.forms, pack.blanks)
+        assert work.multiplications <= most_products
+        assert work.pages <= most_pages
+        assert [len(form["pages"]) for form in pack.forms if is_reference_sheet(form)] == [2] * 66
+        assert sheetgen.analyse(example("dam-65")[0]).multiplications[scheme] == work.multiplications
+
+    def test_the_count_agrees_with_one_on_paper(self):
+        pack = example_pack("dam-65", scheme="compact")[0]
+        counts = {form["id"]: effort(form, pack.blanks).multiplications for form in pack.forms}
+        # 55 two-way sides: two products and a control each. One side joins the two held points, so does not change.
+        assert counts["B"] == 55 * 3
+        assert counts["G"] in (55 * 2, 54 * 2)
+        assert counts["R"] == 15
+
+    def test_nobody_multiplies_by_zero_or_one(self):
+        pack = example_pack("lazzarini-levelling")[0]
+        assert all(
+            term[0]
+            for blank in pack.blanks.values()
+            if blank.op == "sum"
+            for term in blank.terms
+            if len(term) > 1
+        )
+        assert multiplications(pack.blanks[label_of(pack, "v 4")]) == 0
+        constants = [
+            entry
+            for form in pack.forms
+            if form["code"] in "TV"
+            for table in tables(form)
+            for row in table["rows"]
+            for entry in row[0][2:-1]
+            if layout.is_constant(entry)
+        ]
+        assert {entry[1] for entry in constants if abs(entry[0]) in (0, 1)} == {layout.SYMBOL}
+
+    def test_pairs_can_be_chosen(self):
+        assert (
+            example_pack("janusz-example", pairs="best:2")[0].references
+            == example_pack("janusz-example")[0].references[:2]
+        )
+        assert sorted(example_pack("janusz-example", pairs="2-1,3:5")[0].references) == [
+            ["1", "2"],
+            ["3", "5"],
+        ]
+        assert "'1-6' is not a pair" in cases.refusal_of(example_pack, "janusz-example", pairs="1-6")
+
+    def test_too_many_pages_are_refused_with_the_remedy(self, tmp_path):
+        network = sheetgen.read_network(valley(50, 20).write(tmp_path))
+        assert "--pairs best:20" in cases.refusal_of(sheetgen.prepare, network, tmp_path / "pack")
+        assert not (tmp_path / "pack").exists()
+
+
+class TestSharing:
+    @pytest.mark.parametrize("scheme", SCHEMES)
+    @pytest.mark.parametrize("people", range(2, 7))
+    def test_each_round_is_even_and_needs_only_earlier_rounds(self, scheme, people):
+        pack, inputs = example_pack("dam-65", scheme=scheme, calculators=people, pairs="best:8")
+        home = {
+            label: form for form in pack.forms for page in form["pages"] for label in layout.labels_on(page)
+        }
+        rounds, controls = {}, Counter()
+        for blank in pack.blanks.values():
+            form = home[blank.label]
+            if form["calculator"]:
+                rounds.setdefault(form["round"], Counter())[form["calculator"]] += multiplications(blank)
+                controls[form["calculator"]] += blank.role == "control"
+                foreign = [home[name] for name in operands(blank.terms) if home[name] is not form]
+                assert all(other["round"] < form["round"] for other in foreign)
+                # What comes from another sheet is copied in, or added up, before anyone multiplies by it.
+                assert not foreign or is_copy(blank) or not multiplications(blank)
+        for number, loads in rounds.items():
+            # A round of fewer than ten products each, such as the stations' means, is not worth dividing evenly.
+            if sum(loads.values()) > 10 * people:
+                assert max(loads.values()) <= 1.15 * sum(loads.values()) / people, number
+        assert len(controls) == people
+        assert min(controls.values()) > 0
+        assert cases.result_gap_mm(pack, fill(pack.blanks.values(), inputs), example("dam-65")[2]) <= 0.05
+
+    def test_more_people_than_work(self, tmp_path):
+        prepared = sheetgen.prepare(
+            example("janusz-example")[0], tmp_path / "pack", calculators=12, pairs="best:1"
+        )
+        booklets = [name for name in prepared.files if name.startswith("calculator")]
+        assert 1 < len(booklets) == prepared.calculators < 12
+        assert f"work for only {len(booklets)} of the 12" in prepared.notes[0]
+        assert "leader.pdf" in prepared.files
+
+    def test_the_routing_page_says_what_passes_to_whom(self):
+        pack = example_pack("janusz-example", calculators=2)[0]
+        duties, passing = tables(next(form for form in pack.forms if form["id"] == "routing"))
+        assert {row[0][2] for row in duties["rows"]} >= {
+            form["id"] for form in pack.forms if form["printing"] == "epoch"
+        }
+        shifts = [label_of(pack, name, "T") for name in ("dx 1", "dy 5")]
+        assert ["T-1", "Leader,2", "…".join(shifts)] in [row[0] for row in passing["rows"]]
+
+
+class TestOtherSheets:
+    def test_a_c_sheet_for_the_stable_set(self):
+        pack, inputs = example_pack("janusz-example", stable=("1", "2", "3", "5"))
+        written, code = (
+            fill(pack.blanks.values(), inputs),
+            [form for form in pack.forms if is_reference_sheet(form)][-1]["code"],
+        )
+        for name, wanted in case("janusz-example")["recomputed"]["displacements"]["1,2,3,5"].items():
+            assert [written[label_of(pack, f"d{axis}′ {name}", code)] for axis in "xy"] == pytest.approx(
+                wanted, abs=0.02
+            )
+
+    def test_a_target_that_lost_a_sight_is_finished_on_the_spare_table(self, tmp_path):
+        network, pack = example("dam-65")[0], example_pack("dam-65")[0]
+        epoch = cases.epoch_of(
+            network,
+            [
+                row
+                for row in read_csv(DAM / "epoch-1.csv")
+                if (row["station"], row["target"]) != ("A2", "T20")
+            ],
+            tmp_path,
+        )
+        solution = sheetgen.solve(network, epoch)
+        written = fill(pack.blanks.values(), cases.key_inputs(pack, epoch, solution))
+        assert label_of(pack, "dx T20", "S") not in written
+        assert cases.result_gap_mm(pack, written, solution) <= 0.05
+        assert cases.check_entries(pack, written).wrong == []
+
+    def test_replacement_sheets_keep_the_numbers_and_drop_what_is_lost(self, tmp_path):
+        network, epoch, _ = example("janusz-example")
+        prepared = sheetgen.prepare(network, tmp_path / "pack", without=["1-2", "5-8"], pairs="best:5")
+        assert "Cannot be determined: 8." in prepared.notes
+        pack, reduced = sheetgen.read_pack(tmp_path / "pack"), sheetgen.read_network(tmp_path / "pack")
+        assert [each.number for each in reduced.observations] == list(range(2, 27))
+        solution = sheetgen.solve(reduced, epoch)
+        cases.assert_shifts(solution, cases.shifts(sheetgen.solve(network, epoch, exclude=["#1", "8"])), 1e-9)
+        assert (
+            cases.result_gap_mm(
+                pack, fill(pack.blanks.values(), cases.key_inputs(pack, epoch, solution)), solution
+            )
+            <= 0.05
+        )
+
+    def test_the_field_book_gives_the_programs_means(self):
+        network, epoch, _ = example("raw-sets")
+        pack, inputs = example_pack("raw-sets", sets=3)
+        written, zeros = fill(pack.blanks.values(), inputs), {}
+        for planned, mean in zip(network.observations, epoch.observations, strict=True):
+            reduced = (mean.value - zeros.setdefault(mean.station, mean.value)) % 400
+            assert written[label_of(pack, f"mean {planned.number}", "F")] == pytest.approx(
+                reduced, abs=1.1e-6
+            )
+        cases.assert_hand_work_agrees(network, epoch, sets=3, scheme="classic")

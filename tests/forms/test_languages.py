@@ -1,0 +1,46 @@
+import re
+from string import Formatter
+
+import pytest
+
+from sheetgen.language import languages, words_for
+from sheetgen.network.kinds import KINDS
+from sheetgen.notation import fixed, sexagesimal
+from tests.support.cases import ROOT
+
+ENGLISH = words_for("en").entries
+
+
+def fields(text):
+    return {name for _, name, _, _ in Formatter().parse(text) if name}
+
+
+@pytest.mark.parametrize("code", languages())
+def test_no_entry_is_missing_and_each_keeps_its_fields(code):
+    entries = words_for(code).entries
+    assert {key: fields(text) for key, text in entries.items()} == {
+        key: fields(text) for key, text in ENGLISH.items()
+    }
+    assert (
+        code == "en"
+        or [key for key, text in entries.items() if text == ENGLISH[key] and len(text) > 12] == []
+    )
+
+
+def test_every_entry_that_the_code_names_exists():
+    sources = "".join(
+        path.read_text(encoding="utf-8")
+        for folder in ("sheetgen", "templates")
+        for path in (ROOT / folder).rglob("*.*")
+        if path.suffix in (".py", ".html")
+    )
+    named = set(re.findall(r"""words\(\s*["']([a-z_0-9]+\.[a-z_0-9]+)["']""", sources))
+    assert len(named) > 100
+    assert (named | {f"kind.{kind}" for kind in KINDS}) - ENGLISH.keys() == set()
+
+
+def test_numbers_are_rounded_once_and_never_show_a_negative_zero():
+    assert [fixed(value, 2) for value in (2.675, -2.675, -0.001)] == ["2.68", "-2.68", "0.00"]
+    assert sexagesimal(10 + 59 / 60 + 59.96 / 3600, 1) == "11-00-00.0"
+    assert sexagesimal(-0.5 / 60, 1) == "-0-00-30.0"
+    assert words_for("pl").number(-1.25, 2) == "−1,25"

@@ -1,0 +1,116 @@
+"""check.html in real Chromium, against the Python evaluator."""
+
+import random
+
+import pytest
+
+import sheetgen
+from sheetgen.evaluation.result import check_entries
+from sheetgen.render.web import write_check_page
+from tests.support import cases
+from tests.support.calculator import HABITS, Calculator, Slips, as_floats, crew_path
+from tests.support.cases import EXAMPLES, example_pack, hostile_network
+
+playwright = pytest.importorskip("playwright.sync_api")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = cases.program("chromium", "chromium-browser", "google-chrome")
+    with playwright.sync_playwright() as driver:
+        started = driver.chromium.launch(executable_path=path)
+        yield started
+        started.close()
+
+
+@pytest.fixture
+def open_page(browser, tmp_path):
+    context = browser.new_context(viewport={"width": 360, "height": 700}, is_mobile=True, offline=True)
+    faults = []
+
+    def opened(pack):
+        write_check_page(tmp_path / "check.html", pack)
+        page = context.new_page()
+        page.on("pageerror", faults.append)
+        page.on("dialog", faults.append)
+        page.on(
+            "request",
+            lambda request: request.url.startswith(("file:", "blob:", "data:")) or faults.append(request.url),
+        )
+        page.goto((tmp_path / "check.html").as_uri())
+        page.wait_for_selector("input")
+        return page
+
+    yield opened
+    context.close()
+    assert faults == []
+
+
+def blank(page, label):
+    return page.locator(f'input[id="{label}"]')
+
+
+def test_it_marks_as_one_types_survives_a_reload_and_saves(open_page, tmp_path):
+    pack = example_pack("janusz-example")[0]
+    page = open_page(pack)
+    for label, text in (("R.1", "100"), ("R.2", "100,00012"), ("R.3", "0.00021")):
+        blank(page, label).press_sequentially(text)
+    assert page.locator(".wrong output").inner_text() == "✗ wrong, expected 0.00012"
+    page.reload()
+    assert blank(page, "R.2").input_value() == "100,00012"
+    assert page.locator(".wrong").count() == 1
+    with page.expect_download() as download:
+        page.click("#save")
+    result = sheetgen.check(pack, download.value.path())
+    assert ([slip.cell for slip in result.wrong], result.inputs, result.notes) == (["R.3"], 2, [])
+    blank(page, "R.3").fill("0.00012")
+    assert (page.locator(".wrong").count(), page.locator(".right").count()) == (0, 1)
+    page.click("#next")
+    assert blank(page, "T.1").is_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert (tmp_path / "check.html").stat().st_size < 50_000
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_it_gives_the_python_evaluators_verdicts(open_page, name):
+    pack, inputs = example_pack(name, pairs="best:5")
+    page, chance, blanks = open_page(pack), random.Random(name), crew_path(pack, inputs)
+    slips, found = Slips(pack, blanks, chance), 0
+    for count, share in enumerate((1.0, 1.0, 1.0, 0.7, 0.3)):
+        calculator = Calculator(*HABITS[count % 4])
+        honest = calculator.fill(blanks, inputs)
+        forced = {
+            label: value
+            for kind in ("sign", "digits", "decimal")[:count]
+            for label, value in slips.make(kind, calculator, honest).items()
+        }
+        # Some slips are worked on, and some only mistyped.
+        written = as_floats(calculator.fill(blanks, inputs, forced) if count % 2 else honest | forced)
+        entries = {
+            label: value for label, value in written.items() if label in inputs or chance.random() < share
+        }
+        typed = {label: pack.blanks[label].written(value) for label, value in entries.items()}
+        page.evaluate(
+            "([key, typed]) => localStorage.setItem(key, JSON.stringify({page: 0, typed}))",
+            [f"sheetgen {pack.hash}", typed],
+        )
+        page.reload()
+        page.wait_for_selector("input")
+        result = check_entries(pack, entries)
+        assert page.get_attribute("#summary", "data-wrong").split() == [slip.cell for slip in result.wrong]
+        assert (
+            f"correct: {result.checked - len(result.wrong)} · unchecked: {result.unchecked} "
+            in page.inner_text("#summary")
+        )
+        found += len(result.wrong)
+    assert found >= 3
+
+
+def test_users_text_stays_text(open_page, tmp_path):
+    page = open_page(cases.pack_for(hostile_network(tmp_path)[0], pairs="best:1"))
+    page.select_option(
+        "#page",
+        label=next(text for text in page.locator("option").all_inner_texts() if text.startswith("Z ")),
+    )
+    assert "<script>alert(1)</script>" in page.inner_text("h1")
+    assert "<img src=http://a>" in page.inner_text("main")

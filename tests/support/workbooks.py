@@ -1,0 +1,45 @@
+"""Typing into a workbook as a user would, and recalculating it in LibreOffice."""
+
+import subprocess
+
+from openpyxl import load_workbook
+
+from tests.support.cases import program
+
+
+def blank_cells(book, pack):
+    """Each blank's cell, which stands to the right of its label."""
+    return {
+        cell.value: cell.offset(0, 1)
+        for sheet in book
+        for row in sheet.iter_rows()
+        for cell in row
+        if cell.value in pack.blanks
+    }
+
+
+def type_into(source, target, pack, values):
+    book = load_workbook(source)
+    cells = blank_cells(book, pack)
+    for label, value in values.items():
+        blank = pack.blanks[label]
+        assert not cells[label].protection.locked
+        cells[label].value = blank.written(value) if blank.unit == "dms" else blank.rounded(value)
+    book.save(target)
+    return target
+
+
+def through_libreoffice(paths, folder, ending="xlsx"):
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    command = [
+        program("soffice", "libreoffice"),
+        profile,
+        "--headless",
+        "--convert-to",
+        ending,
+        "--outdir",
+        folder,
+        *paths,
+    ]
+    subprocess.run(command, check=True, capture_output=True, timeout=300)
+    return [folder / f"{path.stem}.{ending}" for path in paths]
