@@ -1,0 +1,1 @@
+"""Measurements for docs/figures.md. `make bench` runs them all; `python -m benchmarks NAME` runs one."""

@@ -1,0 +1,16 @@
+import os
+import platform
+import sys
+from importlib import import_module
+
+NAMES = ("speed", "scale", "checking", "verdicts")
+
+if __name__ == "__main__":
+    print(
+        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    )
+    for name in sys.argv[1:] or NAMES:
+        if name not in NAMES:
+            sys.exit(f"There is no benchmark '{name}'. Choose from {', '.join(NAMES)}.")
+        print(f"\n== {name}")
+        import_module(f"benchmarks.{name}").main()

@@ -1,0 +1,110 @@
+"""The evaluator against simulated calculators, on simulated epochs of both example networks."""
+
+import random
+import tempfile
+from collections import Counter
+from decimal import Decimal
+from pathlib import Path
+
+import sheetgen
+from benchmarks.measure import report
+from sheetgen.evaluation.result import check_entries
+from tests.support import cases
+from tests.support.calculator import HABITS, Calculator, Slips, as_floats, crew_path
+from tests.support.survey import Survey
+
+HONEST_FILLS = 1000
+SLIPS_OF_EACH_KIND = 50
+TRIPLES = 200
+SIGMA = {"janusz-example": {"direction": 0.8, "angle": 1.2}, "dam-65": {"direction": 1.5}}
+
+
+def measure(name: str, scheme: str, folder: Path) -> None:
+    survey, chance = Survey.of(cases.NETWORKS / name, SIGMA[name]), random.Random(f"{name} {scheme}")
+    network = sheetgen.read_network(survey.write(folder, survey.readings(noise=chance, decimals=5)))
+    pack = cases.pack_for(network, scheme=scheme, pairs="best:10")
+    print(f"{name}, {scheme}")
+    alarms, failed_controls, gaps_mm, trials = 0, 0, [], []
+    for count in range(HONEST_FILLS):
+        epoch = cases.epoch_of(
+            network, survey.random_epoch(chance, chance.randrange(2 if "janusz" in name else 5))[0], folder
+        )
+        solution, calculator = sheetgen.solve(network, epoch), Calculator(*HABITS[count % 4])
+        inputs = cases.key_inputs(pack, epoch, solution)
+        blanks = crew_path(pack, inputs, more_pairs=[chance.randint(1, 10)])
+        written = as_floats(calculator.fill(blanks, inputs))
+        alarms += bool(check_entries(pack, written).wrong)
+        failed_controls += any(
+            abs(written[each.label]) > (each.limit or 0.0) for each in blanks if each.role == "control"
+        )
+        gaps_mm.append(cases.result_gap_mm(pack, written, solution))
+        trials.append((calculator, blanks, inputs))
+    report("  honest fills with a false alarm", f"{alarms} of {HONEST_FILLS}", "0", not alarms)
+    report(
+        "  honest fills that fail a printed control",
+        f"{failed_controls} of {HONEST_FILLS}",
+        "0",
+        not failed_controls,
+    )
+    report(
+        "  hand result against solve: median and worst of the largest gap",
+        f"{sorted(gaps_mm)[HONEST_FILLS // 2]:.3f}, {max(gaps_mm):.3f} mm",
+        "0.05",
+        max(gaps_mm) <= 0.05,
+    )
+
+    def slipped(kinds: list[str]) -> tuple[set[str], list]:
+        """Each slip is made on the numbers as the earlier ones left them, and is worked on to the end.
+
+        One that only undoes an earlier slip, and so writes the right number, is not independent of it.
+        """
+        calculator, blanks, inputs = chance.choice(trials)
+        slips, order = Slips(pack, blanks, chance), {blank.label: rank for rank, blank in enumerate(blanks)}
+        forced: dict[str, Decimal] = {}
+        faultless = written = calculator.fill(blanks, inputs)
+        for rank, kind in enumerate(kinds, 1):
+            places = range(
+                max(map(order.__getitem__, forced), default=-1) + 1, len(blanks) * rank // len(kinds)
+            )
+            while True:
+                made = slips.make(kind, calculator, written)
+                undoes = any(
+                    abs(pack.blanks[label].gap(float(value), float(faultless[label])))
+                    <= 2 * pack.blanks[label].tolerance
+                    for label, value in made.items()
+                )
+                if min(map(order.__getitem__, made)) in places and not undoes:
+                    break
+            forced |= made
+            written = calculator.fill(blanks, inputs, forced)
+        return set(forced), check_entries(pack, as_floats(written)).wrong
+
+    found, explained = 0, Counter[str]()
+    for kind in Slips.KINDS * SLIPS_OF_EACH_KIND:
+        planted, wrong = slipped([kind])
+        found += planted == {slip.cell for slip in wrong}
+        explained[kind] += bool(wrong) and kind in wrong[0].cause_codes
+    total, (worst, least) = len(Slips.KINDS) * SLIPS_OF_EACH_KIND, explained.most_common()[-1]
+    report(
+        "  single slips found at their blank, and no other named",
+        f"{found} of {total}",
+        "all",
+        found == total,
+    )
+    share = explained.total() / total
+    report(
+        f"  true cause among those offered (least: {worst}, {least / SLIPS_OF_EACH_KIND:.0%})",
+        f"{share:.1%}",
+        "90%",
+        share >= 0.9,
+    )
+    triples = [slipped(chance.choices(["sign", "digits", "decimal"], k=3)) for _ in range(TRIPLES)]
+    three = sum(planted == {slip.cell for slip in wrong} for planted, wrong in triples)
+    report("  three slips reported as those three", f"{three} of {TRIPLES}", "all", three == TRIPLES)
+
+
+def main() -> None:
+    for name in SIGMA:
+        for scheme in ("classic", "compact"):
+            with tempfile.TemporaryDirectory() as scratch:
+                measure(name, scheme, Path(scratch))

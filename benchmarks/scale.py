@@ -1,0 +1,43 @@
+"""A network ten times the size of dam-65: 150 pillars, 120 of them fixed, and 500 targets."""
+
+import json
+import random
+import tempfile
+from pathlib import Path
+
+import sheetgen
+from benchmarks.measure import SHEETGEN, cost_of, report
+from tests.support.survey import valley, write_csv
+
+
+def main() -> None:
+    per_page = []
+    for pillars, targets in ((15, 50), (150, 500)):
+        survey, noise = valley(pillars, targets), random.Random(1)
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = survey.write(Path(scratch), survey.readings(noise=noise, decimals=5))
+            epoch = write_csv(folder / "epoch.csv", survey.random_epoch(noise, pillars // 5)[0])
+            costs = {
+                "analyse": cost_of(*SHEETGEN, "analyse", folder),
+                "solve": cost_of(*SHEETGEN, "solve", folder, epoch),
+                "prepare --pairs best:20": cost_of(
+                    *SHEETGEN, "prepare", folder, "-o", folder / "pack", "--pairs", "best:20"
+                ),
+            }
+            pages = sum(len(form["pages"]) for form in sheetgen.read_pack(folder / "pack").forms)
+            files = len(json.loads((folder / "pack" / "files.json").read_bytes()))
+        print(
+            f"{pillars} pillars, {targets} targets, {len(survey.plan)} directions: {pages} pages in {files} files"
+        )
+        for name, cost in costs.items():
+            report(
+                f"  {name}", f"{cost.seconds:.1f} s, {cost.peak_mb:.0f} MB", "2000 MB", cost.peak_mb < 2000
+            )
+        per_page.append((cost.cpu_seconds / pages, cost.peak_mb / pages))
+    for name, small, large in zip(("CPU time", "peak memory"), *per_page, strict=True):
+        report(
+            f"prepare, {name} per page, large / small",
+            f"{large / small:.2f}",
+            "about 1 or less",
+            large < 1.25 * small,
+        )
