@@ -1,7 +1,4 @@
-"""The forms as a workbook: one with live formulas, or a blank one for re-entering hand results.
-
-Each column of a form takes two of the sheet's: a blank's label stands in the first and its value in the second.
-"""
+"""The forms as a workbook: one with live formulas, or a blank one for re-entering hand results."""
 
 from collections.abc import Iterator, Mapping
 from copy import copy
@@ -12,20 +9,25 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Protection, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.utils.indexed_list import IndexedList
 from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from sheetgen.files.filled import WORKBOOK_MARK
 from sheetgen.forms import layout
-from sheetgen.forms.layout import Entry, Form, Table
+from sheetgen.forms.layout import Entry, Form
 from sheetgen.forms.prose import wrapped
 from sheetgen.language import words_for
 from sheetgen.pack.format import Pack
 from sheetgen.render.formulas import formula, from_sexagesimal, to_sexagesimal
+from sheetgen.render.grid import HAIRLINE, Grid, heading_text
 from sheetgen.render.page import Stationery, page_facts, page_number
 
 _PAPER_CODES = {"letter": 1, "a3": 8, "a4": 9}
 POINTS_PER_MM = 72 / 25.4
+MARGIN_MM = 8.0
+NOTE_WIDTH = 104
+NARROWEST_UNIT_MM = 1.72  # of column width; it depends on the fonts installed
 
 
 class Look(NamedTuple):
@@ -36,6 +38,7 @@ class Look(NamedTuple):
     bold: bool = False
     typed_in: bool = False
     align: str = ""
+    font_pt: int = 9
 
 
 class Cells:
@@ -55,7 +58,10 @@ class Cells:
         edges = {"left": "l" in sides and thin, "right": "r" in sides and thin, "bottom": sides and thin}
         edges["top"] = Side("medium") if "T" in sides else sides and thin
         cell.border = Border(**{name: side for name, side in edges.items() if side})
-        cell.font, cell.number_format = Font(name="Arial", size=9, bold=look.bold), look.number_format
+        cell.font, cell.number_format = (
+            Font(name="Arial", size=look.font_pt, bold=look.bold),
+            look.number_format,
+        )
         cell.alignment = Alignment(horizontal=look.align or None, vertical="center")
         if look.typed_in:
             cell.fill, cell.protection = PatternFill("solid", fgColor="FFF2CC"), Protection(locked=False)
@@ -79,15 +85,12 @@ class Line(NamedTuple):
     ends_page: bool = False
 
 
-def _tables(form: Form) -> Iterator[Table]:
-    return (part for page in form["pages"] for part in page["parts"] if part["type"] == "table")
-
-
 class _Writer:
     def __init__(self, pack: Pack, stationery: Stationery, live: bool, values: Mapping[str, float]) -> None:
         self.pack, self.stationery, self.live, self.values = pack, stationery, live, values
         self.words, self.cells = words_for(stationery.lang), Cells()
         self.forms = [form for form in pack.forms if layout.has_boxes(form) or form["id"] == "roots"]
+        self.grids = {form["id"]: Grid(form, pack.blanks) for form in self.forms}
         self.places: dict[str, tuple[str, str]] = {}
         for form in self.forms:
             spare = self._first_hidden_column(form)
@@ -98,12 +101,11 @@ class _Writer:
                         at = spare + column if pack.blanks[entry[0]].unit == "dms" else 2 * column + 2
                         self.places[entry[0]] = form["id"], f"{get_column_letter(at)}{number}"
 
-    @staticmethod
-    def _first_hidden_column(form: Form) -> int:
-        return 2 * max((len(table["widths"]) for table in _tables(form)), default=1) + 20
+    def _first_hidden_column(self, form: Form) -> int:
+        return len(self.grids[form["id"]].widths) + 20
 
     def _lines(self, form: Form) -> Iterator[Line]:
-        words = self.words
+        words, grid = self.words, self.grids[form["id"]]
         yield Line([f"{WORKBOOK_MARK} {self.pack.hash}"], "text")
         if form is self.forms[0] or form["code"] == "R":
             text = words("workbook.live" if self.live else "workbook.blank")
@@ -131,13 +133,15 @@ class _Writer:
                 if part["type"] == "table":
                     if any(part["headings"]):
                         yield Line(
-                            [heading.replace("\n", " ").strip() for heading in part["headings"]],
+                            grid.spread(part, list(map(heading_text, part["headings"]))),
                             "heading",
                             5.0,
                         )
                     for entries, height_mm, heavy in part["rows"]:
                         yield Line(
-                            list(entries), "heavy" if heavy else "row", min(height_mm, layout.BLANK_ROW_MM)
+                            grid.spread(part, entries),
+                            "heavy" if heavy else "row",
+                            min(height_mm, layout.BLANK_ROW_MM),
                         )
                     yield Line([], "text", 1.5)
                 elif part["type"] == "prose":
@@ -146,39 +150,36 @@ class _Writer:
                     yield Line([words("workbook.see_pdf")], "text")
             yield from (Line([text], "text", ends_page=text is page["footer"][-1]) for text in page["footer"])
 
+    def _least_width(self, form: Form) -> float:
+        """Wide enough for the notes, and for the scale that fits the width to fit the tallest page too.
+
+        Fitting the height as well would make spreadsheets ignore the page breaks.
+        """
+        paper, heights_mm = layout.PAPERS[self.stationery.paper], [0.0]
+        for line in self._lines(form):
+            heights_mm[-1] += line.height_mm
+            if line.ends_page:
+                heights_mm.append(0.0)
+        shape = (paper.width_mm - 2 * MARGIN_MM) / (paper.height_mm - 2 * MARGIN_MM)
+        return max(NOTE_WIDTH, max(heights_mm) * shape / NARROWEST_UNIT_MM)
+
     def _set_up(self, sheet: Any, form: Form) -> None:
-        widths: dict[int, float] = {}
-        for table in _tables(form):
-            for entries, _, _ in table["rows"]:
-                for start, end in layout.spans(entries):
-                    entry = entries[start]
-                    label = len(entry[0]) + 1.5 if entry and layout.is_blank(entry) else 0.3
-                    value = (
-                        layout.writing_characters(self.pack.blanks[entry[0]]) + 1
-                        if entry and label > 1
-                        else table["widths"][start]
-                    )
-                    if end - start == 1 or label > 1:
-                        widths[2 * start + 1] = max(widths.get(2 * start + 1, 0), label)
-                        widths[2 * start + 2] = max(
-                            widths.get(2 * start + 2, 0), value, len(table["headings"][start]) + 1
-                        )
-        for column, width in widths.items():
-            sheet.column_dimensions[get_column_letter(column)].width = width * 0.95
-        # The notes run on past a narrow table, and must be inside the print area.
-        last = max(widths, default=0) + 1
-        sheet.column_dimensions[get_column_letter(last)].width = max(104 - 0.95 * sum(widths.values()), 0.3)
+        widths = self.grids[form["id"]].widths
+        widths.append(max(self._least_width(form) - sum(widths), HAIRLINE))
+        last = len(widths)
+        for column, width in enumerate(widths, 1):
+            sheet.column_dimensions[get_column_letter(column)].width = round(width, 1)
         spare = self._first_hidden_column(form)
         sheet.column_dimensions.group(
             get_column_letter(spare), get_column_letter(2 * spare), hidden=True, outline_level=0
         )
         sheet.print_area = f"A1:{get_column_letter(last)}{sum(1 for _ in self._lines(form))}"
         sheet.page_setup.paperSize = _PAPER_CODES[self.stationery.paper]
-        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "portrait", len(form["pages"])
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "portrait", 0
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
         sheet.page_margins.left = sheet.page_margins.right = sheet.page_margins.top = (
             sheet.page_margins.bottom
-        ) = 0.3
+        ) = MARGIN_MM / 25.4
         sheet.sheet_view.showGridLines = False
         sheet.protection.sheet, sheet.protection.formatColumns = True, False
 
@@ -228,7 +229,7 @@ class _Writer:
             else:
                 address = f"{get_column_letter(2 * column + 2)}{number}"
                 row += [
-                    make(sheet, entry[0], Look(left)),
+                    make(sheet, entry[0], Look(left, font_pt=7)),
                     self._blank(sheet, form, entry[0], right, hidden, address),
                 ]
         if hidden:
@@ -242,6 +243,9 @@ class _Writer:
 
     def write(self, path: Path) -> None:
         book = Workbook(write_only=True)
+        # Column widths count digits of the default font, which openpyxl offers no public way to set.
+        book._fonts = IndexedList([Font(name="Arial", size=9)])
+        book._named_styles["Normal"].font = book._fonts[0]
         book.properties.creator, book.properties.title = "sheetgen", self.stationery.name
         for form in sorted(self.forms, key=lambda each: each["printing"] != "epoch"):
             sheet = book.create_sheet(form["id"])

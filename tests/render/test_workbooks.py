@@ -84,6 +84,17 @@ def test_it_prints_page_for_page_like_the_forms(janusz_pack, tmp_path):
     assert "###" not in "".join(page.text for page in pages)
 
 
+def test_forms_of_many_pages_break_where_the_paper_ones_do(tmp_path):
+    pack = example_pack("dam-65", pairs="best:2")[0]
+    (printed,) = through_libreoffice([workbook(pack, tmp_path / "blank.xlsx", live=False)], tmp_path, "pdf")
+    pages = read_pages(printed)
+    assert len(pages) == sum(
+        len(form["pages"]) for form in pack.forms if form["id"] not in ("cover", "guide")
+    )
+    assert all(page.text.count(f"Pack {pack.hash}") == 1 for page in pages)
+    assert "###" not in "".join(page.text for page in pages)
+
+
 def test_constants_are_locked_and_inputs_marked(janusz_pack):
     pack = sheetgen.read_pack(janusz_pack)
     for name, expected in (("live", set(pack.inputs)), ("blank", set(pack.blanks))):
