@@ -22,6 +22,7 @@ from sheetgen.network.weights import difference_sigma, levelling_measure, levell
 
 # A point this uncertain is on the danger circle, or in line with its stations, in all but rounding.
 HOPELESS_ERROR_MM = 1000.0
+LOST_TO_ROUNDING = 1e-4
 
 
 class Undetermined(InputError):
@@ -148,7 +149,7 @@ def _split_orders(
     first = [row for row in rows if targets.isdisjoint(network.observations[row].moving_points)]
     pillars = equations.columns_of(*(point for point in equations.axes if point not in targets))
     columns = sorted({*pillars, *(column for row in first for column in _columns(equations, row))} - solved)
-    if simultaneous or not columns or len(first) == len(rows):
+    if simultaneous or not columns or len(first) in (0, len(rows)):
         return everything
     unjudged = len(first) - len(columns) + datum.defect <= 0 < len(rows) - len(everything[1]) + datum.defect
     if unjudged or unseen_motions(equations.design[np.ix_(first, columns)], datum.motions[columns]).shape[1]:
@@ -168,6 +169,15 @@ def _unit_of_weight(network: Network, rows: list[int]) -> tuple[float, str]:
     return Counter(sorted(map(difference_sigma, alike))).most_common(1)[0][0], network.units(kind).small
 
 
+def _weights_too_far_apart(network: Network) -> InputError:
+    finest, coarsest = (pick(network.observations, key=difference_sigma) for pick in (min, max))
+    return refusal(
+        finest.place if finest.place.file else network.place,
+        f"the standard deviations of {finest} and {coarsest} are too far apart to compute with",
+        "Check both values and their units. To keep a point immobile, give it the role 'held'",
+    )
+
+
 def _solve_group(
     design: np.ndarray, weights: np.ndarray, rows: list[int], columns: list[int], conditions: np.ndarray
 ) -> Group:
@@ -179,7 +189,12 @@ def _solve_group(
     border = conditions * (np.median(normal.diagonal()) if defect else 1.0)
     bordered = np.block([[normal, border], [border.T, np.zeros((defect, defect))]])
     cofactors = np.linalg.inv(bordered)[: len(columns), : len(columns)]
-    return Group(rows, columns, cofactors, weighted @ cofactors, len(rows) - len(columns) + defect)
+    cracovian = weighted @ cofactors
+    # Differences made by known shifts must come back whole, or rounding has eaten the weaker observations.
+    made = block @ np.cos(np.arange(len(columns)))
+    if not np.abs(block @ (made @ cracovian) - made).max() <= LOST_TO_ROUNDING * np.abs(block).max():
+        raise np.linalg.LinAlgError
+    return Group(rows, columns, cofactors, cracovian, len(rows) - len(columns) + defect)
 
 
 def _require_datum(datum: Datum, fixed: list[str]) -> None:
@@ -219,12 +234,15 @@ def adjust(network: Network, simultaneous: bool = False) -> Adjustment:
     weights = np.array([(unit_sigma / difference_sigma(each)) ** 2 for each in network.observations])
     conditions = np.zeros_like(datum.motions)
     conditions[equations.columns_of(*fixed)] = datum.motions[equations.columns_of(*fixed)]
-    first = _solve_group(design, weights, rows, columns, conditions[columns])
     second_parts = _connected(equations, sorted(set(others) - set(rows)), solved | set(columns))
-    tilts, second = (
-        [_solve_group(design, weights, *part, np.zeros((len(part[1]), 0))) for part in parts]
-        for parts in (tilt_parts, second_parts)
-    )
+    try:
+        first = _solve_group(design, weights, rows, columns, conditions[columns])
+        tilts, second = (
+            [_solve_group(design, weights, *part, np.zeros((len(part[1]), 0))) for part in parts]
+            for parts in (tilt_parts, second_parts)
+        )
+    except np.linalg.LinAlgError:
+        raise _weights_too_far_apart(network) from None
     transfer = np.zeros(design.shape[::-1])
     for group in (*tilts, first, *second):
         earlier = [

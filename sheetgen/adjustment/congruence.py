@@ -53,7 +53,9 @@ class _Search:
         self.shifts[at], self.motions[at] = unknowns[source], self.datum.motions[source]
         self.cofactors[np.ix_(at, at)] = adjustment.cofactors[np.ix_(source, source)]
         # Giving the unseen motions a variance makes Q regular, and changes no quantity that ignores them.
-        self.cofactors += np.median(self.cofactors.diagonal()[at]) * self.motions @ self.motions.T
+        # Fixed points that only just define the datum have no variance of their own to take the scale from.
+        variance = max(float(np.median(self.cofactors.diagonal()[at])), 1e-6)
+        self.cofactors += variance * self.motions @ self.motions.T
         self.point_limits = np.array(
             [yardstick.limit(size, significance / len(columns)) for size in self.sizes]
         )

@@ -229,3 +229,18 @@ class TestUndeterminable:
         assert "fixed points (F12) are too few" in cases.refusal_of(
             sheetgen.analyse, sheetgen.read_network(folder)
         )
+
+
+@pytest.mark.parametrize("sigma", [1e-2, 1e-4, 1e-5, 1e-6, 1e-7, 1e-9])
+def test_a_very_small_sigma_gives_the_true_shifts_or_a_refusal(tmp_path, sigma):
+    folder = cases.copied(JANUSZ, tmp_path)
+    rows = read_csv(folder / "baseline.csv")
+    write_csv(folder / "baseline.csv", [row | {"sigma": "" if at else sigma} for at, row in enumerate(rows)])
+    # Turning the circle at every station moves nothing, whatever the weights.
+    turned = [row | {"difference": 100 * (row["kind"] == "direction")} for row in rows]
+    try:
+        solution = solve_rows(folder, turned, datum=["1", "2"])
+    except sheetgen.InputError as error:
+        assert sigma < 1e-4 and "too far apart" in str(error)
+    else:
+        assert_shifts(solution, dict.fromkeys(solution.points, (0, 0)), 0.005)
