@@ -11,6 +11,6 @@ ID_LETTERS = 24
 NAME_LETTERS = 200
 MAGNITUDE = 1e9
 PAGES = 6_000
-PAIR_SHEETS = 500
+PAIR_SHEETS = 300  # a formula that chooses among more would be too long for Excel
 CALCULATORS = 12
 SETS = 12

@@ -47,6 +47,8 @@ def read_conditions(path: Path, epochs: Sequence[str]) -> dict[str, Conditions]:
         with table.problems.at(table.place(row)):
             name = row.text("epoch")
             name = name if name in epochs else PurePath(name.replace("\\", "/")).stem
+            if not name:
+                raise BadValue("the epoch is missing", "Give the name of its file")
             if name in read:
                 raise BadValue(f"the epoch '{name}' is listed twice", "Remove one row")
             day = _day(row.cells["date"]) if "date" in row.cells else None

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 from pathlib import Path
 
 from sheetgen.errors import MOST_PROBLEMS_SHOWN, BadValue, Place, Problems, did_you_mean, refusal
@@ -13,7 +14,7 @@ from sheetgen.forms.rules import Blank
 from sheetgen.pack.format import Pack
 
 FILLED = Layout(vocabulary({"cell": "label blank pole komórka", "value": "wartość wynik"}), ("cell", "value"))
-# In a workbook each blank is a label in an odd column with its value to the right, and A1 starts with this.
+# In a workbook each blank is a label with its value to the right, and each sheet starts with this word.
 WORKBOOK_MARK = "sheetgen"
 _HASH = re.compile(r"\b(?:pack|sheetgen)\W{1,3}(\w*\d\w*|p[a-f]{7})", re.IGNORECASE)
 MOST_SUGGESTIONS = 20
@@ -57,13 +58,13 @@ def plain_label(text: str) -> str:
 
 def _workbook_tables(grids: dict[str, Grid], file: str, pack: Pack) -> Iterator[Table]:
     for name, grid in grids.items():
-        pairs = ((line, *pair) for line, cells in grid for pair in zip(cells[::2], cells[1::2], strict=False))
+        pairs = ((line, *pair) for line, cells in grid for pair in pairwise(cells))
         rows = [
             Row(line, {"cell": label, "value": text})
             for line, label, text in pairs
-            if text and label in pack.blanks
+            if text and label in pack.blanks and text not in pack.blanks
         ]
-        yield Table(f"{file}, sheet {name}", 1, {}, rows, remarks=grid[0][1][:1] if grid else [])
+        yield Table(f"{file}, sheet {name}", 1, {}, rows, remarks=["".join(grid[0][1])] if grid else [])
 
 
 def _tables(path: Path, pack: Pack) -> list[Table]:
@@ -71,7 +72,7 @@ def _tables(path: Path, pack: Pack) -> list[Table]:
     if not is_workbook(content, Place(file)):
         return [parse_table(content, file, FILLED)]
     grids = read_workbook(content, Place(file))
-    if any(grid and grid[0][1][0].startswith(f"{WORKBOOK_MARK} p") for grid in grids.values()):
+    if any(grid and "".join(grid[0][1]).startswith(f"{WORKBOOK_MARK} p") for grid in grids.values()):
         return list(_workbook_tables(grids, file, pack))
     return [table_in_workbook(grids, file, FILLED)]
 

@@ -11,6 +11,7 @@ from sheetgen.errors import BadValue, Place, Problems, listing, refusal
 from sheetgen.files import values
 from sheetgen.files.ids import clean_id
 from sheetgen.files.observations import require_sensible
+from sheetgen.files.text import printable
 from sheetgen.files.xml_tree import Element, parse_xml
 from sheetgen.network.kinds import ANGLE_UNITS, KINDS
 from sheetgen.network.model import AXES, Epoch, Network, Observation, Point
@@ -104,7 +105,7 @@ class _Document:
         description = "".join(
             text for child in top.children if child.name == "description" for text in child.text
         )
-        title = " ".join("".join(filter(str.isprintable, description.strip().split("\n")[0])).split())
+        title = printable(description.strip().split("\n")[0])
         self.network = Network(
             name=(title or PurePath(file).stem)[: limits.NAME_LETTERS],
             angles=angles or self._own_angles(),

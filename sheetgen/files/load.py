@@ -43,14 +43,16 @@ def read_source(path: Path, test_fixed: bool = False) -> tuple[Network, Pack | N
     elif is_gama(content := read_bytes(path), path.name):
         return complete(gama_network(content, str(path), test_fixed)), None
     else:
-        network = _described_network(parse_settings(decode(content, Place(str(path))), path))
+        notes: list[str] = []
+        settings = parse_settings(decode(content, Place(str(path)), notes=notes), path)
+        network = _described_network(settings, notes)
     if test_fixed:
         released = {name: replace(network.points[name], role="fixed") for name in network.with_role("held")}
         network = replace(network, points=network.points | released)
     return network, pack
 
 
-def _described_network(settings: Settings) -> Network:
+def _described_network(settings: Settings, first_notes: list[str]) -> Network:
     table = read_table(settings.points, POINTS)
     network = replace(settings.network, points=points_in(table, settings.network))
     problems = Problems()
@@ -68,7 +70,8 @@ def _described_network(settings: Settings) -> Network:
     problems.raise_if_any()
     observations, notes = _observations(settings.baseline, network, is_baseline=True)
     return complete(
-        replace(network, observations=tuple(observations), notes=(*table.notes, *notes)), settings.face
+        replace(network, observations=tuple(observations), notes=(*first_notes, *table.notes, *notes)),
+        settings.face,
     )
 
 

@@ -158,7 +158,8 @@ class _RowReader:
         text = row.text("kind")
         if plain(text) not in _KINDS:
             raise BadValue(
-                f"'{text[:40]}' is not a kind", did_you_mean(text, KINDS, f"The kinds are {', '.join(KINDS)}")
+                f"'{text[:40]}' is not a kind" if text else "the kind is missing",
+                did_you_mean(text, KINDS, f"The kinds are {', '.join(KINDS)}"),
             )
         return _KINDS[plain(text)]
 

@@ -67,7 +67,8 @@ def _role(row: Row) -> str:
     text = row.text("role")
     if plain(text) not in _ROLES:
         raise BadValue(
-            f"'{text[:40]}' is not a role", did_you_mean(text, ROLES, f"The roles are {', '.join(ROLES)}")
+            f"'{text[:40]}' is not a role" if text else "the role is missing",
+            did_you_mean(text, ROLES, f"The roles are {', '.join(ROLES)}"),
         )
     return _ROLES[plain(text)]
 

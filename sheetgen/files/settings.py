@@ -9,6 +9,7 @@ from typing import Any
 from sheetgen import limits
 from sheetgen.errors import BadValue, Place, Problems, did_you_mean, refusal
 from sheetgen.files import values
+from sheetgen.files.text import printable
 from sheetgen.network.kinds import ANGLE_UNITS, KINDS
 from sheetgen.network.model import AXES, Network
 
@@ -65,10 +66,7 @@ def _text(key: str, value: object, choices: tuple[str, ...] = ()) -> str:
     if not isinstance(value, str) or not value.strip():
         raise BadValue(f"{key} must be text", f'Write {key} = "..."')
     if not choices:
-        text = " ".join(value.split())
-        if len(text) > limits.NAME_LETTERS * 5 or not text.isprintable():
-            raise BadValue(f"{key} is too long or has unprintable characters", "Shorten it")
-        return text
+        return printable(value)
     if value.strip().lower() not in choices:
         raise BadValue(
             f"{key} cannot be '{value[:40]}'", did_you_mean(value, choices, f"Use {', '.join(choices)}")
@@ -107,7 +105,7 @@ def _sigma(key: str, value: object) -> dict[str, float]:
 
 
 def _setting(key: str, value: object) -> Any:
-    if key == "format" and (value != FORMAT or isinstance(value, bool)):
+    if key == "format" and str(value) != str(FORMAT):
         raise BadValue(
             f"format {str(value)[:20]} is not one this sheetgen reads", f"Use format = {FORMAT}, or upgrade"
         )

@@ -107,7 +107,8 @@ def read_table(path: Path, layout: Layout) -> Table:
 def parse_table(content: bytes, file: str, layout: Layout) -> Table:
     if is_workbook(content, Place(file)):
         return table_in_workbook(read_workbook(content, Place(file)), file, layout)
-    lines = decode(content, Place(file)).split("\n")
+    notes: list[str] = []
+    lines = decode(content, Place(file), notes=notes).split("\n")
     if len(lines) > limits.TABLE_ROWS:
         raise refusal(
             Place(file),
@@ -134,6 +135,7 @@ def parse_table(content: bytes, file: str, layout: Layout) -> Table:
         ),
     )
     table = _start(file, at + 1, headings, layout)
+    table.notes += notes
     table.remarks += lines[:at] + [line for line in lines[at + 1 :] if _is_comment(line)]
     if delimiter == " ":
         grid = _split_at_spaces(lines, at, layout, table)

@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from sheetgen import limits
@@ -48,8 +48,8 @@ def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
     return content
 
 
-def decode(content: bytes, place: Place, declared: str | None = None) -> str:
-    """The text, with every kind of line ending turned into a line feed."""
+def decode(content: bytes, place: Place, declared: str | None = None, notes: list[str] | None = None) -> str:
+    """The text, with every kind of line ending turned into a line feed. A guessed code page goes into `notes`."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if encoding is None and content[:200].count(0) > len(content[:200]) // 4:
         encoding = "utf-16-le" if content[1:200:2].count(0) > content[0:200:2].count(0) else "utf-16-be"
@@ -60,7 +60,12 @@ def decode(content: bytes, place: Place, declared: str | None = None) -> str:
             raise refusal(
                 place, f"it is not valid {encoding or declared}", "Save it again as UTF-8"
             ) from None
-        text = _in_code_page(content, place)
+        page = _code_page(content, place)
+        text = content.decode(page)
+        if notes is not None:
+            notes.append(
+                f"{place} is read as Windows-{page[2:]}. If its letters come out wrong, save it as UTF-8."
+            )
     text = (
         text.lstrip("\ufeff")
         .rstrip("\x1a\x00")
@@ -74,31 +79,32 @@ def decode(content: bytes, place: Place, declared: str | None = None) -> str:
     return text
 
 
-def _in_code_page(content: bytes, place: Place) -> str:
-    strangeness: dict[str, tuple[int, str]] = {}
+def _code_page(content: bytes, place: Place) -> str:
+    partly = content.decode("utf-8", "replace")
+    if sum(not letter.isascii() for letter in partly[:100_000]) > 3 * partly[:100_000].count("\ufffd") > 0:
+        at = Place(place.file, partly.count("\n", 0, partly.index("\ufffd")) + 1)
+        raise refusal(at, "the file is UTF-8, but this line is not", "Type its letters again and save it")
+    strangeness: dict[str, int] = {}
     for page in CODE_PAGES:
-        try:
-            text = content.decode(page)
-        except UnicodeDecodeError:
-            continue
-        unusual = {letter for letter in set(text.lower()) if not letter.isascii()}
-        strangeness[page] = min(len(unusual - set(alphabet)) for alphabet in _ALPHABETS[page]), text
+        with suppress(UnicodeDecodeError):
+            unusual = {letter for letter in set(content.decode(page).lower()) if not letter.isascii()}
+            strangeness[page] = min(len(unusual - set(alphabet)) for alphabet in _ALPHABETS[page])
     if not strangeness:
         raise refusal(
             place, "its encoding is not UTF-8, UTF-16, Windows-1250 or 1252", "Save it again as UTF-8"
         )
-    least = min(score for score, _ in strangeness.values())
-    likely = {text: page for page, (score, text) in strangeness.items() if score == least}
-    if len(likely) > 1:
+    likely = [page for page, score in strangeness.items() if score == min(strangeness.values())]
+    if len({content.decode(page) for page in likely}) > 1:
         from charset_normalizer import from_bytes
 
-        if best := from_bytes(content[:100_000], cp_isolation=list(likely.values())).best():
-            return strangeness[best.encoding][1]
-    return next(iter(likely))
+        if best := from_bytes(content[:100_000], cp_isolation=likely).best():
+            return best.encoding
+    return likely[0]
 
 
-def read_text(path: Path) -> str:
-    return decode(read_bytes(path), Place(str(path)))
+def printable(text: str) -> str:
+    """A title or a file's name, on one line and with nothing that a page could not show."""
+    return "".join(filter(str.isprintable, " ".join(text.split())))
 
 
 def require_ending(path: Path, endings: Sequence[str] = DOCUMENT_ENDINGS) -> str:

@@ -303,3 +303,11 @@ def test_files_past_the_limits_are_refused(janusz):
         "id,x,y,role\n" + "".join(f"{n},{n},0,target\n" for n in range(limits.POINTS + 1))
     )
     assert f"limit of {limits.POINTS}" in refusal_of(solved, janusz)
+
+
+def test_a_guessed_code_page_is_stated_and_a_mixed_file_refused(janusz):
+    text = (janusz / "points.csv").read_text()
+    (janusz / "points.csv").write_bytes(f"Zapora Żółta\n{text}".encode("cp1250"))
+    assert "points.csv is read as Windows-1250" in solved(janusz).notes[0]
+    (janusz / "points.csv").write_bytes(f"Zapora Żółta Łąka\n{text}".encode() + b"# \xb3\n")
+    assert "line 11: the file is UTF-8, but this line is not" in refusal_of(solved, janusz)
