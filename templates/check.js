@@ -84,7 +84,8 @@ function judge(blanks, entries) {
     used.set(label, entered);
     if (Number.isNaN(expected)) { verdicts.set(label, { state: blank.op === "input" ? "given" : "unchecked" }); continue; }
     const fits = ([value, inherited]) => gap(blank, entered, value) <= blank.tolerance + SIGMAS * Math.sqrt(inherited) + 1e-4 * step(blank) + 1e-10 * Math.abs(entered);
-    const subsets = tainted.length > MOST_MIXED ? [[], tainted] : tainted.reduce((all, name) => [...all, ...all.map((each) => [...each, name])], [[]]);
+    const doubtful = tainted.filter((name) => !entries.has(name) || verdicts.get(name).state === "wrong");
+    const subsets = doubtful.length > MOST_MIXED ? [[], doubtful] : doubtful.reduce((all, name) => [...all, ...all.map((each) => [...each, name])], [[]]);
     const matches = subsets.map(worked).filter(fits).map(([value]) => value);
     const nearest = matches.sort((a, b) => gap(blank, entered, a) - gap(blank, entered, b))[0];
     if (!matches.length) right.set(label, [rounded(blank, corrected), correctedSpread + own]);

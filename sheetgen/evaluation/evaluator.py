@@ -128,13 +128,16 @@ class Evaluation:
         expected: Worked,
         corrected: Worked | None,
     ) -> None:
-        sizes = range(1, len(tainted)) if len(tainted) <= MOST_MIXED else ()
+        # A wrong entry may be a typing error, with the right number on the paper. One that follows from it was on the paper.
+        doubtful = [name for name in tainted if name in self.wrong or name not in self.entries]
+        sizes = range(1, len(doubtful) + 1) if len(doubtful) <= MOST_MIXED else [len(doubtful)]
+        subsets = [list(subset) for size in sizes for subset in combinations(doubtful, size)]
         mixtures = [
-            self._worked(blank, names, subset) for size in sizes for subset in combinations(tainted, size)
+            corrected if subset == tainted else self._worked(blank, names, subset) for subset in subsets
         ]
         matches = [
             each.value
-            for each in (corrected, expected, *mixtures)
+            for each in (*mixtures, expected)
             if each and abs(blank.gap(entered, each.value)) <= self.allowance(blank, each.variance)
         ]
         if not matches:

@@ -38,6 +38,10 @@ def rounded_up(value: float, decimals: int) -> float:
     return math.ceil(value * 10**decimals - 1e-6) / 10**decimals
 
 
+def _is_fraction(steps: float) -> bool:
+    return abs(steps - round(steps)) > 1e-9 or not round(steps)
+
+
 class Book:
     def __init__(self, words: Words, paper: Paper) -> None:
         self.words, self.paper = words, paper
@@ -98,13 +102,15 @@ class Sheet(Flow):
         return self._add(name, terms=terms, tolerance=float(f"{steps * draft.step:.4g}"), **fields)
 
     def _roundings(self, term: Term, blank: Blank) -> int:
+        if len(term) == 2 and term[1] in self.blanks:  # the commonest term by far
+            return _is_fraction(term[0] * blank.factor * self.blanks[term[1]].step / blank.step)
         added = [name for name in term[1:] if name[0] not in "*/?"]
         if not added:
             return int(decimals_used(term[0] * blank.factor / blank.step, 3) > 0)
         if any(name[0] in "*/" for name in term[1:]):
             return len(added)
         steps = [term[0] * blank.factor * self.blanks[name.lstrip("-")].step / blank.step for name in added]
-        return sum(abs(step - round(step)) > 1e-9 or not round(step) for step in steps)
+        return sum(map(_is_fraction, steps))
 
     def like(self, label: str, name: str, terms: Sequence[Term], **fields: Any) -> str:
         """A blank with the unit and size of another."""

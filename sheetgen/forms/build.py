@@ -1,6 +1,5 @@
 """All the forms of one pack, in working order. A new method adds a builder here."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sheetgen import limits
@@ -17,11 +16,11 @@ from sheetgen.forms.field_book import write_field_book
 from sheetgen.forms.footers import write_footers
 from sheetgen.forms.helmert import Helmert, has_helmert_sheet
 from sheetgen.forms.job import Job
-from sheetgen.forms.layout import PAPERS, Form
+from sheetgen.forms.layout import PAPERS
 from sheetgen.forms.readings import Readings
 from sheetgen.forms.second_order import SecondOrder
 from sheetgen.forms.tilt import write_tilts
-from sheetgen.forms.transformation import ReferenceSheet
+from sheetgen.forms.transformation import ReferenceSheet, Transformed
 from sheetgen.forms.trigonometric import write_trigonometric
 from sheetgen.language import words_for
 from sheetgen.network.kinds import TILT
@@ -148,6 +147,18 @@ def _useful_calculators(adjustment: Adjustment, wanted: int) -> int:
     )
 
 
+def _add_guide(job: Job, ranked: list[Ranked], sheets: list[Transformed]) -> None:
+    worksheets, job.book.forms = job.book.forms, []
+    guide.write_cover(job)
+    guide.write_instructions(job, worksheets)
+    if job.crew.size > 1:
+        guide.write_routing(job.book, worksheets)
+    if sheets:
+        guide.write_root_q(job, ranked, sheets)
+    job.book.forms += worksheets
+    write_footers(job.book, job.network)
+
+
 def build_forms(
     adjustment: Adjustment, options: Options, sample: list[tuple[str, ...]] | None = None
 ) -> Built:
@@ -174,16 +185,9 @@ def build_forms(
     sheets = [writer.write(number, each.points, number <= pairs) for number, each in enumerate(ranked, 1)]
     helmert = Helmert(job, shifts, sheets).write() if sheets and has_helmert_sheet(job) else None
     collection.write_results(job, shifts, helmert, sheets)
-    worksheets: Sequence[Form] = [form for form in job.book.forms if form["pages"]]
-    job.book.forms = []
-    guide.write_cover(job)
-    guide.write_instructions(job, worksheets)
-    if crew.size > 1:
-        guide.write_routing(job.book, worksheets)
-    if sheets:
-        guide.write_root_q(job, ranked, sheets)
-    job.book.forms += worksheets
-    write_footers(job.book, network)
+    worksheets = job.book.forms = [form for form in job.book.forms if form["pages"]]
+    if sample is None:
+        _add_guide(job, ranked, sheets)
     booklets = max(1, *(form["calculator"] for form in worksheets))
     if booklets < options.calculators:
         notes.append(

@@ -1,6 +1,7 @@
 """Observation equations as table rows: the printed coefficients, and the terms that they make."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 
 from sheetgen.adjustment.equations import ORIENTATION, Leg, Unknown
 from sheetgen.forms.book import Label, Sheet, product, total
@@ -18,6 +19,7 @@ class EquationRows:
 
     def __init__(self, job: Job, rows: Iterable[int], before_reduction: bool = False) -> None:
         self.job, self.rows = job, list(rows)
+        self._hand_variance = cache(self._carried_variance)
         equations = job.equations
         self._reduced = (
             set()
@@ -143,7 +145,7 @@ class EquationRows:
             )
         return ROUNDING_SIGMAS * float(variance) ** 0.5
 
-    def _hand_variance(self, label: Label) -> float:
+    def _carried_variance(self, label: Label) -> float:
         """Of a result, with the subtotals that were carried into it."""
         variance = 0.0
         while label:

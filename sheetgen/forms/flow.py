@@ -6,7 +6,6 @@ from sheetgen.forms import layout
 from sheetgen.forms.layout import Drawing, Entry, Form, Paper, Part, Row
 from sheetgen.forms.prose import wrapped
 from sheetgen.forms.rules import Blank
-from sheetgen.notation import fixed
 
 Block = Sequence[Row | Sequence[Entry]]  # rows that stay on one page if they can
 
@@ -82,9 +81,8 @@ class Flow:
         if entry is None or isinstance(entry, str):
             return len(entry or "")
         if len(entry) == 2:
-            return len(
-                fixed(*entry).partition(".")[0] if int(entry[1]) >= 0 else "+"
-            ) + layout.fraction_characters(decimals)
+            value = float(entry[0])
+            return len(str(int(abs(value)))) + (value < 0) + layout.fraction_characters(decimals)
         label, writing = len(entry[0]), layout.writing_characters(self.blanks[entry[0]])
         return max(label, writing) if row.height_mm == layout.TALL_ROW_MM else label + writing - 1
 

@@ -14,12 +14,15 @@ def _number(value: float) -> str:
 
 
 def from_sexagesimal(address: str) -> str:
-    """Degrees from text such as 57-32-28.4 or 57 32 28,4."""
-    padded = f'SUBSTITUTE(SUBSTITUTE(SUBSTITUTE(TRIM({address}),",",".")," ","-"),"-",REPT(" ",20))'
+    """Degrees from text such as 57-32-28.4, 57 32 28,4 or -0-00-12."""
+    negative = f'(LEFT(TRIM({address}),1)="-")'
+    text = f"MID(TRIM({address}),1+{negative},99)"
+    padded = f'SUBSTITUTE(SUBSTITUTE(SUBSTITUTE({text},",",".")," ","-"),"-",REPT(" ",20))'
     degrees, minutes, seconds = (
         f'_xlfn.NUMBERVALUE(TRIM(MID({padded},{1 + 20 * part},20)),".",",")' for part in range(3)
     )
-    return f'IF(LEN({padded})-LEN(TRIM({address}))=38,{degrees}+{minutes}/60+{seconds}/3600,"")'
+    # Each of the two separators grows by 19 characters.
+    return f'IF(LEN({padded})-LEN({text})=38,(1-2*{negative})*({degrees}+{minutes}/60+{seconds}/3600),"")'
 
 
 def to_sexagesimal(address: str, decimals: int) -> str:

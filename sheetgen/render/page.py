@@ -27,6 +27,7 @@ from sheetgen.forms.prose import title_within
 from sheetgen.language import Words, words_for
 
 THIN_MM, HEAVY_MM = 0.1, 0.4
+HEAD_LINE_MM = 4.4
 # What the shipped fixed-width font covers. Other scripts come from a system font, of unknown width.
 _FOREIGN = re.compile("[^ -~\xa1-\xac\xae-ſȘ-țΑ-Ρα-ωЀ-џ–—‘’“”„•…′″₀-₉←→−√≈≤≥□▲△○Σ-Ω]")
 
@@ -60,7 +61,7 @@ class Text(NamedTuple):
     left_mm: float
     top_mm: float
     line_mm: float
-    lines: list[str]
+    text: str
 
 
 def page_number(words: Words, form: Form, page: int, pages: int) -> str:
@@ -98,8 +99,8 @@ class Composed:
     def _text(
         self, style: str, left_mm: float, top_mm: float, lines: Sequence[str], line_mm: float = LINE_MM
     ) -> None:
-        if any(lines):
-            self.texts.append(Text(style, round(left_mm, 2), round(top_mm, 2), line_mm, list(lines)))
+        if text := "\n".join(lines).rstrip():
+            self.texts.append(Text(style, round(left_mm, 2), round(top_mm, 2), line_mm, text))
 
     def _across(self, width_mm: float, y_mm: float, start_mm: float, end_mm: float) -> None:
         self.rules[width_mm].append(f"M{start_mm:.2f} {y_mm:.2f}H{end_mm:.2f}")
@@ -112,29 +113,29 @@ class Composed:
         facts = " · ".join(page_facts(words, self.stationery, form))
         name = layout.shortened(self.stationery.name, characters - len(facts) - 3)
         title = title_within(form["title"], (characters - len(number) - 2) * CHARACTER_MM)
-        self._text("title", MARGIN_MM, MARGIN_MM, [title], 5.0)
-        self._text(
-            "figures", MARGIN_MM + (characters - len(number)) * CHARACTER_MM, MARGIN_MM + 0.3, [number], 5.0
-        )
-        self._text("figures", MARGIN_MM, MARGIN_MM + 5, [name])
-        self._text("figures", MARGIN_MM + (characters - len(facts)) * CHARACTER_MM, MARGIN_MM + 5, [facts])
+        self._text("title", MARGIN_MM, MARGIN_MM - 0.3, [title], 5.0)
+        lines = [
+            number.rjust(characters),
+            self._line(
+                [name.ljust(characters - len(facts) - 1), facts],
+                [MARGIN_MM] * 2,
+                MARGIN_MM + HEAD_LINE_MM,
+                HEAD_LINE_MM,
+            ),
+        ]
         top_mm, right_mm = MARGIN_MM + layout.TITLE_MM - 0.5, MARGIN_MM + characters * CHARACTER_MM
         self._across(HEAVY_MM, top_mm, MARGIN_MM, right_mm)
         if layout.has_boxes(form):
             captions = [words(f"page.{key}") for key in ("epoch", "date", "calculator", "checker")]
             captions[0] = layout.shortened(f"{captions[0]} {self.stationery.worked}", characters // 4 - 2)
-            self._text(
-                "figures",
-                MARGIN_MM + 0.8,
-                top_mm,
-                ["".join(each.ljust(characters // 4) for each in captions).rstrip()],
-            )
+            lines.append("".join(f" {each}".ljust(characters // 4) for each in captions).rstrip())
             self._across(THIN_MM, top_mm + layout.BOXES_MM - 0.5, MARGIN_MM, right_mm)
             for x_mm in (
                 *(MARGIN_MM + count * (characters // 4) * CHARACTER_MM for count in range(4)),
                 right_mm,
             ):
                 self._down(THIN_MM, x_mm, top_mm, top_mm + layout.BOXES_MM - 0.5)
+        self._text("figures", MARGIN_MM, MARGIN_MM, lines, HEAD_LINE_MM)
         self._text(
             "prose",
             MARGIN_MM,

@@ -2,6 +2,7 @@
 
 import atexit
 import contextlib
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -61,14 +62,25 @@ def _press() -> tuple[Any, Any, Any]:
 
 def html_to_pdf(html: str, path: Path) -> None:
     fetcher, configuration, style = _press()
-    import_weasyprint().HTML(string=html, url_fetcher=fetcher).write_pdf(
-        path, stylesheets=[style], font_config=configuration
-    )
+    thresholds = gc.get_threshold()
+    gc.set_threshold(
+        200_000
+    )  # boxes live until the end, and sweeping them again and again is a tenth of the time
+    try:
+        document = import_weasyprint().HTML(string=html, url_fetcher=fetcher)
+        document.write_pdf(path, stylesheets=[style], font_config=configuration)
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def write_pdf(path: Path, stationery: Stationery, sheaves: Sequence[Sheaf]) -> None:
     pages = compose(stationery, sheaves)
+    places = dict.fromkeys(text[1:4] for page in pages for text in page.texts)
     html = template("pages.html").render(
-        pages=pages, stationery=stationery, paper=PAPERS[stationery.paper], margin_mm=MARGIN_MM
+        pages=pages,
+        places={place: number for number, place in enumerate(places)},
+        stationery=stationery,
+        paper=PAPERS[stationery.paper],
+        margin_mm=MARGIN_MM,
     )
     html_to_pdf(html, path)

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -31,7 +32,11 @@ def chart(sheet: Sheet, height_mm: float, rows: int = 1, columns: int = 1) -> It
             each.set_visible(each.has_data())
             each.yaxis.set_major_formatter(lambda value, _: sheet.words.typeset(f"{round(value, 6) + 0.0:g}"))
         stream = io.BytesIO()
-        figure.savefig(stream, format="png", dpi=200)
+        with warnings.catch_warnings():
+            warnings.filterwarnings(
+                "ignore", "Glyph"
+            )  # a letter that the font lacks shows as a box, which says as much
+            figure.savefig(stream, format="png", dpi=200)
     sheet.drawing(
         {
             "type": "drawing",

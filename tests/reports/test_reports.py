@@ -82,11 +82,8 @@ class TestHistory:
             "--json",
         ]
         answer = cli("history", DAM, *EPOCHS[::-1], *options).json
-        assert [(each["epoch"], each["date"], each["water_level"]) for each in answer["epochs"]][0] == (
-            "epoch-1",
-            "2026-03-17",
-            412.6,
-        )
+        first = answer["epochs"][0]
+        assert (first["epoch"], first["date"], first["water_level"]) == ("epoch-1", "2026-03-17", 412.6)
         assert answer["datum"] == case("dam-65")["stable"]
         assert [(each["epoch"], each["point"]) for each in answer["alarms"]] == [("epoch-2", "T25")]
         rows = read_csv(tmp_path / "h.csv")
