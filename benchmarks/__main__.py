@@ -7,7 +7,8 @@ NAMES = ("speed", "scale", "checking", "verdicts")
 
 if __name__ == "__main__":
     print(
-        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, "
+        f"Python {platform.python_version()}"
     )
     for name in sys.argv[1:] or NAMES:
         if name not in NAMES:

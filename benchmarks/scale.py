@@ -27,7 +27,8 @@ def main() -> None:
             pages = sum(len(form["pages"]) for form in sheetgen.read_pack(folder / "pack").forms)
             files = len(json.loads((folder / "pack" / "files.json").read_bytes()))
         print(
-            f"{pillars} pillars, {targets} targets, {len(survey.plan)} directions: {pages} pages in {files} files"
+            f"{pillars} pillars, {targets} targets, {len(survey.plan)} directions: "
+            f"{pages} pages in {files} files"
         )
         for name, cost in costs.items():
             report(

@@ -19,7 +19,10 @@ from tests.support.cases import DAM, ROOT, edit, label_of
 
 REPEATS = 21
 PAIR_SHEETS_RENDERED = 8
-TABLE_STYLE = "table { border-collapse: collapse; font: 8pt sans-serif } td, th { border: 0.1mm solid; text-align: right }"
+TABLE_STYLE = (
+    "table { border-collapse: collapse; font: 8pt sans-serif } "
+    "td, th { border: 0.1mm solid; text-align: right }"
+)
 
 
 def ratio_to(baseline_code: str, *arguments: object) -> tuple[float, float]:
@@ -35,7 +38,9 @@ def ratio_to(baseline_code: str, *arguments: object) -> tuple[float, float]:
 
 
 def plain_tables(forms: list[layout.Form]) -> str:
-    """The same tables, one HTML cell for each, without the page heads, notes and sketches that ours also draw."""
+    """The same tables, one HTML cell for each, without the page heads, notes and sketches that
+    ours also draw.
+    """
     words, html = words_for("en"), [f"<style>{TABLE_STYLE}</style>"]
     for table in (
         part for form in forms for page in form["pages"] for part in page["parts"] if part["type"] == "table"

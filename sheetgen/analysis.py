@@ -73,7 +73,8 @@ def _points(adjustment: Adjustment, datum: Sequence[str], significance: float) -
             )
         record["detectable_mm"] = None
         if adjustment.datum.is_fixed_by(others):
-            # A datum point's shift is judged against the other datum points, or the fit would hide part of it.
+            # A datum point's shift is judged against the other datum points, or the fit
+            # would hide part of it.
             reference, fit = adjustment.datum.fit(others)
             mix = np.hstack([np.eye(len(columns)), -adjustment.datum.motions[columns] @ fit])
             block = mix @ adjustment.cofactors[np.ix_(columns + reference, columns + reference)] @ mix.T
@@ -134,7 +135,10 @@ def analyse(
     simultaneous: bool = False,
     significance: float = SIGNIFICANCE,
 ) -> Analysis:
-    """Expected accuracy from [sigma], on all the fixed points unless `datum` names others. It needs no readings."""
+    """Expected accuracy from [sigma], on all the fixed points unless `datum` names others.
+
+    It needs no readings.
+    """
     options = [Options(calculators, scheme, significance=significance) for scheme in SCHEMES]
     on_paper = adjust_whole(network)
     adjustment = adjust_whole(network, simultaneous=True) if simultaneous else on_paper
@@ -175,7 +179,8 @@ def analyse(
         pages={scheme: each.pages for scheme, each in efforts.items()},
         hours={scheme: round(each.hours, 1) for scheme, each in efforts.items()},
         assumption=(
-            f"{work.SECONDS_PER_MULTIPLICATION:g} s for each multiplication and {work.SECONDS_PER_BLANK:g} s for each blank "
+            f"{work.SECONDS_PER_MULTIPLICATION:g} s for each multiplication and "
+            f"{work.SECONDS_PER_BLANK:g} s for each blank "
             "written, with no slips; one pair's sheet; each round lasts as long as its busiest calculator"
         ),
         notes=notes,

@@ -18,7 +18,9 @@ class Suspect(NamedTuple):
 
 
 def single_risk(adjustment: Adjustment, significance: float) -> float:
-    """The risk for each observation, such that a clean epoch as a whole raises an alarm at the stated risk."""
+    """The risk for each observation, such that a clean epoch as a whole raises an alarm at
+    the stated risk.
+    """
     return significance / max(int(np.count_nonzero(adjustment.redundancy_numbers)), 1)
 
 

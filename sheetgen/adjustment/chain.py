@@ -35,7 +35,8 @@ class Undetermined(InputError):
         error = refusal(
             place if place.file else network.place,
             f"the observations cannot determine {what}",
-            "Add sights from other stations, cutting at a good angle and off the danger circle, or remove the point",
+            "Add sights from other stations, cutting at a good angle and off the danger circle, "
+            "or remove the point",
         )
         super().__init__(*error.problems)
         self.unknowns = unknowns
@@ -54,7 +55,10 @@ class Group:
 
 @dataclass(frozen=True)
 class Adjustment:
-    """`transfer` turns differences into unknowns, on all the fixed points. Use `datum.onto` for any others."""
+    """`transfer` turns differences into unknowns, on all the fixed points.
+
+    Use `datum.onto` for any others.
+    """
 
     equations: Equations
     datum: Datum
@@ -142,7 +146,9 @@ def _columns(equations: Equations, row: int) -> list[int]:
 def _split_orders(
     datum: Datum, rows: list[int], solved: set[int], simultaneous: bool
 ) -> tuple[list[int], list[int]]:
-    """The first order's rows and columns: everything, unless it can stand and be judged without the targets."""
+    """The first order's rows and columns: everything, unless it can stand and be judged
+    without the targets.
+    """
     equations, network = datum.equations, datum.equations.network
     everything = rows, [column for column in range(len(equations.column)) if column not in solved]
     targets = set(network.with_role("target"))
@@ -158,7 +164,9 @@ def _split_orders(
 
 
 def _unit_of_weight(network: Network, rows: list[int]) -> tuple[float, str]:
-    """The difference of the commonest observation; in levelling one set-up or kilometre, as Lazzarini has it."""
+    """The difference of the commonest observation; in levelling one set-up or kilometre, as
+    Lazzarini has it.
+    """
     observations = [network.observations[row] for row in rows]
     kinds = Counter(sorted(each.kind for each in observations))
     kind = max(kinds, key=lambda name: (kinds[name], name == "direction"))
@@ -208,7 +216,8 @@ def _require_datum(datum: Datum, fixed: list[str]) -> None:
     raise refusal(
         network.place,
         f"{lead}the fixed points ({listing(fixed) or 'none'}) are too few to fix {listing(datum.names)}",
-        "Give the role 'fixed' to at least two points apart in plan, or one benchmark in height, or hold more marks",
+        "Give the role 'fixed' to at least two points apart in plan, or one benchmark in height, "
+        "or hold more marks",
     )
 
 

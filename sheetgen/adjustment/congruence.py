@@ -32,7 +32,10 @@ class Stability:
 
 
 class _Search:
-    """Points are indexes into the fixed points. Each has a block of `width` rows, padded where it has fewer."""
+    """Points are indexes into the fixed points.
+
+    Each has a block of `width` rows, padded where it has fewer.
+    """
 
     def __init__(
         self, adjustment: Adjustment, unknowns: np.ndarray, yardstick: Yardstick, significance: float

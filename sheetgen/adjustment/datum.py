@@ -1,4 +1,6 @@
-"""The motions that the observations cannot see, and the transformation C = I − H·(HᵀEH)⁻¹·HᵀE that removes them."""
+"""The motions that the observations cannot see, and the transformation C = I − H·(HᵀEH)⁻¹·HᵀE
+that removes them.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -111,7 +113,9 @@ def _with_orientations(equations: Equations, motions: np.ndarray) -> np.ndarray:
 
 
 def _unconstrained(equations: Equations, motions: np.ndarray) -> tuple[list[int], np.ndarray]:
-    """The mixtures of the motions that held marks do not stop, each led by one motion and as plain as can be."""
+    """The mixtures of the motions that held marks do not stop, each led by one motion and as
+    plain as can be.
+    """
     network = equations.network
     held = set(network.with_role("held"))
     tied = [

@@ -1,4 +1,6 @@
-"""Lazzarini's rules for laying out a network, and which sights are steep enough to need the tilt reduction."""
+"""Lazzarini's rules for laying out a network, and which sights are steep enough to need the
+tilt reduction.
+"""
 
 import cmath
 import math
@@ -48,7 +50,9 @@ def transverse_error_mm(sight_length_m: float, angle_error_rad: float) -> float:
 
 
 def allowed_length_error_m(sight_length_m: float, angle_error_rad: float, change_rad: float) -> float:
-    """Lazzarini's table 3: how rough a sight's length may be if it is to add only 0.3 of the angle's error."""
+    """Lazzarini's table 3: how rough a sight's length may be if it is to add only 0.3 of the
+    angle's error.
+    """
     return 0.3 * angle_error_rad * sight_length_m / change_rad
 
 

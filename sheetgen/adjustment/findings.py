@@ -49,7 +49,9 @@ class Findings:
         return self.adjustment.network.units(self.observations[row].kind).small
 
     def _global_test(self, m0_cleared: float | None) -> Yardstick:
-        """Tests rest on [sigma], so that a blunder cannot hide a movement, unless the whole epoch is noisier."""
+        """Tests rest on [sigma], so that a blunder cannot hide a movement, unless the whole
+        epoch is noisier.
+        """
         adjustment, stated = self.adjustment, Yardstick(self.adjustment.unit_sigma)
         if self.m0 is None or self.m0_limits is None or m0_cleared is None:
             self.warnings.append(
@@ -59,7 +61,8 @@ class Findings:
         low, high = self.m0_limits
         if adjustment.first.redundancy < FEW_REDUNDANT and low <= self.m0 < adjustment.unit_sigma / 2:
             self.warnings.append(
-                f"m0 rests on a redundancy of only {adjustment.first.redundancy} and is under half of what [sigma] "
+                f"m0 rests on a redundancy of only {adjustment.first.redundancy} and is under "
+                "half of what [sigma] "
                 "expects, so the mean errors may be far too small. The verdicts rest on [sigma]."
             )
         lead = f"m0 = {self.m0:.2f} {adjustment.unit} is outside its limits, {low:.2f} to {high:.2f}"
@@ -74,7 +77,8 @@ class Findings:
             self.warnings.append(f"The global test fails: {lead}.")
             return stated
         self.warnings.append(
-            f"The global test fails: {lead}. The epoch is noisier than [sigma] says, so the verdicts rest on m0, "
+            f"The global test fails: {lead}. The epoch is noisier than [sigma] says, "
+            "so the verdicts rest on m0, "
             "and a small movement may be missed."
         )
         return Yardstick(self.m0, adjustment.first.redundancy)
@@ -112,8 +116,10 @@ class Findings:
         doubt = f" The test cannot tell it from {listing(found.alike)}." if found.alike else ""
         self.warnings.insert(
             0,
-            f"Held mark {found.mark} has moved by {found.shift_mm:.1f} mm or more, or was misread.{doubt} It distorts "
-            f"every displacement below: solve again with --exclude {found.mark}, or give it the role 'fixed'.",
+            f"Held mark {found.mark} has moved by {found.shift_mm:.1f} mm or more, "
+            f"or was misread.{doubt} It distorts "
+            f"every displacement below: solve again with --exclude {found.mark}, "
+            "or give it the role 'fixed'.",
         )
         changes = {str(self.observations[row]): change for row, change in found.changes.items()}
         return [found._asdict() | {"changes": changes}]

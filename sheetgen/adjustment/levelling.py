@@ -17,7 +17,9 @@ class Loop(NamedTuple):
 
 
 def find_loops(network: Network) -> list[Loop]:
-    """Independent loops: each section that closes one, with the shortest way back through earlier sections."""
+    """Independent loops: each section that closes one, with the shortest way back through
+    earlier sections.
+    """
     links: dict[str, list[tuple[str, int, int]]] = {}
     loops = []
     for row, each in enumerate(network.observations):

@@ -1,4 +1,6 @@
-"""Lazzarini's single stations: are station and held marks still where they were, and replacing a lost mark."""
+"""Lazzarini's single stations: are station and held marks still where they were, and
+replacing a lost mark.
+"""
 
 import cmath
 import math

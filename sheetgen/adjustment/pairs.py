@@ -1,4 +1,6 @@
-"""The references that get a sheet of their own (pairs, or single benchmarks), and the paper's rule for them."""
+"""The references that get a sheet of their own (pairs, or single benchmarks), and the paper's
+rule for them.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple

@@ -53,7 +53,8 @@ def decide(
         datum = list(chosen) or (working if working and adjustment.datum.is_fixed_by(working) else fixed)
         warnings.append(
             f"No stable points can be confirmed: fewer than three fixed points agree. The shifts are only "
-            f"relative to {listing(datum)}, which may have moved. Choose a datum with --datum, or add fixed points."
+            f"relative to {listing(datum)}, which may have moved. Choose a datum with --datum, "
+            "or add fixed points."
         )
         return Decision(datum, [], [], fixed, warnings)
     sets = [set(each.points) for each in (best, *stability.rivals)]
@@ -69,24 +70,28 @@ def decide(
     wanted = len(next(adjustment.datum.smallest_references(fixed), (0, 0))) + CONFIRMATIONS_NEEDED
     if len(best.points) < wanted:
         warnings.append(
-            f"Only {len(best.points)} fixed points confirm each other ({listing(best.points)}), and the method asks "
+            f"Only {len(best.points)} fixed points confirm each other ({listing(best.points)}), "
+            "and the method asks "
             f"for {wanted}. The datum is weak."
         )
     elif by_pairs is None:
         warnings.append("The two methods disagree: the pair rule of the forms accepts no pair.")
     if by_pairs and set(by_pairs.stable) != sets[0]:
         warnings.append(
-            f"The two methods disagree about {listing(point for point in fixed if (point in by_pairs.stable) != (point in sets[0]))}: "
+            "The two methods disagree about "
+            f"{listing(point for point in fixed if (point in by_pairs.stable) != (point in sets[0]))}: "
             f"the pair rule of the forms, on {listing(by_pairs.pair)}, keeps {listing(by_pairs.stable)}. "
             "The verdict follows the test on the full covariance."
         )
     for other in stability.apart:
         warnings.append(
-            f"{listing(other.points)} agree among themselves. Either they moved as one block, or the others did."
+            f"{listing(other.points)} agree among themselves. Either they moved as one block, "
+            "or the others did."
         )
     if doubtful := [point for point in chosen if point in moved]:
         warnings.append(
-            f"The datum you chose includes {listing(doubtful)}, which moved. Every shift is distorted by that."
+            f"The datum you chose includes {listing(doubtful)}, which moved. "
+            "Every shift is distorted by that."
         )
     return Decision(
         datum, stable, moved, [point for point in fixed if point not in (*stable, *moved)], warnings

@@ -1,1 +1,4 @@
-"""The command line. Each command imports what it needs when it runs, so that --help and check start quickly."""
+"""The command line.
+
+Each command imports what it needs when it runs, so that --help and check start quickly.
+"""

@@ -39,11 +39,13 @@ def demonstrate(folder: Path, as_json: bool) -> None:
     print(f"1. In the office, once:  sheetgen prepare {source} -o {target}\n")
     show.prepared(prepared)
     print(
-        f"\n2. A simulated calculator filled in the sheets, with one slip:  sheetgen check {target} {filled}\n"
+        "\n2. A simulated calculator filled in the sheets, with one slip: "
+        f" sheetgen check {target} {filled}\n"
     )
     show.checked(pack, checked)
     print(f"\n3. The answer in full precision:  sheetgen solve {target} {source / 'epoch-1.csv'}\n")
     show.solved(solution)
     print(
-        f"\nOpen {target / 'guide.pdf'} and {target / 'sheets.pdf'}. They are filled in in {folder / 'worked-example.pdf'}."
+        f"\nOpen {target / 'guide.pdf'} and {target / 'sheets.pdf'}. "
+        f"They are filled in in {folder / 'worked-example.pdf'}."
     )

@@ -72,7 +72,8 @@ def prepared(result: "Prepared") -> None:
     )
     working = f" Working pair: {', '.join(result.working_pair)}." * bool(result.working_pair)
     print(
-        f"Each epoch takes {result.pages_per_epoch} pages and {result.multiplications} multiplications.{working}"
+        f"Each epoch takes {result.pages_per_epoch} pages and {result.multiplications} "
+        f"multiplications.{working}"
     )
     remarks("Note", result.notes)
 
@@ -84,7 +85,8 @@ def checked(pack: "Pack", result: "CheckResult") -> None:
     for slip in result.wrong:
         entered, expected = (shown(pack, slip.cell, value) for value in (slip.entered, slip.expected))
         print(
-            f"{slip.cell} ({slip.name}): {words('check.entered').lower()} {entered}, {words('check.expected').lower()} {expected}"
+            f"{slip.cell} ({slip.name}): {words('check.entered').lower()} {entered}, "
+            f"{words('check.expected').lower()} {expected}"
         )
         for cause in slip.causes:
             print(f"    {cause}")
@@ -105,11 +107,13 @@ def solved(solution: "Solution") -> None:
     for each in solution.stations:
         outcome = "station and marks held" if each["stable"] else "the station or a mark moved"
         print(
-            f"Station {each['station']}, before any resection: μ0 = {each['ratio']:.2f}, limit {each['limit']:.2f}: {outcome}."
+            f"Station {each['station']}, before any resection: μ0 = {each['ratio']:.2f}, "
+            f"limit {each['limit']:.2f}: {outcome}."
         )
     for station, tilt in solution.tilts.items():
         print(
-            f"Change of axis tilt at {station}: U = {tilt['U']:+.1f}, V = {tilt['V']:+.1f} {solution.network.angle_units.small}."
+            f"Change of axis tilt at {station}: U = {tilt['U']:+.1f}, "
+            f"V = {tilt['V']:+.1f} {solution.network.angle_units.small}."
         )
     print(
         "\nShifts and mean errors in mm"
@@ -132,7 +136,8 @@ def over_time(history: "History") -> None:
 def analysed(analysis: "Analysis") -> None:
     orders = "two orders" if analysis.orders == 2 else "one order"
     print(
-        f"{analysis.name}: {orders}, redundancy {analysis.redundancy}, expected m0 {analysis.m0_expected:.2f} {analysis.m0_unit}"
+        f"{analysis.name}: {orders}, redundancy {analysis.redundancy}, "
+        f"expected m0 {analysis.m0_expected:.2f} {analysis.m0_unit}"
     )
     print(f"\nMean errors and smallest detectable shifts in mm, relative to {listing(analysis.datum)}")
     keys = [

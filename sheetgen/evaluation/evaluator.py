@@ -37,7 +37,9 @@ class Evaluation:
     given: list[str] = field(default_factory=list)
 
     def allowance(self, blank: Blank, variance: float) -> float:
-        """A pocket calculator keeps ten figures, which matters once a gross slip has made the numbers huge."""
+        """A pocket calculator keeps ten figures, which matters once a gross slip has made
+        the numbers huge.
+        """
         return (
             blank.tolerance
             + SIGMAS * math.sqrt(variance)
@@ -95,7 +97,8 @@ class Evaluation:
                 self.given.append(label)
                 return
         if blank.op == "first":
-            # Without the first source, a later one may or may not be the one used: it can confirm, but not accuse.
+            # Without the first source, a later one may or may not be the one used: it can
+            # confirm, but not accuse.
             later = [
                 term
                 for term in blank.terms[1:]
@@ -128,7 +131,8 @@ class Evaluation:
         expected: Worked,
         corrected: Worked | None,
     ) -> None:
-        # A wrong entry may be a typing error, with the right number on the paper. One that follows from it was on the paper.
+        # A wrong entry may be a typing error, with the right number on the paper.
+        # One that follows from it was on the paper.
         doubtful = [name for name in tainted if name in self.wrong or name not in self.entries]
         sizes = range(1, len(doubtful) + 1) if len(doubtful) <= MOST_MIXED else [len(doubtful)]
         subsets = [list(subset) for size in sizes for subset in combinations(doubtful, size)]

@@ -92,7 +92,9 @@ def _effect(pack: Pack, evaluation: Evaluation, words: Words) -> tuple[bool | No
 
 
 def _warnings(pack: Pack, evaluation: Evaluation, words: Words) -> list[str]:
-    """Right sums can still give a wrong answer: from a faulty reading, or from a moved point ticked as stable."""
+    """Right sums can still give a wrong answer: from a faulty reading, or from a moved point
+    ticked as stable.
+    """
     warnings = []
     for blank in [each for each in pack.blanks.values() if each.role in ("test", "tick")]:
         label, value = blank.label, evaluation.entries.get(blank.label, 0.0)

@@ -58,7 +58,10 @@ def _gama_readings(network: Network, epoch: Epoch | None) -> list[tuple[Observat
 
 
 def write_gama(path: Path, network: Network, epoch: Epoch | None = None) -> None:
-    """The baseline, or one epoch. Fixed points become constrained points, and held marks Gama's fixed ones."""
+    """The baseline, or one epoch.
+
+    Fixed points become constrained points, and held marks Gama's fixed ones.
+    """
     if foreign := sorted(network.kinds - _GAMA_ELEMENTS.keys()):
         raise refusal(
             network.place,

@@ -45,9 +45,7 @@ def filled_csv(pack: Pack, entries: Mapping[str, float], as_typed: bool = False)
     for blank in blanks:
         value = entries[blank.label]
         longer = as_typed and abs(blank.rounded(value) - value) > 1e-4 * blank.step
-        lines.append(
-            f"{blank.label},{(blank._replace(decimals=blank.decimals + 4) if longer else blank).written(value)}"
-        )
+        lines.append(f"{blank.label},{blank._replace(decimals=blank.decimals + 4 * longer).written(value)}")
     return "\n".join([*lines, f"# pack {pack.hash}", ""])
 
 
@@ -125,7 +123,8 @@ class _Entries:
                 else (table, row)
             )
             raise BadValue(
-                f"conflicting entries for {blank.label} ({blank.name}): {text} here, {first.cells['value']} in {home.place(first)}",
+                f"conflicting entries for {blank.label} ({blank.name}): {text} here, "
+                f"{first.cells['value']} in {home.place(first)}",
                 "Look at the sheet, and correct one of them",
             )
 

@@ -221,7 +221,8 @@ class _Level:
             point, staff_m = self.names.of(block.text("11")), block.length_m(index)
             if staff_m is None:
                 raise BadValue(f"word {index} has no staff reading", "Remove the block")
-            # The same word again starts the next set-up, unless it repeats a reading that nothing has followed.
+            # The same word again starts the next set-up, unless it repeats a reading that
+            # nothing has followed.
             repeated = list(self.setup) == [index] and self.setup[index][0] == point
             if index in self.setup and not repeated:
                 self.finish_setup()
@@ -342,10 +343,12 @@ def gsi_observations(
             "Did you mean", f"Is '{strangers[0]}' meant as"
         )
         notes.append(
-            f"{file}: sights of {listing(strangers)} are not used, as the network has no such points. {hint}".strip()
+            f"{file}: sights of {listing(strangers)} are not used, as the network has no such points. "
+            f"{hint}".strip()
         )
     if level.open:
         notes.append(
-            f"{file}: the line from {level.open.station} ends at {level.open.target}, not a point of the network."
+            f"{file}: the line from {level.open.station} ends at {level.open.target}, "
+            "not a point of the network."
         )
     return observations, notes

@@ -81,7 +81,8 @@ def observations_in(table: Table, network: Network, is_baseline: bool) -> tuple[
                 table.problems.add(
                     table.place(row),
                     f"{reading.observation} is a duplicate of line {lines[key]}",
-                    "Remove one, or number them in a 'set' column to average them or a 'visit' column to keep both",
+                    "Remove one, "
+                    "or number them in a 'set' column to average them or a 'visit' column to keep both",
                 )
             else:
                 lines[key] = row.line

@@ -37,7 +37,8 @@ def read_workbook(content: bytes, place: Place) -> dict[str, Grid]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             unpacked = sum(entry.file_size for entry in archive.infolist())
         if unpacked > limits.UNPACKED_WORKBOOK_BYTES:
-            cause = f"the workbook unpacks to more than the limit of {limits.UNPACKED_WORKBOOK_BYTES // 1_000_000} MB"
+            limit_mb = limits.UNPACKED_WORKBOOK_BYTES // 1_000_000
+            cause = f"the workbook unpacks to more than the limit of {limit_mb} MB"
             raise refusal(place, cause, "Save only the table that is needed, as CSV")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

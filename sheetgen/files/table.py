@@ -45,7 +45,10 @@ class Row(NamedTuple):
 
 @dataclass
 class Table:
-    """`problems` starts with the rows that could not be split. Readers add their own and raise them together."""
+    """`problems` starts with the rows that could not be split.
+
+    Readers add their own and raise them together.
+    """
 
     file: str
     header_line: int

@@ -49,7 +49,10 @@ def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
 
 
 def decode(content: bytes, place: Place, declared: str | None = None, notes: list[str] | None = None) -> str:
-    """The text, with every kind of line ending turned into a line feed. A guessed code page goes into `notes`."""
+    """The text, with every kind of line ending turned into a line feed.
+
+    A guessed code page goes into `notes`.
+    """
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if encoding is None and content[:200].count(0) > len(content[:200]) // 4:
         encoding = "utf-16-le" if content[1:200:2].count(0) > content[0:200:2].count(0) else "utf-16-be"

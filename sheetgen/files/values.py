@@ -123,7 +123,8 @@ def angle(text: str, angles: str, what: str = "value", surely_decimal: bool = Fa
     value = number(text, what)
     if angles == "dms" and value != int(value) and not surely_decimal and could_be_packed(cleaned):
         raise BadValue(
-            f"the {what} '{text}' is ambiguous: decimal degrees, or degrees, minutes and seconds run together",
+            f"the {what} '{text}' is ambiguous: decimal degrees, or degrees, "
+            "minutes and seconds run together",
             "Write it like 57-32-28.4, or add ° for decimal degrees",
         )
     return value

@@ -9,7 +9,7 @@ from sheetgen.forms import layout
 from sheetgen.forms.flow import Flow
 from sheetgen.forms.layout import Entry, Form, Paper
 from sheetgen.forms.prose import wrapped
-from sheetgen.forms.rules import SUMS, Blank, Term, is_change_of_unit, operands, rounding_allowance
+from sheetgen.forms.rules import SUMS, Blank, Term, is_change_of_unit, rounding_allowance
 from sheetgen.language import Words
 from sheetgen.notation import decimals_used
 
@@ -140,6 +140,3 @@ class Sheet(Flow):
             ["", "", ""], [[self.blanks[label].name, f"←{label}", (copy,)] for label, copy in copied.items()]
         )
         return copied
-
-    def tolerances(self, terms: Sequence[Term]) -> float:
-        return sum(self.blanks[label].tolerance for label in operands(terms))

@@ -191,6 +191,7 @@ def build_forms(
     booklets = max(1, *(form["calculator"] for form in worksheets))
     if booklets < options.calculators:
         notes.append(
-            f"There is work for only {booklets} of the {options.calculators} calculators, so there are fewer booklets."
+            f"There is work for only {booklets} of the {options.calculators} calculators, "
+            "so there are fewer booklets."
         )
     return Built(job.book, working, [each.points for each in ranked], notes)

@@ -1,4 +1,6 @@
-"""Stage I with T factorised: sheets B (s = AᵀP·dl), T (x = Q·s), G (each side's change) and V (dω and residuals).
+"""Stage I with T factorised.
+
+The sheets are B (s = AᵀP·dl), T (x = Q·s), G (each side's change) and V (dω and residuals).
 
 With each station's differences reduced to their mean the orientations drop out, and the two directions of a
 side share their coefficients, so that the side is multiplied once.

@@ -138,7 +138,8 @@ class Cracovian:
                 sources = self.operands[row].sources
                 operand = sheet.like(sources[0], sheet.blanks[sources[0]].name, total(sources))
                 constants = [multiplier(self.printed[row, each], self.decimals[each]) for each in block]
-                # The sum of the printed entries, not of the exact ones, or honest work would fail the control.
+                # The sum of the printed entries, not of the exact ones, or honest work would
+                # fail the control.
                 constants += [
                     multiplier(self.printed[row, block].sum(), max(self.decimals[each] for each in block))
                 ] * checked

@@ -8,7 +8,10 @@ Item = TypeVar("Item")
 
 
 class Crew:
-    """In a round everyone works at once, from the results of earlier rounds. Alone, the leader (0) does it all."""
+    """In a round everyone works at once, from the results of earlier rounds.
+
+    Alone, the leader (0) does it all.
+    """
 
     def __init__(self, size: int) -> None:
         self.size, self.round = size, 0
@@ -20,7 +23,9 @@ class Crew:
         return self.round
 
     def share(self, items: Sequence[Item], costs: Sequence[float]) -> dict[int, list[Item]]:
-        """Each calculator's items, in their original order, evening out what this round has given them so far."""
+        """Each calculator's items, in their original order, evening out what this round has
+        given them so far.
+        """
         if self.size == 1:
             return {0: list(items)} if items else {}
         owners = [0] * len(items)

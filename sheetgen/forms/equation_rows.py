@@ -15,7 +15,10 @@ TILT_DECIMALS = 4
 
 
 class EquationRows:
-    """For a set of rows. Tilts found before the adjustment are already in the differences, so have no column."""
+    """For a set of rows.
+
+    Tilts found before the adjustment are already in the differences, so have no column.
+    """
 
     def __init__(self, job: Job, rows: Iterable[int], before_reduction: bool = False) -> None:
         self.job, self.rows = job, list(rows)
@@ -112,7 +115,9 @@ class EquationRows:
         ]
 
     def residual(self, sheet: Sheet, row: int, terms: list[Term], difference: Label) -> list[Entry]:
-        """The blank for v, and its limit: statistical where the row is redundant, or else that of rounding."""
+        """The blank for v, and its limit: statistical where the row is redundant, or else
+        that of rounding.
+        """
         job = self.job
         limit = float(job.residual_limits[row])
         fields = job.precision.fields(row, working=True) | {"digits": digits_for(limit)}

@@ -65,7 +65,9 @@ def square_fields(job: Job) -> dict:
 
 
 def closing_row(job: Job, sheet: Sheet, rows: Sequence[int], width: int, control_limit: float) -> Row:
-    """[pv], which must vanish at each station, and the block's part of [pvv], in the last of `width` columns."""
+    """[pv], which must vanish at each station, and the block's part of [pvv], in the last of
+    `width` columns.
+    """
     words, first = job.words, job.network.observations[rows[0]]
     weights = [weight(job, row)[0] for row in rows]
     span = f"{job.number(rows[0])}–{job.number(rows[-1])}"

@@ -35,7 +35,8 @@ def write_cover(job: Job) -> None:
         if network.with_role(role)
     ]
     kinds = [
-        f"{words(f'kind.{kind}')}{network.mark(kind)}: {sum(each.kind == kind for each in network.observations)}"
+        f"{words(f'kind.{kind}')}{network.mark(kind)}: "
+        f"{sum(each.kind == kind for each in network.observations)}"
         for kind in KINDS
         if kind in network.kinds
     ]

@@ -45,7 +45,9 @@ def _plain_shifts(recipe: Recipe) -> dict[str, str]:
 
 
 def has_helmert_sheet(job: Job) -> bool:
-    """Held marks that fix part of the datum, or lines that cross, leave motions that need a full normal system."""
+    """Held marks that fix part of the datum, or lines that cross, leave motions that need a full
+    normal system.
+    """
     datum, fixed = job.adjustment.datum, job.adjustment.fixed_points
     turns = set(datum.names) - set("xyph")
     plain = _plain_shifts(motion_recipe(job, [None] * datum.defect))

@@ -1,4 +1,6 @@
-"""What the builders of forms share: the adjustment, the book, the crew, and where each number stands so far."""
+"""What the builders of forms share: the adjustment, the book, the crew, and where each number
+stands so far.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property

@@ -1,6 +1,6 @@
 """Pages as plain data, and their measures. A pack stores exactly this.
 
-Tables are set in a fixed-width font, so a width is a count of characters and a page breaks the same everywhere.
+Tables are set in a fixed-width font, so a width is a count of characters and pages break alike everywhere.
 """
 
 import math

@@ -1,4 +1,6 @@
-"""Lazzarini's tests on held marks: sheet D asks whether a station kept its place, sheet X which mark moved."""
+"""Lazzarini's tests on held marks: sheet D asks whether a station kept its place, sheet X
+which mark moved.
+"""
 
 from sheetgen.adjustment.marks import sights_to_marks
 from sheetgen.adjustment.statistics import m0_limits

@@ -66,7 +66,9 @@ class Blank(NamedTuple):
 
     @property
     def rounding_sigma(self) -> float:
-        """The standard deviation of honest hand work, from `tolerance` and how `rounding_allowance` sets it."""
+        """The standard deviation of honest hand work, from `tolerance` and how
+        `rounding_allowance` sets it.
+        """
         steps = self.tolerance / self.step
         return self.step * math.sqrt(max(steps / 6, (steps / ROUNDING_SIGMAS) ** 2) + 1 / 12)
 

@@ -23,7 +23,9 @@ _SYMBOLS = {"fixed": "△", "held": "▲", "auxiliary": "□", "target": "○"}
 
 
 def _schematic(network: Network) -> dict[str, complex]:
-    """Where there are no coordinates, positions whose distances follow the number of sections between points."""
+    """Where there are no coordinates, positions whose distances follow the number of sections
+    between points.
+    """
     from scipy.sparse.csgraph import shortest_path
 
     index = {name: count for count, name in enumerate(network.points)}
@@ -151,7 +153,10 @@ class _Map:
 
 
 def network_sketch(network: Network, words: Words, paper: Paper, room_mm: float) -> tuple[Drawing, set[int]]:
-    """Each number stands on its line, nearer its station. Also gives the numbers for which there was no room."""
+    """Each number stands on its line, nearer its station.
+
+    Also gives the numbers for which there was no room.
+    """
     sketch = _Map(network, words, paper, room_mm)
     canvas, at = sketch.canvas, sketch.at
     numbers: dict[tuple[str, str], list[int]] = {}
@@ -181,7 +186,10 @@ def result_sketch(
     room_mm: float,
     points: Mapping[str, Displacement] | None = None,
 ) -> Drawing:
-    """Shifts in plan are arrows, with their confidence ellipses. Changes of height are bars, up for a rise."""
+    """Shifts in plan are arrows, with their confidence ellipses.
+
+    Changes of height are bars, up for a rise.
+    """
     sketch, points = _Map(network, words, paper, room_mm), points or {}
     canvas = sketch.canvas
     vectors = {name: -1j * complex(*point.plan_mm) for name, point in points.items() if point.plan_mm}

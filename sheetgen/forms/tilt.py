@@ -45,7 +45,10 @@ def _residuals(job: Job, sheet: Sheet, group: Group) -> None:
 
 
 def _reduction(job: Job, sheet: Sheet, group: Group) -> None:
-    """β += tan α·(U·cos β + V·sin β). Equation (8) of Janusz (1962) is printed with the opposite, wrong, sign."""
+    """β += tan α·(U·cos β + V·sin β).
+
+    Equation (8) of Janusz (1962) is printed with the opposite, wrong, sign.
+    """
     design, lines = job.equations.design, []
     columns = [column for column in group.columns if job.equations.unknowns[column].axis != "W"]
     for row in range(len(design)):

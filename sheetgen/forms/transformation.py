@@ -35,7 +35,9 @@ _CODE_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # without I and O, which pass for di
 
 
 class Piece(NamedTuple):
-    """One product of the formula: the constant under `heading` (or 1 without one), times `sign` and a blank."""
+    """One product of the formula: the constant under `heading` (or 1 without one), times
+    `sign` and a blank.
+    """
 
     heading: str
     sign: int
@@ -60,7 +62,8 @@ class Recipe(NamedTuple):
 
     def formula(self) -> str:
         def text(piece: Piece) -> str:
-            return f" {'+' if piece.sign > 0 else MINUS} {piece.heading}{'·' * bool(piece.heading)}{piece.symbol}"
+            factor = f"{piece.heading}·" if piece.heading else ""
+            return f" {'+' if piece.sign > 0 else MINUS} {factor}{piece.symbol}"
 
         return ";   ".join(
             f"d{axis}′ = d{axis}" + "".join(text(each) for each in pieces if each.operand)
@@ -279,7 +282,9 @@ class ReferenceSheet:
         )
 
     def _of_motions(self, sheet: Sheet, reference: tuple[str, ...], shifts: list[Label]) -> Recipe:
-        """C = I − H·K in its two factors: K gives the motions that best fit the reference, and H spreads them."""
+        """C = I − H·K in its two factors: K gives the motions that best fit the reference, and
+        H spreads them.
+        """
         job, datum = self.job, self.job.adjustment.datum
         columns, fit = datum.fit(reference)
         if fit.shape == (1, 1) and np.isclose(fit[0, 0], 1.0):

@@ -15,7 +15,10 @@ COSINE_DECIMALS = 9
 
 
 def write_trigonometric(job: Job) -> dict[int, str]:
-    """Gives the blank of each side's height difference. A side needs raw readings in the baseline to have one."""
+    """Gives the blank of each side's height difference.
+
+    A side needs raw readings in the baseline to have one.
+    """
     rows = [
         row for row, each in enumerate(job.network.observations) if each.kind in TRIGONOMETRIC and each.raw
     ]

@@ -124,7 +124,9 @@ def _grow(known: Positions, bundles: list[Bundle], lengths_m: Lengths) -> Positi
 
 
 def _from_scratch(given: Positions, bundles: list[Bundle], lengths_m: Lengths) -> Positions:
-    """Start from one side, with the zero of the first station's circle as north, then fit onto what is given."""
+    """Start from one side, with the zero of the first station's circle as north, then fit onto
+    what is given.
+    """
     sides = [(station, target, ray) for station, rays in bundles for target, ray in rays.items()]
     ranged = [side for side in sides if frozenset(side[:2]) in lengths_m]
     best: Positions = {}
@@ -188,7 +190,9 @@ def _refined(positions: Positions, given: Positions, bundles: list[Bundle], leng
 def _true_to_scale(
     positions: Positions, given: Positions, bundles: list[Bundle], lengths_m: Lengths
 ) -> Positions:
-    """Where fewer than two points are given: the distances' mean scale, and the first circle's zero as north."""
+    """Where fewer than two points are given: the distances' mean scale, and the first circle's
+    zero as north.
+    """
     sides_m = {
         tuple(sorted(ends)): length_m for ends, length_m in lengths_m.items() if ends <= positions.keys()
     }

@@ -18,7 +18,8 @@ def complete(network: Network, face: tuple[str, ...] = ()) -> Network:
         raise refusal(
             network.place,
             f"the network has {len(network.points)} points and {len(network.observations)} observations",
-            f"Give it 1 to {limits.OBSERVATIONS} observations, and keep within the limit of {limits.POINTS} points",
+            f"Give it 1 to {limits.OBSERVATIONS} observations, "
+            f"and keep within the limit of {limits.POINTS} points",
         )
     wanted = consistency.needing_plan(network)
     if face or not all(network.points[point].located for point in wanted):
@@ -60,7 +61,8 @@ def _with_heights(network: Network) -> Network:
     if lost:
         raise refusal(
             lost[0].place,
-            f"{listing(point.id for point in lost)}: no height, which zenith angles, slope distances and tilt need",
+            f"{listing(point.id for point in lost)}: no height, which zenith angles, "
+            "slope distances and tilt need",
             "Add a column h to the points, or zenith angles with values to the baseline",
         )
     found = [point for point in network.points.values() if point.h_m is None and point.id in wanted]

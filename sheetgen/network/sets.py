@@ -133,7 +133,8 @@ def _require_agreement(
         lines = ", ".join(str(reading.observation.place.line) for reading in group[:12])
         problems.add(
             first.place,
-            f"the readings of {first} (lines {lines}) differ by {spread * units.small_per_large:.0f} {units.small}",
+            f"the readings of {first} (lines {lines}) differ by "
+            f"{spread * units.small_per_large:.0f} {units.small}",
             "Correct the wrong target, face or figure, or remove that reading",
         )
 
@@ -204,7 +205,8 @@ def _reduce_batch(
         of_mean = scatter / math.sqrt(fmean(len(row) for row in table))
         wide = of_mean > WIDE_SCATTER_SIGMAS * network.sigma.get(first.kind, math.inf)
         notes.append(
-            f"Station {first.station}, {first.kind}: {len(names)} sets, scatter {scatter:.2f} {units.small} in one set "
+            f"Station {first.station}, {first.kind}: {len(names)} sets, "
+            f"scatter {scatter:.2f} {units.small} in one set "
             f"and {of_mean:.2f} in the mean."
             + " That is far more than [sigma] allows: check the sets."
             * wide

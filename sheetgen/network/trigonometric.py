@@ -54,7 +54,9 @@ class ErrorBudget(NamedTuple):
 def side_errors(
     slope_m: float, zenith_rad: float, zenith_error_rad: float, slope_error_mm: float, refraction: float
 ) -> ErrorBudget:
-    """The three terms of (13), for a reciprocal side whose two refraction coefficients differ by `refraction`."""
+    """The three terms of (13), for a reciprocal side whose two refraction coefficients differ
+    by `refraction`.
+    """
     level_m = slope_m * math.sin(zenith_rad)
     return ErrorBudget(
         1000 * level_m * zenith_error_rad / math.sqrt(2),

@@ -20,7 +20,9 @@ def _digest(path: Path) -> str:
 
 
 def listed_files(pack: Path) -> dict[Path, str]:
-    """The files that `prepare` wrote for this pack and that are still there, each with its digest as written."""
+    """The files that `prepare` wrote for this pack and that are still there, each with its
+    digest as written.
+    """
     folder = pack_file(pack).parent
     try:
         digests = dict(json.loads((folder / MANIFEST).read_bytes()))

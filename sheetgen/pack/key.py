@@ -99,8 +99,10 @@ def _notes(pack: Pack, solution: Solution, values: dict[str, float]) -> list[str
             gaps_mm.append(abs(values[blank.label] - solution.points[point].shift_mm[symbol[1:]]))
     if max(gaps_mm, default=0.0) > ROUNDING_BUDGET_MM:
         notes.append(
-            f"The sheets' result differs from this one by up to {max(gaps_mm):.2f} mm: they rest on other weights, sights or "
-            "stable points, or the shifts exceed largest_shift. Use 'prepare --epoch' or '--stable', or raise largest_shift."
+            f"The sheets' result differs from this one by up to {max(gaps_mm):.2f} mm: "
+            "they rest on other weights, sights or "
+            "stable points, or the shifts exceed largest_shift. Use 'prepare --epoch' or '--stable', "
+            "or raise largest_shift."
         )
     return notes
 

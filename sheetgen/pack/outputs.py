@@ -107,7 +107,8 @@ def write_outputs(outputs: list[Output], folder: Path, processes: int, progress:
             done += _write_one(folder, output)
             progress(done, total)
         return
-    # Spawned, as on Windows and macOS, so that every platform runs the same code and no worker inherits matrices.
+    # Spawned, as on Windows and macOS, so that every platform runs the same code and no worker
+    # inherits matrices.
     pool = ProcessPoolExecutor(
         min(processes, len(outputs)), multiprocessing.get_context("spawn"), _leave_interrupts_to_the_parent
     )

@@ -27,7 +27,8 @@ def from_sexagesimal(address: str) -> str:
 
 def to_sexagesimal(address: str, decimals: int) -> str:
     seconds = f"ROUND({address}*3600,{decimals})"
-    parts = f'INT({seconds}/3600)&"-"&TEXT(INT(MOD({seconds},3600)/60),"00")&"-"&FIXED(MOD({seconds},60),{decimals})'
+    minutes = f'TEXT(INT(MOD({seconds},3600)/60),"00")'
+    parts = f'INT({seconds}/3600)&"-"&{minutes}&"-"&FIXED(MOD({seconds},60),{decimals})'
     return f'=IF(ISNUMBER({address}),{parts},"")'
 
 
@@ -48,7 +49,9 @@ def _term(term: Term, address: Address) -> str:
 
 
 def _all_numbers(terms: Sequence[Term], address: Address) -> str:
-    """A term behind a tick needs only its tick: an empty operand there is text, which makes an error if it is used."""
+    """A term behind a tick needs only its tick: an empty operand there is text, which makes an error
+    if it is used.
+    """
     needed = [term[-1:] if len(term) > 1 and term[-1][0] == "?" else term[1:] for term in terms]
     cells = list(dict.fromkeys(address(name.lstrip(OPERATORS)) for names in needed for name in names))
     counts = [

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from sheetgen.forms import layout
 from sheetgen.forms.layout import Entry, Form, Table
 from sheetgen.forms.rules import Blank
+from sheetgen.notation import fixed
 
 # Widths are in the spreadsheet's unit: one digit of its default font.
 HAIRLINE = 0.3
@@ -32,7 +33,9 @@ def _need(entry: Entry, blanks: Mapping[str, Blank]) -> Need:
     if layout.is_blank(entry):
         writing = layout.writing_characters(blanks[entry[0]])
         return Need(PER_LABEL_CHARACTER * (len(entry[0]) + 0.7), PER_CHARACTER * writing, True)
-    return Need(value=PER_CHARACTER * (len(f"{abs(entry[0]):.{max(entry[1], 0)}f}") + 2), has_numbers=True)
+    return Need(
+        value=PER_CHARACTER * (len(fixed(abs(float(entry[0])), max(int(entry[1]), 0))) + 2), has_numbers=True
+    )
 
 
 def heading_text(heading: str) -> str:

@@ -1,7 +1,7 @@
 """One page as a few blocks of preformatted text and a few paths.
 
-WeasyPrint's cost is per box, so a table is not a <table>: each row is one run of fixed-width text, and all the
-ruling of a page is one small SVG.
+WeasyPrint's cost is per box, so a table is not a <table>: each row is one run of fixed-width text, and
+all the ruling of a page is one small SVG.
 """
 
 import re
@@ -176,7 +176,10 @@ class Composed:
         return self.words.typeset(number) if number else ""
 
     def _line(self, cells: list[str], starts_mm: Sequence[float], top_mm: float, line_mm: float) -> str:
-        """The cells as one run of text. A cell in a script of unknown width is set apart, so that it shifts nothing."""
+        """The cells as one run of text.
+
+        A cell in a script of unknown width is set apart, so that it shifts nothing.
+        """
         line = " ".join(cells)
         if not _FOREIGN.search(line):
             return line.rstrip()

@@ -20,7 +20,7 @@ from sheetgen.resources import TEMPLATES
 _PANGO_COMMANDS = {
     "darwin": "brew install pango",
     "win32": "pacman -S mingw-w64-x86_64-pango, in a shell of MSYS2 (msys2.org)",
-    "linux": "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 (or your system's pango)",
+    "linux": "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 (or the like)",
 }
 
 

@@ -31,7 +31,9 @@ NARROWEST_UNIT_MM = 1.72  # of column width; it depends on the fonts installed
 
 
 class Look(NamedTuple):
-    """`sides` holds l and r for rules at the left and right, t for one above and below, T for a heavy one above."""
+    """`sides` holds l and r for rules at the left and right, t for one above and below, T for a
+    heavy one above.
+    """
 
     sides: str = ""
     number_format: str = "General"

@@ -248,7 +248,8 @@ class TestSingleStations:
         # The later epoch has so few old marks left that it depends on the new one.
         later = [row for row in new.readings({"S": (7, -5)}, circles={"S": 31.0}) if row["target"] in "ACN"]
         assert_shifts(solve_rows(tmp_path / "new", later), {"S": (7, -5)}, 0.01)
-        # μ² + m_S², with m_S found by simulation: the scatter of the fictitious direction, less that of its own reading.
+        # μ² + m_S², with m_S found by simulation: the scatter of the fictitious direction, less that
+        # of its own reading.
         added, noise, values = sheetgen.read_network(tmp_path / "new").observations[-1], random.Random(1), []
         for _ in range(300):
             network = with_new_mark(
@@ -271,7 +272,8 @@ class TestAccuracyTables:
         station(tmp_path, marks, 0.5 / math.sqrt(2), 0.5 / math.sqrt(2))
 
         def analysed(largest_shift_mm=10):
-            settings = f'angles = "deg"\nlargest_shift = {largest_shift_mm}\n[sigma]\ndirection = {0.5 / math.sqrt(2)}'
+            settings = f'angles = "deg"\nlargest_shift = {largest_shift_mm}\n'
+            settings += f"[sigma]\ndirection = {0.5 / math.sqrt(2)}"
             (tmp_path / "network.toml").write_text(settings)
             return sheetgen.analyse(sheetgen.read_network(tmp_path)).observations
 

@@ -1,4 +1,6 @@
-"""Stable points, blunders and incomplete epochs. benchmarks/verdicts.py measures the rates on 1,000 epochs."""
+"""Stable points, blunders and incomplete epochs. benchmarks/verdicts.py measures the rates
+on 1,000 epochs.
+"""
 
 import math
 import random

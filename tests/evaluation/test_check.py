@@ -200,7 +200,8 @@ class TestFiles:
         (tmp_path / "filled.csv").write_text(filled_csv(pack, key | {label_of(pack, "dx 6", "S"): 1.0}))
         script = (
             "import sys; from sheetgen.cli.main import run;"
-            "print(run(['--help']), run(sys.argv[1:]), sorted({'numpy', 'weasyprint', 'openpyxl', 'jinja2'} & set(sys.modules)))"
+            "print(run(['--help']), run(sys.argv[1:]), "
+            "sorted({'numpy', 'weasyprint', 'openpyxl', 'jinja2'} & set(sys.modules)))"
         )
         done = subprocess.run(
             [sys.executable, "-c", script, "check", janusz_pack, tmp_path / "filled.csv"],

@@ -15,11 +15,13 @@ from tests.support.survey import Survey
 
 SURVEY = Survey.of(JANUSZ, {})
 PLANTED = {"4": (-1.0, -3.5), "6": (-6.5, -3.0), "7": (-5.5, 0.1)}
-POINTS = '<point id="A" x="0" y="0" z="5" fix="xyz"/><point id="B" x="0" y="2000" z="5" fix="xyz"/><point id="P" x="1500" y="0" z="7" adj="xyz"/>'
+POINTS = '<point id="A" x="0" y="0" z="5" fix="xyz"/><point id="B" x="0" y="2000" z="5" fix="xyz"/>'
+POINTS += '<point id="P" x="1500" y="0" z="7" adj="xyz"/>'
 
 
 def document(body, network="", section="", head=""):
-    return f"{head}<gama-local>\n<network {network}>\n<points-observations {section}>\n{body}\n</points-observations></network></gama-local>"
+    content = f"<points-observations {section}>\n{body}\n</points-observations>"
+    return f"{head}<gama-local>\n<network {network}>\n{content}</network></gama-local>"
 
 
 def read(folder, text, **options):
@@ -50,7 +52,8 @@ def paper_network(axes, sense, shifts):
                 else f'to="{row["target"]}"'
             )
             lines.append(
-                f'<{row["kind"]} {ends} val="{float(row["value"]) * (1 if sense == "left" else -1) % 400:.9f}" stdev="1"/>'
+                f"<{row['kind']} {ends} "
+                f'val="{float(row["value"]) * (1 if sense == "left" else -1) % 400:.9f}" stdev="1"/>'
             )
         lines.append("</obs>")
     return document("\n".join(lines), f'axes-xy="{axes}" angles="{sense}-handed"')
@@ -68,9 +71,11 @@ def test_all_axes_and_both_senses_with_an_epoch_in_the_other_sense(tmp_path, axe
 
 def test_units_and_default_standard_deviations(tmp_path):
     body = """<obs from="A"><direction to="B" val="100"/><direction to="P" val="0-00-00" stdev="3.24"/>
-    <distance to="P" val="1500"/><distance to="B" val="2000" stdev="7"/><angle bs="P" fs="B" val="90-00-00"/></obs>
+    <distance to="P" val="1500"/><distance to="B" val="2000" stdev="7"/>
+    <angle bs="P" fs="B" val="90-00-00"/></obs>
     <obs from="A"><direction to="B" val="300"/><direction to="P" val="200"/></obs>
-    <height-differences><dh from="A" to="P" val="2" dist="0.25"/><dh from="B" to="P" val="2" stdev="3"/></height-differences>"""
+    <height-differences><dh from="A" to="P" val="2" dist="0.25"/>
+    <dh from="B" to="P" val="2" stdev="3"/></height-differences>"""
     text = document(POINTS + body, section='direction-stdev="6" angle-stdev="1.62" distance-stdev="2 3 1.5"')
     network = read(tmp_path, text)
     assert [each.sigma for each in network.observations] == pytest.approx(
@@ -87,8 +92,10 @@ def test_units_and_default_standard_deviations(tmp_path):
 
 
 def test_an_old_file_with_repeated_points(tmp_path):
-    body = '<point id="A" z="1"/><point id="A" fix="z"/><point id="B" adj="z"/><point id="B" z="2" adj="Z"/><point id="C" adj="z"/>'
-    body += '<height-differences><dh from="A" to="B" val="1" dist="1"/><dh from="B" to="C" val="1" dist="1"/></height-differences>'
+    body = '<point id="A" z="1"/><point id="A" fix="z"/><point id="B" adj="z"/>'
+    body += '<point id="B" z="2" adj="Z"/><point id="C" adj="z"/>'
+    body += '<height-differences><dh from="A" to="B" val="1" dist="1"/>'
+    body += '<dh from="B" to="C" val="1" dist="1"/></height-differences>'
     text = document(body, head='<?xml version="1.0" ?>\n<!DOCTYPE gama-local SYSTEM "gama-local.dtd">\n')
     (tmp_path / "gama-local.dtd").write_text("not a DTD: reading it would be an error")
     assert [(point.role, point.h_m) for point in read(tmp_path, text).points.values()] == [

@@ -89,7 +89,8 @@ class TestAmountOfWork:
     def test_the_count_agrees_with_one_on_paper(self):
         pack = example_pack("dam-65", scheme="compact")[0]
         counts = {form["id"]: effort(form, pack.blanks).multiplications for form in pack.forms}
-        # 55 two-way sides: two products and a control each. One side joins the two held points, so does not change.
+        # 55 two-way sides: two products and a control each.
+        # One side joins the two held points, so does not change.
         assert counts["B"] == 55 * 3
         assert counts["G"] in (55 * 2, 54 * 2)
         assert counts["R"] == 15
@@ -151,7 +152,8 @@ class TestSharing:
                 # What comes from another sheet is copied in, or added up, before anyone multiplies by it.
                 assert not foreign or is_copy(blank) or not multiplications(blank)
         for number, loads in rounds.items():
-            # A round of fewer than ten products each, such as the stations' means, is not worth dividing evenly.
+            # A round of fewer than ten products each, such as the stations' means, is not
+            # worth dividing evenly.
             if sum(loads.values()) > 10 * people:
                 assert max(loads.values()) <= 1.15 * sum(loads.values()) / people, number
         assert len(controls) == people

@@ -1,4 +1,7 @@
-"""`python -m tests.fuzz TARGET [-max_total_time=60]`, with atheris installed. Move each find into tests/fuzz/finds."""
+"""`python -m tests.fuzz TARGET [-max_total_time=60]`, with atheris installed.
+
+Move each find into tests/fuzz/finds.
+"""
 
 import random
 import re
@@ -14,7 +17,8 @@ with atheris.instrument_imports(include=["sheetgen"]):
     import sheetgen.network.approximate  # noqa: F401
     from tests.fuzz.targets import TARGETS, feed, seeds
 
-AWKWARD = b"0 -1 1 2 100 200 400 1e-9 1e-300 99999999 0.00001 -0 0-00-00 90-00-00 held fixed target height angle zenith".split()
+AWKWARD = b"0 -1 1 2 100 200 400 1e-9 1e-300 99999999 0.00001 -0 0-00-00 90-00-00".split()
+AWKWARD += b"held fixed target height angle zenith".split()
 
 
 def mutate(content, most_bytes, seed):

@@ -126,7 +126,9 @@ def refusal_of(call, *arguments, **options):
 
 
 def assert_hand_work_agrees(network, epoch, **options):
-    """Every kind of simulated calculator, in both schemes, is within the budget, passes each control, and is not accused."""
+    """Every kind of simulated calculator, in both schemes, is within the budget, passes each control,
+    and is not accused.
+    """
     solution = sheetgen.solve(network, epoch)
     for scheme in [options.pop("scheme")] if "scheme" in options else ["classic", "compact"]:
         pack = pack_for(network, scheme=scheme, **options)

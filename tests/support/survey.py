@@ -113,7 +113,10 @@ class Survey:
         return folder
 
     def random_epoch(self, noise, moved_count, decimals=5):
-        """Some fixed points moved by 6 to 12 mm, and the rest of the structure by a few. Gives the shifts too."""
+        """Some fixed points moved by 6 to 12 mm, and the rest of the structure by a few.
+
+        Gives the shifts too.
+        """
         shifts = {name: (noise.uniform(-7, 7), noise.uniform(-7, 7)) for name in self.with_role("target")}
         shifts |= {name: (noise.uniform(-2, 2), noise.uniform(-2, 2)) for name in self.with_role("auxiliary")}
         for name in noise.sample(self.with_role("fixed"), moved_count):
