@@ -53,6 +53,16 @@ class EquationRows:
         turning = any(self.job.network.observations[row].kind == "direction" for row in self.rows)
         return " + ".join(parts) + " − dω" * turning
 
+    def cautions(self) -> str:
+        """What the formula alone would let a calculator get wrong in these rows."""
+        job = self.job
+        kinds = {job.network.observations[row].kind for row in self.rows}
+        needed = {
+            "residuals.directions_only": "direction" in kinds and len(kinds) > 1,
+            "residuals.two_lines": any(len(job.equations.legs[row]) > 1 for row in self.rows),
+        }
+        return "".join(f" {job.words(key)}" for key, applies in needed.items() if applies)
+
     def columns_used(self, rows: Iterable[int]) -> list[int]:
         column = self.job.equations.column
         unknowns = {

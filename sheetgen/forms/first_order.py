@@ -112,7 +112,9 @@ def write_residuals(job: Job) -> None:
     ]
     costs = [sum(equations.cost(row) + 1 + 2 * weighted for row in rows) for rows in blocks]
     for calculator, own in job.crew.share(blocks, costs).items():
-        sheet = job.sheet("V", "residuals", calculator, formula=equations.formula())
+        sheet = job.sheet(
+            "V", "residuals", calculator, formula=equations.formula(), cautions=equations.cautions()
+        )
         used = equations.columns_used(row for rows in own for row in rows)
         copies = sheet.copies(job.unknowns[column] for column in used)
         known = {column: copies.get(job.unknowns[column] or "") for column in used}

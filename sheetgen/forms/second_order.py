@@ -39,7 +39,13 @@ class SecondOrder:
             for group in self.groups
         ]
         for calculator, own in job.crew.share(self.groups, costs).items():
-            sheet = job.sheet("S", "second", calculator, formula=self.equations.formula())
+            sheet = job.sheet(
+                "S",
+                "second",
+                calculator,
+                formula=self.equations.formula(),
+                cautions=self.equations.cautions(),
+            )
             used = self.equations.columns_used(row for group in own for row in group.rows)
             stations = {column: job.unknowns[column] for column in used if column in self.earlier}
             copies = sheet.copies(stations.values())

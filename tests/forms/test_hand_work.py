@@ -233,3 +233,17 @@ class TestOtherSheets:
                 reduced, abs=1.1e-6
             )
         cases.assert_hand_work_agrees(network, epoch, sets=3, scheme="classic")
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "mixed", "two_lines"),
+    [
+        ("weir-distances", "V", True, False),
+        ("janusz-example", "S", True, True),
+        ("dam-65", "S", False, False),
+    ],
+)
+def test_the_note_says_what_the_formula_leaves_out(name, code, mixed, two_lines):
+    form = next(each for each in cases.example_pack(name, pairs="best:1")[0].forms if each["code"] == code)
+    note = " ".join(form["note"])
+    assert ("Only directions have a dω" in note, "a line marked +" in note) == (mixed, two_lines)
