@@ -187,7 +187,9 @@ class PointRows:
             for axis in self.axes
         }
         roundings = (len(constants) + 1) * (1 + max(map(len, recipe.pieces.values())))
-        limit = rounding_allowance(roundings) * 10.0**-RESULT_DECIMALS
+        # The rows share their operands, so one term may well be rounded the same way in all of them.
+        steps = min(rounding_allowance(roundings) + len(constants) / 2, roundings / 2)
+        limit = steps * 10.0**-RESULT_DECIMALS
         controls = [
             sheet.control(
                 f"{self.job.words('common.control')} d{axis}′",
