@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from sheetgen.cli import options, show
+from sheetgen.files.text import require_ending
 
 SLIPS_FOUND = 1
 
@@ -34,7 +35,8 @@ def check(
         from sheetgen.pack.folder import listed_files
 
         options.require_output(report, [".pdf"], listed_files(pack_path))
-    options.require_output(save, [".csv"], ())
+    if save:
+        require_ending(save, [".csv"])
     pack = read_pack(pack_path)
     if filled:
         gc.set_threshold(

@@ -103,7 +103,9 @@ def solve(
 
     network, pack = read_source(source, test_fixed)
     for output in filter(None, (key, report)):
-        options.require_output(output, DOCUMENT_ENDINGS, [epoch_path, *_own_files(source, network)])
+        options.require_output(
+            output, DOCUMENT_ENDINGS, [epoch_path, *_own_files(source, network)], output is key
+        )
     epoch = sheetgen.read_epoch(epoch_path, network, station=station)
     chosen, unwanted = (options.items(each, network.points) for each in (datum, exclude))
     solution = sheetgen.solve(

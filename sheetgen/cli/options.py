@@ -49,7 +49,9 @@ def items(given: Iterable[str], known: Iterable[str] = ()) -> list[str]:
     ]
 
 
-def require_output(path: Path | None, endings: Sequence[str], inputs: Iterable[Path | None]) -> None:
+def require_output(
+    path: Path | None, endings: Sequence[str], inputs: Iterable[Path | None], is_key: bool = False
+) -> None:
     """Before any work is done: the format is one we write, and the file is nothing that the user brought."""
     if path is None:
         return
@@ -58,3 +60,7 @@ def require_output(path: Path | None, endings: Sequence[str], inputs: Iterable[P
         raise refusal(
             Place(str(path)), "this is one of the inputs, and it would be overwritten", "Choose another name"
         )
+    if path.exists() and path.suffix.lower() != ".pdf":
+        from sheetgen.files.guard import require_no_data
+
+        require_no_data(path, is_key)

@@ -116,7 +116,7 @@ def solved(solution: "Solution") -> None:
             f"V = {tilt['V']:+.1f} {solution.network.angle_units.small}."
         )
     print(
-        "\nShifts and mean errors in mm"
+        "\nShifts and mean errors (m0·√Q) in mm"
         + ", 95% ellipses in mm and degrees" * any(each.ellipse for each in solution.points.values())
     )
     table(point_rows(solution, axes_of(solution)))

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 from sheetgen.errors import Place, listing, refusal
 from sheetgen.files.gama import ELEMENTS
+from sheetgen.files.guard import EXPORT_MARK
 from sheetgen.files.observations import RAW_COLUMNS
 from sheetgen.files.settings import FORMAT
 from sheetgen.files.table import as_text_cell
@@ -69,6 +70,7 @@ def write_gama(path: Path, network: Network, epoch: Epoch | None = None) -> None
             "Export a network without them",
         )
     root = ElementTree.Element("gama-local", xmlns="http://www.gnu.org/software/gama/gama-local")
+    root.append(ElementTree.Comment(EXPORT_MARK))
     sense = "left-handed" if network.clockwise else "right-handed"
     top = ElementTree.SubElement(root, "network", {"axes-xy": network.axes, "angles": sense})
     ElementTree.SubElement(top, "description").text = network.name + (f"\n{epoch.name}" if epoch else "")
@@ -176,11 +178,12 @@ def write_network(folder: Path, network: Network) -> None:
         "points": "points.csv",
         "baseline": "baseline.csv",
         "datum": network.datum or None,
+        "face": network.face or None,
         "profile": network.profile or None,
         "largest_shift": network.largest_shift_mm,
         "level_division": network.level_division,
     }
-    lines = []
+    lines = [f"# North stands for the zero of the circle at {network.north_at}."] * bool(network.north_at)
     for heading, section in (("", settings), ("\n[sigma]", network.sigma), ("\n[gsi]", network.gsi)):
         lines += [heading] if heading and section else []
         lines += [

@@ -37,6 +37,9 @@ def read_source(path: Path, test_fixed: bool = False) -> tuple[Network, Pack | N
             remedy = "Name a network's or a pack's folder, or start a network with 'sheetgen init'"
             raise refusal(Place(str(path)), f"the folder holds no {NETWORK_FILE} or {PACK_FILE}", remedy)
         path = found[0]
+    if path.is_file() and path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".gsi"):
+        remedy = f"Name the network's folder, its {NETWORK_FILE} or a pack first, and any epoch after it"
+        raise refusal(Place(str(path)), "this is a table or an epoch, not a network", remedy)
     if path.suffix == ".json":
         pack = read_pack(path)
         network = network_from_json(pack.network, Place(str(path)))

@@ -99,3 +99,31 @@ def test_no_input_is_overwritten(cli, janusz, name):
 
 def test_the_python_names_exist():
     assert all(callable(getattr(sheetgen, name)) for name in sheetgen.__all__)
+
+
+@pytest.mark.parametrize("name", ["baseline.csv", "points.csv", "epoch-2.csv", "conditions.csv"])
+def test_an_output_never_replaces_survey_data(cli, tmp_path, name):
+    path = cases.copied(cases.DAM, tmp_path) / name
+    before = path.read_bytes()
+    for command, flag in (("solve", "--report"), ("solve", "--key"), ("history", "-o")):
+        outcome = cli(command, JANUSZ, EPOCH, flag, path)
+        assert (outcome.status, path.read_bytes()) == (2, before)
+        assert "holds your own data" in outcome.err
+
+
+def test_an_output_replaces_an_earlier_one_of_its_kind_only(cli, tmp_path):
+    weir = cases.NETWORKS / "weir-distances"
+    for arguments in (
+        *(("solve", JANUSZ, EPOCH, "--report", tmp_path / name) for name in ("report.csv", "report.xlsx")),
+        *(("solve", JANUSZ, EPOCH, "--key", tmp_path / name) for name in ("key.csv", "key.xlsx")),
+        *(("history", JANUSZ, EPOCH, "-o", tmp_path / name) for name in ("time.csv", "time.xlsx")),
+        ("export", weir, "-o", tmp_path / "ours.gkf"),
+    ):
+        assert [cli(*arguments).status for _ in range(2)] == [0, 0], arguments
+    (tmp_path / "theirs.gkf").write_text("<gama-local/>")
+    assert cli("export", weir, "-o", tmp_path / "theirs.gkf").status == 2
+    assert cli("solve", JANUSZ, EPOCH, "--report", tmp_path / "key.csv").status == 2
+
+
+def test_swapped_arguments_are_named(cli):
+    assert "a table or an epoch, not a network" in cli("solve", EPOCH, JANUSZ).err
