@@ -169,18 +169,31 @@ def _tilt_terms(network: Network, each: Observation) -> dict[str, float]:
     return {"U": -math.sin(beta), "V": math.cos(beta)}
 
 
+def _parallel(first: complex, second: complex) -> bool:
+    return abs((first / second).imag) < PARALLEL_WITHIN_RAD
+
+
+def first_lines(network: Network) -> list[Observation]:
+    """Of each family of parallel alignment lines, the first row. Its right-hand side is the family's +p."""
+    lines: dict[complex, Observation] = {}
+    for each in (each for each in network.observations if KINDS[each.kind].sees == "p"):
+        own = _line_normal(network, each)
+        if not any(_parallel(own, normal) for normal in lines):
+            lines[own] = each
+    return list(lines.values())
+
+
 def _components(network: Network) -> tuple[dict[str, str], dict[str, complex]]:
     """A point seen only across parallel lines has the one component p: nothing is known along them."""
     seen: dict[str, set[str]] = {}
-    lines: list[complex] = []
+    lines = [_line_normal(network, each) for each in first_lines(network)]
     normals: dict[str, complex] = {}
     for each in network.observations:
         for point in each.moving_points:
             seen.setdefault(point, set()).update(KINDS[each.kind].sees)
         if KINDS[each.kind].sees == "p":
             own = _line_normal(network, each)
-            normal = next((line for line in lines if abs((own / line).imag) < PARALLEL_WITHIN_RAD), own)
-            lines += [normal] * (normal not in lines)
+            normal = next(line for line in lines if _parallel(own, line))
             for point in each.moving_points:
                 if normals.setdefault(point, normal) != normal:
                     seen[point].update("xy")

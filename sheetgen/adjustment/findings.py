@@ -68,7 +68,8 @@ class Findings:
         lead = f"m0 = {self.m0:.2f} {adjustment.unit} is outside its limits, {low:.2f} to {high:.2f}"
         if self.m0 < low:
             self.warnings.append(
-                f"{lead}. If it is always so low, lower [sigma]: smaller movements could then be shown."
+                f"{lead}. Check the units of differences and lengths. "
+                "If they are right and it is always so low, lower [sigma]: smaller movements could then be shown."
             )
         if self.m0 <= high:
             return stated

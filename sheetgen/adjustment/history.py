@@ -114,7 +114,7 @@ def history(
     ]
     shared = solutions[0].datum
     warnings = [f"{solution.epoch}: {warning}" for solution in solutions for warning in solution.warnings]
-    if len(shared) < 3 and not datum:
+    if 0 < len(shared) < 3 and not datum:
         warnings.insert(0, f"The shared datum rests on {listing(shared)} alone.")
     met = [conditions.get(solution.epoch, Conditions()) for solution in solutions]
     return History(network, shared, solutions, met, limits_mm, alarms, warnings)

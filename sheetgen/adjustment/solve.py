@@ -12,7 +12,7 @@ from sheetgen.adjustment.pairs import pair_rule
 from sheetgen.adjustment.solution import Solution
 from sheetgen.adjustment.statistics import SIGNIFICANCE, require_significance
 from sheetgen.adjustment.verdicts import decide, displacements, require_reference
-from sheetgen.errors import listing
+from sheetgen.errors import InputError, describe, listing
 from sheetgen.network.differences import Comparison, compare
 from sheetgen.network.model import Epoch, Network
 from sheetgen.network.selection import select_points
@@ -34,7 +34,14 @@ def solve(
     """
     require_significance(significance)
     comparison = compare(network, epoch, exclude)
-    adjustment = adjust_what_remains(comparison.network, simultaneous)
+    try:
+        adjustment = adjust_what_remains(comparison.network, simultaneous)
+    except InputError as fault:
+        if not comparison.missing:
+            raise
+        cause = f"it lacks {listing(map(str, comparison.missing))}, and what remains cannot be solved"
+        lead = describe(epoch.place, cause, "Add them as the baseline writes them, or see the next message")
+        raise InputError(lead, *fault.problems) from None
     chosen = select_points(network, datum, "--datum")
     if chosen:
         require_reference(adjustment, chosen, "--datum")

@@ -42,14 +42,21 @@ def _points_table(
     )
 
 
+def _expected_m0(job: Job) -> tuple[float, str] | None:
+    """Its value and its text, where too few observations are redundant to judge by m0 itself."""
+    if job.adjustment.first.redundancy >= LEAST_REDUNDANCY_FOR_M0:
+        return None
+    m0 = job.book.blanks[job.m0 or ""]
+    return m0.rounded(job.adjustment.unit_sigma), job.words.number(job.adjustment.unit_sigma, m0.decimals)
+
+
 def _write_scale(job: Job, sheet: Sheet) -> str:
     assert job.m0
-    factor, m0 = job.words.number(ZERO_WITHIN_ERRORS, 1), sheet.blanks[job.m0]
+    factor = job.words.number(ZERO_WITHIN_ERRORS, 1)
     text, terms = f"M = {factor}·m0", product(ZERO_WITHIN_ERRORS, job.m0)
-    if job.adjustment.first.redundancy < LEAST_REDUNDANCY_FOR_M0:
-        expected = m0.rounded(job.adjustment.unit_sigma)
-        text = job.words("m0.expected_scale", factor=factor, expected=job.words.number(expected, m0.decimals))
-        terms = [[ZERO_WITHIN_ERRORS * expected]]
+    if expected := _expected_m0(job):
+        text = job.words("m0.expected_scale", factor=factor, expected=expected[1])
+        terms = [[ZERO_WITHIN_ERRORS * expected[0]]]
     scale = sheet.like(job.m0, "M", terms)
     sheet.table(["", ""], [[[text, (scale,)]]])
     return scale
@@ -83,7 +90,8 @@ def write_results(job: Job, shifts: Shifts, helmert: Shifts | None, sheets: list
     unknowns, words = job.equations.unknowns, job.words
     fields: dict = {"decimals": RESULT_DECIMALS, "digits": job.precision.shift_digits, "role": "result"}
     if not sheets:
-        sheet = job.sheet("Z", "held_result")
+        _, yardstick = _expected_m0(job) or (0.0, "m0")
+        sheet = job.sheet("Z", "held_result", scale=f"{words.number(ZERO_WITHIN_ERRORS, 1)}·{yardstick}")
         m0 = sheet.copies([job.m0])[job.m0 or ""]
         roots = job.adjustment.datum.root_cofactors((), job.adjustment.cofactors)
 

@@ -29,7 +29,7 @@ def datum_phrase(job: Job) -> str:
     return (
         job.words("first.on_pair", points=", ".join(job.working))
         if job.working
-        else job.words("first.on_marks")
+        else job.words("first.on_marks" if job.network.with_role("held") else "first.on_ends")
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from sheetgen.forms import layout
+from sheetgen.forms.axes import axes_phrase
 from sheetgen.forms.book import Book
 from sheetgen.forms.prose import wrapped
 from sheetgen.forms.rules import Blank, is_copy, operands
@@ -22,13 +23,11 @@ def conventions(network: Network, words: Words) -> str:
     marks = [f"{network.mark(kind).strip()} {words(f'kind.{kind}')}" for kind in kinds if network.mark(kind)]
     read = dict.fromkeys(words("page.dms") if each.large == "dms" else each.large for each in units)
     differenced = dict.fromkeys(each.small for each in units)
-    sees = "".join(KINDS[kind].sees for kind in network.kinds)
-    axes = [
-        words("page.axes", x=words(f"compass.{network.axes[0]}"), y=words(f"compass.{network.axes[1]}"))
-    ] * ("x" in sees)
-    axes += [words("page.across")] * ("p" in sees) + [words("page.up")] * ("h" in sees)
     return words(
-        "page.conventions", read=", ".join(read), differenced=", ".join(differenced), axes=", ".join(axes)
+        "page.conventions",
+        read=", ".join(read),
+        differenced=", ".join(differenced),
+        axes=axes_phrase(network, words),
     ) + f" {', '.join(marks)}." * bool(marks)
 
 

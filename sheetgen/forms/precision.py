@@ -17,6 +17,7 @@ from sheetgen.notation import decimals_used
 LARGE_TABLE_MM = 0.012
 TRANSFORMATION_MM = 0.007
 SMALL_TABLE_MM = 0.003
+READING_STEP_MM = 0.08  # the most that one unit of a reading's last decimal may be worth
 LARGE_TABLE_ENTRIES = 500
 SHIFT_DECIMALS = 3
 RESULT_DECIMALS = 2
@@ -84,13 +85,17 @@ class Precision:
 
     @cached_property
     def reading_decimals(self) -> dict[str, int]:
-        """Of the small unit: a fifth of sigma, or the baseline's own decimals up to two."""
+        """Of the small unit: a seventh of sigma, what long sights need, or the baseline's own up to two."""
         decimals = {}
         for kind, rows in self._by_kind.items():
             scale = self.network.units(kind).small_per_large
             given = [decimals_used((self.network.observations[row].value or 0.0) * scale, 2) for row in rows]
             decimals[kind] = max(
-                min(decimals_of_step(self._least_sigma(kind) / 7), 3), 1, 2 * (kind in TRIGONOMETRIC), *given
+                min(decimals_of_step(self._least_sigma(kind) / 7), 3),
+                1,
+                2 * (kind in TRIGONOMETRIC),
+                min(decimals_of_step(READING_STEP_MM / max(self.row_gains[rows].max(), 1e-9)), 3),
+                *given,
             )
         return decimals
 

@@ -60,7 +60,8 @@ class _Map:
         free = complex(
             paper.text_width_mm - 2 * BORDER_MM, room_mm - GAP_MM - 2 * BORDER_MM - LEGEND_MM - 0.1
         )
-        self.mm_per_m = min(free.real / span.real, free.imag / span.imag)
+        # Points in one row need no height at all, and may have been given none.
+        self.mm_per_m = min(free.real / span.real, max(free.imag, 0.05) / span.imag)
         self.canvas = Canvas(paper.text_width_mm, span.imag * self.mm_per_m + 2 * BORDER_MM + LEGEND_MM)
         self.centre = complex(paper.text_width_mm / 2, span.imag * self.mm_per_m / 2 + BORDER_MM)
         middle = complex(min(rights), min(downs)) + span / 2

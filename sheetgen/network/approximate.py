@@ -239,7 +239,8 @@ def locate(network: Network, wanted: set[str]) -> Network:
     note = f"The coordinates of {listing(computed)} were computed from the baseline."
     if len(given) < 2:
         positions = _true_to_scale(positions, given, bundles, lengths_m)
-        note += " North is taken along the zero of the first station's circle."
+        network = replace(network, north_at=next(station for station, _ in bundles if station in positions))
+        note += f" North is taken along the zero of the circle at {network.north_at}."
     located = _placed(network, {point: positions[point] for point in computed})
     return replace(located, notes=(*network.notes, note))
 
@@ -264,5 +265,7 @@ def turn_to_face(network: Network, start: str, end: str) -> Network:
         network, {point.id: pivot + turn * (network.on_map(point.plan_m) - pivot) for point in located}
     )
     return replace(
-        turned, notes=(*network.notes, f"The axes are turned so that y runs from {start} to {end}.")
+        turned,
+        face=(start, end),
+        notes=(*network.notes, f"The axes are turned so that y runs from {start} to {end}."),
     )

@@ -199,7 +199,8 @@ def require_agreement_with_coordinates(network: Network) -> None:
     for each, gap in zip(observations, misfits.values(), strict=True):
         problems.add(
             each.place,
-            f"{each} is {abs(gap):.3f} {network.units(each.kind).large} from what the coordinates give",
+            f"{each} is {abs(gap):.3f} {network.units(each.kind).large.replace('dms', '°')} "
+            "from what the coordinates give",
             f"Check the value, and the coordinates of {listing(sorted(common) or each.named_points)}",
         )
     problems.raise_if_any()

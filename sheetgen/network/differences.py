@@ -101,10 +101,17 @@ def _with_heights(baseline: Observation, now: Observation) -> tuple[Observation,
     )
     target_m = baseline.target_height_m if now.target_height_m is None else now.target_height_m
     completed = replace(now, instrument_height_m=instrument_m, target_height_m=target_m)
-    assumed = completed.raised_m != now.raised_m
-    return completed, [
-        "Instrument or target heights that the epoch omits were taken as in the baseline."
-    ] * assumed
+    warnings = []
+    if completed.raised_m != now.raised_m:
+        warnings.append("Instrument or target heights that the epoch omits were taken as in the baseline.")
+    if (instrument_m and baseline.instrument_height_m is None) or (
+        target_m and baseline.target_height_m is None
+    ):
+        warnings.append(
+            "The epoch gives instrument or target heights that the baseline omits. They were taken as zero in "
+            "the baseline: if they were not, add them there, or they pass for a change of height."
+        )
+    return completed, warnings
 
 
 def _require_same_site(baseline: Observation, now: Observation) -> None:

@@ -127,6 +127,8 @@ class Network:
     largest_shift_mm: float = 10.0
     level_division: float | None = None
     profile: tuple[str, ...] = ()
+    face: tuple[str, ...] = ()  # the axes were turned so that y runs between these two
+    north_at: str = ""  # the station whose circle's zero stands in for north
     gsi: dict[str, str] = field(default_factory=dict)
     place: Place = field(default=NOWHERE, compare=False)
     notes: tuple[str, ...] = field(default=(), compare=False)

@@ -101,7 +101,8 @@ def _notes(pack: Pack, solution: Solution, values: dict[str, float]) -> list[str
         notes.append(
             f"The sheets' result differs from this one by up to {max(gaps_mm):.2f} mm: "
             "they rest on other weights, sights or "
-            "stable points, or the shifts exceed largest_shift. Use 'prepare --epoch' or '--stable', "
+            "stable points, the readings have more decimals, or the shifts exceed largest_shift. "
+            "Use 'prepare --epoch' or '--stable', "
             "or raise largest_shift."
         )
     return notes

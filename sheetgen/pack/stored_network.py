@@ -29,6 +29,7 @@ def network_from_json(stored: dict[str, Any], place: Place) -> Network:
             "points": {each["id"]: Point(**each) for each in stored["points"]},
             "observations": tuple(Observation(**each) for each in stored["observations"]),
             "datum": tuple(stored.get("datum", ())),
+            "face": tuple(stored.get("face", ())),
             "profile": tuple(stored.get("profile", ())),
         }
         return Network(**stored | parts, place=place)

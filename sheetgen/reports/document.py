@@ -1,5 +1,6 @@
 """What reports share: pages set like the forms', and tables written as .xlsx or .csv."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -35,9 +36,8 @@ def save_tables(path: Path, verdict: Sequence[str], tables: dict[str, Rows]) -> 
         from sheetgen.files.export import csv_text
 
         # With no comma or quotation mark, a comment stays in one cell and cannot pass for a formula.
-        comments = "".join(
-            f"# {line.translate({ord(mark): ' ' for mark in ',;' + chr(34)})}\n" for line in verdict
-        )
+        lines = (re.sub(r"(?<=\d),(?=\d)", ".", line) for line in verdict)
+        comments = "".join("# " + re.sub(r'[,;"] ?', " ", line) + "\n" for line in lines)
         write_text(path, comments + csv_text(next(iter(tables.values()))))
         return
     from openpyxl import Workbook

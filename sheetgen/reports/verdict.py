@@ -2,7 +2,22 @@
 
 from sheetgen.adjustment.history import History, size_mm
 from sheetgen.adjustment.solution import MOVED, Solution
+from sheetgen.forms.axes import axes_phrase
 from sheetgen.language import Words
+from sheetgen.network.model import Network
+from sheetgen.notation import MINUS
+
+
+def _datum_phrase(datum: list[str], words: Words) -> str:
+    return ", ".join(datum) or words("report.given_ends")
+
+
+def _axes_line(network: Network, words: Words) -> str:
+    line = words("report.axes", axes=axes_phrase(network, words))
+    if not network.face:
+        return line
+    axis, letter = next(each for each in zip("xy", network.axes, strict=True) if each[1] in "ns")
+    return f"{line} {words('report.turned', axis=('+' if letter == 'n' else MINUS) + axis)}"
 
 
 def verdict_lines(solution: Solution, words: Words) -> list[str]:
@@ -12,8 +27,10 @@ def verdict_lines(solution: Solution, words: Words) -> list[str]:
     lines = [named("stable", solution.stable)] * bool(solution.network.with_role("fixed")) + [
         named("moved", solution.moved)
     ]
-    lines += [named("undecided", solution.undecided)] * bool(solution.undecided) + [
-        named("datum", solution.datum)
+    lines += [named("undecided", solution.undecided)] * bool(solution.undecided)
+    lines += [
+        words("report.datum", points=_datum_phrase(solution.datum, words)),
+        _axes_line(solution.network, words),
     ]
     if others := {name: point for name, point in solution.points.items() if point.role != "fixed"}:
         largest = max(others, key=lambda name: size_mm(others[name]))
@@ -90,8 +107,9 @@ def alarm_lines(history: History, words: Words) -> list[str]:
         )
         for each in history.alarms
     ]
-    datum = words("report.history_datum", points=", ".join(history.datum))
-    return [datum, *(alarms or [words("report.no_alarm" if history.limits_mm else "report.no_limits")])]
+    datum = words("report.history_datum", points=_datum_phrase(history.datum, words))
+    quiet = words("report.no_alarm" if history.limits_mm else "report.no_limits")
+    return [datum, *(alarms or [quiet]), _axes_line(history.network, words)]
 
 
 def history_rows(history: History) -> list[list[object]]:

@@ -8,7 +8,7 @@ import pytest
 import sheetgen
 from tests.support import cases
 from tests.support.cases import NETWORKS, assert_shifts, solve_rows
-from tests.support.survey import Survey, sights
+from tests.support.survey import Survey, read_csv, sights, write_csv
 
 SIGMA = {"direction": 2, "angle": 3, "azimuth": 5, "distance": 0.5, "slope": 0.6, "zenith": 3, "height": 0.2}
 POINTS = Survey.of(NETWORKS / "wall-spatial", SIGMA).points
@@ -198,6 +198,21 @@ class TestAlignment:
         expected_mm = math.sqrt(2 * (0.3**2 + 0.75**2 * 0.5**2 + 0.25**2 * 0.5**2))
         assert solution.points["P1"].error_mm[axis] == pytest.approx(expected_mm)
 
+    def test_a_missing_shift_of_an_end_is_named(self, tmp_path):
+        survey = self.line("offset", "auxiliary")
+        known = [{"kind": "shift", "station": "A", "backsight": "B", "target": end} for end in "AB"]
+        folder = survey.write(tmp_path, survey.readings() + known)
+        rows = [*survey.readings(), known[0] | {"difference": 1.0}]
+        assert "epoch.csv: it lacks shift" in cases.refusal_of(solve_rows, folder, rows)
+
+    def test_long_sights_get_the_decimals_they_need(self, tmp_path):
+        points = {"A": (0, 0, 0, "held"), "B": (0, 1200, 0, "held"), "P": (0, 1100, 0, "target")}
+        survey = Survey(points, sights("offset-angle", "A", "P", backsight="B"), {"offset-angle": 2})
+        network = sheetgen.read_network(survey.write(tmp_path, survey.readings(decimals=4)))
+        # 3.045 cc at 1100 m, which one decimal would turn into 5.18 mm.
+        rows = survey.readings({"P": (-5.2614, 0)}, decimals=7)
+        cases.assert_hand_work_agrees(network, cases.epoch_of(network, rows, tmp_path))
+
     def test_ends_that_belong_to_a_network_of_directions(self, tmp_path):
         survey = self.line("offset", "auxiliary")
         survey.points |= {
@@ -220,3 +235,15 @@ class TestAlignment:
         point = cases.example("crest-alignment")[2].points["C3"]
         assert point.shift_mm == {"p": point.shift_mm["p"], "x": -point.shift_mm["p"]}
         assert point.shift_mm["x"] == pytest.approx(-4.9, abs=3 * point.error_mm["x"])
+
+
+def test_heights_that_only_the_epoch_gives_are_warned_of(tmp_path):
+    folder = cases.copied(cases.NETWORKS / "wall-spatial", tmp_path)
+    rows, warning = read_csv(folder / "epoch-1.csv"), "heights that the baseline omits"
+    assert warning not in " ".join(solve_rows(folder, rows).warnings)
+    baseline = read_csv(folder / "baseline.csv")
+    write_csv(
+        folder / "baseline.csv",
+        [row | {"target_height": ""} if row["target"] == "W1" else row for row in baseline],
+    )
+    assert warning in " ".join(solve_rows(folder, rows).warnings)

@@ -247,3 +247,8 @@ def test_the_note_says_what_the_formula_leaves_out(name, code, mixed, two_lines)
     form = next(each for each in cases.example_pack(name, pairs="best:1")[0].forms if each["code"] == code)
     note = " ".join(form["note"])
     assert ("Only directions have a dω" in note, "a line marked +" in note) == (mixed, two_lines)
+
+
+def test_with_little_redundancy_a_shift_is_judged_by_the_expected_m0():
+    result = cases.example_pack("lazzarini-station")[0].forms[-1]
+    assert "a shift within 2.5·0.996·√Q is not proven" in " ".join(result["note"])  # √(0.58² + 0.81²)
