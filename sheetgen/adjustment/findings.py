@@ -69,7 +69,8 @@ class Findings:
         if self.m0 < low:
             self.warnings.append(
                 f"{lead}. Check the units of differences and lengths. "
-                "If they are right and it is always so low, lower [sigma]: smaller movements could then be shown."
+                "If they are right and it is always so low, lower [sigma]: "
+                "smaller movements could then be shown."
             )
         if self.m0 <= high:
             return stated

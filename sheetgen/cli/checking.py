@@ -39,9 +39,8 @@ def check(
         require_ending(save, [".csv"])
     pack = read_pack(pack_path)
     if filled:
-        gc.set_threshold(
-            1_000_000
-        )  # tens of thousands of rules and no cycles: sweeping them doubles the time
+        # Tens of thousands of rules and no cycles: sweeping them doubles the time.
+        gc.set_threshold(1_000_000)
         result = checking.check(pack, *filled)
     else:
         from sheetgen.evaluation.dialogue import Dialogue

@@ -38,7 +38,7 @@ class Diagnosis:
         """The nearest blanks to the left and right of each wrong one, and the cells above and below."""
         found: dict[str, list[str]] = {}
         codes = {label.partition(".")[0] for label in self.evaluation.wrong}
-        pages = [page for form in self.pack.forms if form["code"] in codes for page in form["pages"]]
+        pages = [page for code in codes for form in self.pack.forms_of(code) for page in form["pages"]]
         for table in (part for page in pages for part in page["parts"] if part["type"] == "table"):
             grid = [
                 [entry[0] if entry and layout.is_blank(entry) else "" for entry in row[0]]

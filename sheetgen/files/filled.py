@@ -18,16 +18,19 @@ FILLED = Layout(vocabulary({"cell": "label blank pole komórka", "value": "warto
 WORKBOOK_MARK = "sheetgen"
 _HASH = re.compile(r"\b(?:pack|sheetgen)\W{1,3}(\w*\d\w*|p[a-f]{7})", re.IGNORECASE)
 MOST_SUGGESTIONS = 20
+_ANGLE_UNITS = ("gon", "°", "dms")
+_WHOLE_ROLES = ("tick", "choice")
+_PLAIN_NUMBER = re.compile(r"-?\d{1,8}(?:\.\d{1,12})?", re.ASCII)
 _TICKS = {"x": 1.0, "✓": 1.0, "yes": 1.0, "tak": 1.0, "no": 0.0, "nie": 0.0}
 
 
 def entered_value(blank: Blank, text: str) -> float:
-    if blank.unit in ("gon", "°", "dms"):
+    if blank.unit in _ANGLE_UNITS:
         return values.angle(text, {"°": "deg"}.get(blank.unit, blank.unit), f"entry for {blank.label}")
     if blank.role == "tick" and text.strip().lower() in _TICKS:
         return _TICKS[text.strip().lower()]
     value = values.number(text, f"entry for {blank.label}")
-    if blank.role in ("tick", "choice") and value not in range(int(blank.limit or 0) + 1):
+    if blank.role in _WHOLE_ROLES and value not in range(int(blank.limit or 0) + 1):
         raise BadValue(
             f"{blank.label} ({blank.name}) cannot be {text}",
             f"Write a whole number from 0 to {blank.limit:g}",
@@ -94,6 +97,17 @@ class _Entries:
         self.tables.append(table)
         self.problems.found += table.problems.found
         for row in table.rows:
+            # Nearly every row is a new blank with a plain number, and a full pack has 22,000 of them.
+            blank, text = self.blanks.get(row.cells.get("cell", "")), row.cells.get("value", "")
+            if (
+                blank
+                and blank.label not in self.values
+                and blank.unit not in _ANGLE_UNITS
+                and blank.role not in _WHOLE_ROLES
+                and _PLAIN_NUMBER.fullmatch(text)
+            ):
+                self.values[blank.label] = float(text)
+                continue
             try:
                 if "value" in row.cells:
                     self._add_row(table, row)

@@ -3,7 +3,7 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -140,10 +140,11 @@ def parse_table(content: bytes, file: str, layout: Layout) -> Table:
     table = _start(file, at + 1, headings, layout)
     table.notes += notes
     table.remarks += lines[:at] + [line for line in lines[at + 1 :] if _is_comment(line)]
-    if delimiter == " ":
-        grid = _split_at_spaces(lines, at, layout, table)
-    else:
-        grid = _split_at_delimiter(lines, at, delimiter, len(headings), table)
+    grid = (
+        _split_at_spaces(lines, at, layout, table)
+        if delimiter == " "
+        else _split_at_delimiter(lines, at, delimiter, len(headings), table)
+    )
     _add_rows(table, grid, headings, layout)
     return table
 
@@ -221,10 +222,12 @@ def _column_names(headings: list[str], layout: Layout) -> list[str | None]:
     ]
 
 
-def _split_at_delimiter(lines: list[str], header_at: int, delimiter: str, width: int, table: Table) -> Grid:
-    body = ["" if _is_comment(line) else line + "\n" for line in lines[header_at + 1 :]]
+def _split_at_delimiter(
+    lines: list[str], header_at: int, delimiter: str, width: int, table: Table
+) -> Iterator[tuple[int, list[str]]]:
+    body = ("" if _is_comment(line) else line + "\n" for line in lines[header_at + 1 :])
     reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
-    grid, line = [], header_at + 2
+    line = header_at + 2
     try:
         for cells in reader:
             # An open quotation mark swallows the rows after it, where a note of two lines is harmless.
@@ -240,13 +243,12 @@ def _split_at_delimiter(lines: list[str], header_at: int, delimiter: str, width:
                     "With decimal commas, part the fields by semicolons; otherwise name every column",
                 )
             else:
-                grid.append((line, list(map(str.strip, cells))))
+                yield line, list(map(str.strip, cells))
             line = header_at + 2 + reader.line_num
     except csv.Error:
         raise refusal(
             Place(table.file, line), "a quotation mark is never closed", "Close or remove it"
         ) from None
-    return grid
 
 
 def _split_at_spaces(lines: list[str], header_at: int, layout: Layout, table: Table) -> Grid:
@@ -261,7 +263,9 @@ def _split_at_spaces(lines: list[str], header_at: int, layout: Layout, table: Ta
     return grid
 
 
-def _add_rows(table: Table, grid: Grid, headings: list[str], layout: Layout) -> None:
+def _add_rows(
+    table: Table, grid: Iterable[tuple[int, list[str]]], headings: list[str], layout: Layout
+) -> None:
     columns = [(at, name) for at, name in enumerate(_column_names(headings, layout)) if name]
     header = [heading.strip() for heading in headings]
     for line, cells in grid:

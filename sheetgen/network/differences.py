@@ -108,7 +108,8 @@ def _with_heights(baseline: Observation, now: Observation) -> tuple[Observation,
         target_m and baseline.target_height_m is None
     ):
         warnings.append(
-            "The epoch gives instrument or target heights that the baseline omits. They were taken as zero in "
+            "The epoch gives instrument or target heights that the baseline omits. "
+            "They were taken as zero in "
             "the baseline: if they were not, add them there, or they pass for a change of height."
         )
     return completed, warnings

@@ -9,6 +9,7 @@ import os
 import re
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -82,6 +83,13 @@ class Pack:
     @cached_property
     def forms(self) -> list["Form"]:
         return self._section("forms")
+
+    def forms_of(self, code: str) -> list["Form"]:
+        """Parses only these. Quotation marks in users' text are escaped, so it cannot pass for a form."""
+        line = self._lines["forms"]
+        starts = [found.start() for found in re.finditer(rb'\{"id":"', line)]
+        texts = (line[start : end - 1] for start, end in pairwise([*starts, len(line) - 1]))
+        return [json.loads(text) for text in texts if f'"code":"{code}"'.encode() in text[:60]]
 
 
 def _from_sections(sections: dict[str, Any]) -> Pack:

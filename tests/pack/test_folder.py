@@ -144,3 +144,9 @@ class TestFormatOne:
         assert [answer["points"]["6"][key] for key in ("dx", "dy")] == pytest.approx(
             [-6.497, -2.935], abs=0.005
         )
+
+
+def test_one_sheets_forms_are_parsed_alone(tmp_path):
+    pack = cases.pack_for(cases.hostile_network(tmp_path)[0], calculators=2)
+    for code in {form["code"] for form in pack.forms}:
+        assert pack.forms_of(code) == [form for form in pack.forms if form["code"] == code]
