@@ -51,7 +51,8 @@ def test_the_pages_hold_the_packs_numbers_and_nothing_runs_off(tmp_path, caplog,
     words, paper = words_for(pack.options["lang"]), layout.PAPERS[pack.options["paper"]]
     with caplog.at_level(logging.WARNING):
         pages = list(rendered(pack, tmp_path))
-    assert [each.getMessage() for each in caplog.records] == []
+    # Where the machine lacks HarfBuzz-Subset, WeasyPrint says so and makes the same pages without it.
+    assert [each for each in caplog.messages if "instead of HarfBuzz-Subset" not in each] == []
     assert len(pages) == sum(len(form["pages"]) for form in pack.forms)
     for (form, stored), printed in pages:
         assert_fits(printed, paper)
