@@ -28,6 +28,7 @@ def check(
 
     FILLED are .xlsx or .csv files, filled in whole or in part. With none, it asks for the blanks one by one.
     """
+    gc.set_threshold(1_000_000)  # sweeping tens of thousands of live rules doubles the time
     from sheetgen.evaluation import result as checking
     from sheetgen.pack.format import pack_file, read_pack
 
@@ -39,8 +40,6 @@ def check(
         require_ending(save, [".csv"])
     pack = read_pack(pack_path)
     if filled:
-        # Tens of thousands of rules and no cycles: sweeping them doubles the time.
-        gc.set_threshold(1_000_000)
         result = checking.check(pack, *filled)
     else:
         from sheetgen.evaluation.dialogue import Dialogue

@@ -60,12 +60,10 @@ def plain_label(text: str) -> str:
 def _workbook_tables(grids: dict[str, Grid], file: str, pack: Pack) -> Iterator[Table]:
     for name, grid in grids.items():
         pairs = ((line, *pair) for line, cells in grid for pair in pairwise(cells))
-        rows = [
-            Row(line, {"cell": label, "value": text})
-            for line, label, text in pairs
-            if text and label in pack.blanks and text not in pack.blanks
-        ]
-        yield Table(f"{file}, sheet {name}", 1, {}, rows, remarks=["".join(grid[0][1])] if grid else [])
+        rows = [row for row in pairs if row[2] and row[1] in pack.blanks and row[2] not in pack.blanks]
+        columns = {"cell": [label for _, label, _ in rows], "value": [text for _, _, text in rows]}
+        lines, remarks = [line for line, _, _ in rows], ["".join(grid[0][1])] if grid else []
+        yield Table(f"{file}, sheet {name}", 1, {}, lines, columns, remarks)
 
 
 def _tables(path: Path, pack: Pack) -> list[Table]:
@@ -92,27 +90,30 @@ class _Entries:
         self.blanks, self.problems = pack.blanks, Problems()
         self.values: dict[str, float] = {}
         self.tables: list[Table] = []
+        self.numeric = {
+            label
+            for label, blank in self.blanks.items()
+            if blank.unit not in _ANGLE_UNITS and blank.role not in _WHOLE_ROLES
+        }
 
     def add(self, table: Table) -> None:
         self.tables.append(table)
         self.problems.found += table.problems.found
-        for row in table.rows:
-            # Nearly every row is a new blank with a plain number, and a full pack has 22,000 of them.
-            blank, text = self.blanks.get(row.cells.get("cell", "")), row.cells.get("value", "")
-            if (
-                blank
-                and blank.label not in self.values
-                and blank.unit not in _ANGLE_UNITS
-                and blank.role not in _WHOLE_ROLES
-                and _PLAIN_NUMBER.fullmatch(text)
-            ):
-                self.values[blank.label] = float(text)
-                continue
+        for row in map(table.row, self._take_plain_numbers(table.columns["cell"], table.columns["value"])):
             try:
                 if "value" in row.cells:
                     self._add_row(table, row)
             except BadValue as fault:
                 self.problems.add(table.place(row), fault.cause, fault.remedy)
+
+    def _take_plain_numbers(self, labels: list[str], texts: list[str]) -> Iterator[int]:
+        """Nearly all of a full pack's 22,000 rows are such. Yields the indices of the others."""
+        found, numeric, is_plain = self.values, self.numeric, _PLAIN_NUMBER.fullmatch
+        for index, (label, text) in enumerate(zip(labels, texts, strict=True)):
+            if label in numeric and label not in found and is_plain(text):
+                found[label] = float(text)
+            else:
+                yield index
 
     def _add_row(self, table: Table, row: Row) -> None:
         label, text = row.text("cell"), row.text("value")

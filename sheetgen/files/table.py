@@ -53,10 +53,20 @@ class Table:
     file: str
     header_line: int
     units: dict[str, str]  # every recognised column, with the unit its heading states
-    rows: list[Row] = field(default_factory=list)
+    lines: Sequence[int] = ()
+    columns: dict[str, list[str]] = field(default_factory=dict)  # a cell for each of `lines`
     remarks: list[str] = field(default_factory=list)  # titles and comments
     notes: list[str] = field(default_factory=list)
     problems: Problems = field(default_factory=Problems)
+
+    def row(self, index: int) -> Row:
+        cells = {name: column[index] for name, column in self.columns.items()}
+        return Row(self.lines[index], {name: cell for name, cell in cells.items() if cell not in ("", "-")})
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """Those that are not empty."""
+        return [row for row in map(self.row, range(len(self.lines))) if row.cells]
 
     def place(self, row: Row | None = None) -> Place:
         return Place(self.file, row.line if row else self.header_line)
@@ -139,7 +149,11 @@ def parse_table(content: bytes, file: str, layout: Layout) -> Table:
     )
     table = _start(file, at + 1, headings, layout)
     table.notes += notes
-    table.remarks += lines[:at] + [line for line in lines[at + 1 :] if _is_comment(line)]
+    table.remarks += lines[:at]
+    for index, line in enumerate(lines[at + 1 :], at + 1):
+        if ("#" in line or "//" in line) and _is_comment(line):
+            table.remarks.append(line)
+            lines[index] = ""
     grid = (
         _split_at_spaces(lines, at, layout, table)
         if delimiter == " "
@@ -173,7 +187,7 @@ def table_in_workbook(grids: dict[str, Grid], file: str, layout: Layout) -> Tabl
 
 
 def _is_comment(line: str) -> bool:
-    return ("#" in line or "//" in line) and line.lstrip(" \t\"'").startswith(("#", "//"))
+    return line.lstrip(" \t\"'").startswith(("#", "//"))
 
 
 def _headings(line: str, delimiter: str) -> list[str]:
@@ -225,16 +239,16 @@ def _column_names(headings: list[str], layout: Layout) -> list[str | None]:
 def _split_at_delimiter(
     lines: list[str], header_at: int, delimiter: str, width: int, table: Table
 ) -> Iterator[tuple[int, list[str]]]:
-    body = ("" if _is_comment(line) else line + "\n" for line in lines[header_at + 1 :])
+    body = [line + "\n" for line in lines[header_at + 1 :]]
     reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
     line = header_at + 2
     try:
         for cells in reader:
             # An open quotation mark swallows the rows after it, where a note of two lines is harmless.
-            quoted = '"' in lines[line - 1]
-            if quoted and any("\n" in cell and cell.count(delimiter) >= width - 1 for cell in cells):
+            text = lines[line - 1]
+            if '"' in text and any("\n" in cell and cell.count(delimiter) >= width - 1 for cell in cells):
                 raise csv.Error
-            if "#" in lines[line - 1]:
+            if "#" in text:
                 cells = [re.sub(r"\s#\s.*", "", cell) for cell in cells]
             if len(cells) > width and not _is_comment("".join(cells[width:]).strip() or "#"):
                 table.problems.add(
@@ -243,7 +257,7 @@ def _split_at_delimiter(
                     "With decimal commas, part the fields by semicolons; otherwise name every column",
                 )
             else:
-                yield line, list(map(str.strip, cells))
+                yield line, [*map(str.strip, cells)]
             line = header_at + 2 + reader.line_num
     except csv.Error:
         raise refusal(
@@ -255,7 +269,7 @@ def _split_at_spaces(lines: list[str], header_at: int, layout: Layout, table: Ta
     headings = spaced.headings(lines[header_at])
     names, grid = [layout.recognise(heading.text) for heading in headings], []
     for line, text in enumerate(lines[header_at + 1 :], header_at + 2):
-        if text.strip(" \t-=") and not _is_comment(text):
+        if text.strip(" \t-="):
             with table.problems.at(Place(table.file, line)):
                 grid.append(
                     (line, spaced.cells(text[:20_000].split(" # ")[0], headings, names, layout.often_empty))
@@ -266,15 +280,12 @@ def _split_at_spaces(lines: list[str], header_at: int, layout: Layout, table: Ta
 def _add_rows(
     table: Table, grid: Iterable[tuple[int, list[str]]], headings: list[str], layout: Layout
 ) -> None:
-    columns = [(at, name) for at, name in enumerate(_column_names(headings, layout)) if name]
     header = [heading.strip() for heading in headings]
-    for line, cells in grid:
-        row = {}
-        for at, name in columns:
-            if at < len(cells) and (cell := cells[at]) and cell != "-":
-                row[name] = cell
-        if row and cells != header:
-            table.rows.append(Row(line, row))
+    body = [row for row in grid if row[1] and row[1] != header]
+    table.lines = [line for line, _ in body]
+    for at, name in enumerate(_column_names(headings, layout)):
+        if name:
+            table.columns[name] = [cells[at] if at < len(cells) else "" for _, cells in body]
 
 
 def as_text_cell(text: str) -> str:

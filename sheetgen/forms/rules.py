@@ -126,10 +126,14 @@ def evaluate(blank: Blank, values: Mapping[str, float]) -> float | None:
         if op in SUMS:
             total = 0.0
             for term in terms:
-                # The commonest term by far, worked here to spare a call.
-                plain = len(term) == 2 and term[1] in values
-                total += term[0] * values[term[1]] if plain else term_value(term, values)
-            return finish(blank, total) if abs(total) < 1e30 else None
+                try:
+                    coefficient, label = term  # the commonest term by far, worked here to spare a call
+                    total += coefficient * values[label]
+                except (ValueError, KeyError):
+                    total += term_value(term, values)
+            if not -1e30 < total < 1e30:
+                return None
+            return total * blank.factor if op == "sum" else finish(blank, total)
         if op == "pick":
             choice = term_value(terms[0], values)
             return term_value(terms[int(choice) + 1], values) if choice in range(len(terms) - 1) else None
