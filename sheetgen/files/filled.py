@@ -60,10 +60,14 @@ def plain_label(text: str) -> str:
 def _workbook_tables(grids: dict[str, Grid], file: str, pack: Pack) -> Iterator[Table]:
     for name, grid in grids.items():
         pairs = ((line, *pair) for line, cells in grid for pair in pairwise(cells))
-        rows = [row for row in pairs if row[2] and row[1] in pack.blanks and row[2] not in pack.blanks]
+        rows = [
+            (line, label, text)
+            for line, label, text in pairs
+            if text and label in pack.blanks and text not in pack.blanks
+        ]
         columns = {"cell": [label for _, label, _ in rows], "value": [text for _, _, text in rows]}
-        lines, remarks = [line for line, _, _ in rows], ["".join(grid[0][1])] if grid else []
-        yield Table(f"{file}, sheet {name}", 1, {}, lines, columns, remarks)
+        remarks = ["".join(grid[0][1])] if grid else []
+        yield Table(f"{file}, sheet {name}", 1, {}, [line for line, _, _ in rows], columns, remarks)
 
 
 def _tables(path: Path, pack: Pack) -> list[Table]:

@@ -151,7 +151,7 @@ def parse_table(content: bytes, file: str, layout: Layout) -> Table:
     table.notes += notes
     table.remarks += lines[:at]
     for index, line in enumerate(lines[at + 1 :], at + 1):
-        if ("#" in line or "//" in line) and _is_comment(line):
+        if _is_comment(line):
             table.remarks.append(line)
             lines[index] = ""
     grid = (
@@ -187,7 +187,7 @@ def table_in_workbook(grids: dict[str, Grid], file: str, layout: Layout) -> Tabl
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(" \t\"'").startswith(("#", "//"))
+    return ("#" in line or "//" in line) and line.lstrip(" \t\"'").startswith(("#", "//"))
 
 
 def _headings(line: str, delimiter: str) -> list[str]:
@@ -281,7 +281,7 @@ def _add_rows(
     table: Table, grid: Iterable[tuple[int, list[str]]], headings: list[str], layout: Layout
 ) -> None:
     header = [heading.strip() for heading in headings]
-    body = [row for row in grid if row[1] and row[1] != header]
+    body = [(line, cells) for line, cells in grid if cells and cells != header]
     table.lines = [line for line, _ in body]
     for at, name in enumerate(_column_names(headings, layout)):
         if name:

@@ -131,9 +131,7 @@ def evaluate(blank: Blank, values: Mapping[str, float]) -> float | None:
                     total += coefficient * values[label]
                 except (ValueError, KeyError):
                     total += term_value(term, values)
-            if not -1e30 < total < 1e30:
-                return None
-            return total * blank.factor if op == "sum" else finish(blank, total)
+            return finish(blank, total) if abs(total) < 1e30 else None
         if op == "pick":
             choice = term_value(terms[0], values)
             return term_value(terms[int(choice) + 1], values) if choice in range(len(terms) - 1) else None
