@@ -1,4 +1,4 @@
-"""The words on the forms. A language is one file, templates/lang/<code>.toml."""
+"""The words on the forms. A language is one folder of TOML files, templates/lang/<code>."""
 
 import tomllib
 from functools import cache
@@ -28,14 +28,15 @@ class Words:
 
 
 def languages() -> list[str]:
-    return sorted(path.stem for path in (TEMPLATES / "lang").glob("*.toml"))
+    return sorted(path.name for path in (TEMPLATES / "lang").iterdir() if path.is_dir())
 
 
 @cache
 def words_for(code: str) -> Words:
     if code not in languages():
         raise refusal(NOWHERE, f"There is no language '{code}'", f"Choose one of {', '.join(languages())}")
-    sections = tomllib.loads((TEMPLATES / "lang" / f"{code}.toml").read_text(encoding="utf-8"))
-    return Words(
-        code, {f"{name}.{key}": text for name, texts in sections.items() for key, text in texts.items()}
-    )
+    entries: dict[str, str] = {}
+    for path in sorted((TEMPLATES / "lang" / code).glob("*.toml")):
+        for section, texts in tomllib.loads(path.read_text(encoding="utf-8")).items():
+            entries |= {f"{section}.{key}": text for key, text in texts.items()}
+    return Words(code, entries)
