@@ -86,7 +86,14 @@ def solve(
         tilts=tilts,
         loops=loops,
         benchmark_pairs=findings.benchmark_pairs(unknowns),
-        warnings=[*decision.warnings, *findings.warnings, *gaps, *comparison.warnings],
+        warnings=[
+            *decision.warnings,
+            *findings.warnings,
+            *gaps,
+            *comparison.warnings,
+            *network.warnings,
+            *epoch.warnings,
+        ],
         notes=[*network.notes, *epoch.notes],
     )
 

@@ -29,6 +29,7 @@ def check(
     FILLED are .xlsx or .csv files, filled in whole or in part. With none, it asks for the blanks one by one.
     """
     gc.set_threshold(1_000_000)  # sweeping tens of thousands of live rules doubles the time
+    from sheetgen.cli import show_check
     from sheetgen.evaluation import result as checking
     from sheetgen.pack.format import pack_file, read_pack
 
@@ -54,5 +55,5 @@ def check(
     if as_json:
         show.as_json(result.to_json())
     else:
-        show.checked(pack, result)
+        show_check.checked(pack, result)
     return SLIPS_FOUND if result.wrong else 0

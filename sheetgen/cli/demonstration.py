@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import sheetgen
-from sheetgen.cli import show
+from sheetgen.cli import show, show_check
 from sheetgen.cli.preparing import progress_bar
 from sheetgen.files.filled import filled_csv
 from sheetgen.files.text import write_text
@@ -42,7 +42,7 @@ def demonstrate(folder: Path, as_json: bool) -> None:
         "\n2. A simulated calculator filled in the sheets, with one slip: "
         f" sheetgen check {target} {filled}\n"
     )
-    show.checked(pack, checked)
+    show_check.checked(pack, checked)
     print(f"\n3. The answer in full precision:  sheetgen solve {target} {source / 'epoch-1.csv'}\n")
     show.solved(solution)
     print(

@@ -12,8 +12,6 @@ if TYPE_CHECKING:
     from sheetgen.adjustment.history import History
     from sheetgen.adjustment.solution import Solution
     from sheetgen.analysis import Analysis
-    from sheetgen.evaluation.result import CheckResult
-    from sheetgen.pack.format import Pack
     from sheetgen.pack.prepare import Prepared
 
 _PURPOSES = {
@@ -75,27 +73,8 @@ def prepared(result: "Prepared") -> None:
         f"Each epoch takes {result.pages_per_epoch} pages and {result.multiplications} "
         f"multiplications.{working}"
     )
-    remarks("Note", result.notes)
-
-
-def checked(pack: "Pack", result: "CheckResult") -> None:
-    from sheetgen.evaluation.result import counts_sentence, shown
-
-    words = words_for(pack.options["lang"])
-    for slip in result.wrong:
-        entered, expected = (shown(pack, slip.cell, value) for value in (slip.entered, slip.expected))
-        print(
-            f"{slip.cell} ({slip.name}): {words('check.entered').lower()} {entered}, "
-            f"{words('check.expected').lower()} {expected}"
-        )
-        for cause in slip.causes:
-            print(f"    {cause}")
-    if result.follows:
-        print(words("check.follows", cells=listing(result.follows, 12)))
     remarks("WARNING", result.warnings)
     remarks("Note", result.notes)
-    print(counts_sentence(result, words))
-    print(result.conclusion)
 
 
 def solved(solution: "Solution") -> None:

@@ -132,6 +132,7 @@ class Network:
     gsi: dict[str, str] = field(default_factory=dict)
     place: Place = field(default=NOWHERE, compare=False)
     notes: tuple[str, ...] = field(default=(), compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)  # of its files: what could shift a point
 
     @property
     def angle_units(self) -> Units:
@@ -190,3 +191,4 @@ class Epoch:
     observations: tuple[Observation, ...]
     place: Place = NOWHERE
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # of its file: what could shift a point

@@ -32,6 +32,7 @@ class Prepared:
     pages_per_epoch: int
     multiplications: int
     notes: list[str]
+    warnings: list[str]
 
     def to_json(self) -> dict[str, object]:
         return asdict(self)
@@ -125,4 +126,5 @@ def prepare(
         pages_per_epoch=work.pages,
         multiplications=work.multiplications,
         notes=[*network.notes, *gaps, *notes],
+        warnings=list(network.warnings),
     )
