@@ -12,11 +12,33 @@ from sheetgen.evaluation.result import check_entries
 from tests.support import cases
 from tests.support.calculator import HABITS, Calculator, Slips, as_floats, crew_path
 from tests.support.survey import Survey
+from tests.support.tracing import ends_of, trace
 
 HONEST_FILLS = 1000
 SLIPS_OF_EACH_KIND = 50
 TRIPLES = 200
+TRACED_SLIPS = 200
 SIGMA = {"janusz-example": {"direction": 0.8, "angle": 1.2}, "dam-65": {"direction": 1.5}}
+
+
+def measure_tracing(pack, trials: list, chance: random.Random) -> None:
+    """Slips that move a result by 0.2 mm or more, traced from the readings and the results."""
+    results = [blank.label for blank in pack.blanks.values() if blank.role == "result"]
+    questions, found = [], 0
+    while len(questions) < TRACED_SLIPS:
+        calculator, blanks, inputs = chance.choice(trials)
+        faultless = calculator.fill(blanks, inputs)
+        forced = Slips(pack, blanks, chance).make(chance.choice(Slips.KINDS), calculator, faultless)
+        written = calculator.fill(blanks, inputs, forced)
+        if max(abs(written[label] - faultless[label]) for label in results) >= Decimal("0.2"):
+            written = as_floats(written)
+            wrong, asked = trace(pack, ends_of(pack, written, decisions=False), written)
+            questions.append(asked)
+            found += bool(wrong) and wrong <= forced.keys()
+    questions.sort()
+    median, ninth_decile = questions[TRACED_SLIPS // 2], questions[TRACED_SLIPS * 9 // 10]
+    report("  questions to trace a slip: median, 9 in 10", f"{median}, {ninth_decile}", "12", median <= 12)
+    report("  traced to its own blank", f"{found} of {TRACED_SLIPS}", "95%", found >= 0.95 * TRACED_SLIPS)
 
 
 def measure(name: str, scheme: str, folder: Path) -> None:
@@ -24,7 +46,9 @@ def measure(name: str, scheme: str, folder: Path) -> None:
     network = sheetgen.read_network(survey.write(folder, survey.readings(noise=chance, decimals=5)))
     pack = cases.pack_for(network, scheme=scheme, pairs="best:10")
     print(f"{name}, {scheme}")
-    alarms, failed_controls, gaps_mm, trials = 0, 0, [], []
+    gaps_mm, trials = [], []
+    counts = Counter[str]()
+    results = [blank.label for blank in pack.blanks.values() if blank.role == "result"]
     for count in range(HONEST_FILLS):
         epoch = cases.epoch_of(
             network, survey.random_epoch(chance, chance.randrange(2 if "janusz" in name else 5))[0], folder
@@ -33,19 +57,19 @@ def measure(name: str, scheme: str, folder: Path) -> None:
         inputs = cases.key_inputs(pack, epoch, solution)
         blanks = crew_path(pack, inputs, more_pairs=[chance.randint(1, 10)])
         written = as_floats(calculator.fill(blanks, inputs))
-        alarms += bool(check_entries(pack, written).wrong)
-        failed_controls += any(
+        counts["honest fills with a false alarm"] += bool(check_entries(pack, written).wrong)
+        ends, slipped_result = ends_of(pack, written, decisions=False), chance.choice(results)
+        counts["readings and results alone not verified"] += not check_entries(pack, ends).verified
+        ends[slipped_result] += chance.choice((-0.2, 0.2))
+        named = {slip.cell for slip in check_entries(pack, ends).wrong}
+        counts["the same with a result 0.2 mm out, not named"] += slipped_result not in named
+        counts["honest fills that fail a printed control"] += any(
             abs(written[each.label]) > (each.limit or 0.0) for each in blanks if each.role == "control"
         )
         gaps_mm.append(cases.result_gap_mm(pack, written, solution))
         trials.append((calculator, blanks, inputs))
-    report("  honest fills with a false alarm", f"{alarms} of {HONEST_FILLS}", "0", not alarms)
-    report(
-        "  honest fills that fail a printed control",
-        f"{failed_controls} of {HONEST_FILLS}",
-        "0",
-        not failed_controls,
-    )
+    for what, count in counts.items():
+        report(f"  {what}", f"{count} of {HONEST_FILLS}", "0", not count)
     report(
         "  hand result against solve: median and worst of the largest gap",
         f"{sorted(gaps_mm)[HONEST_FILLS // 2]:.3f}, {max(gaps_mm):.3f} mm",
@@ -101,6 +125,7 @@ def measure(name: str, scheme: str, folder: Path) -> None:
     triples = [slipped(chance.choices(["sign", "digits", "decimal"], k=3)) for _ in range(TRIPLES)]
     three = sum(planted == {slip.cell for slip in wrong} for planted, wrong in triples)
     report("  three slips reported as those three", f"{three} of {TRIPLES}", "all", three == TRIPLES)
+    measure_tracing(pack, trials, chance)
 
 
 def main() -> None:

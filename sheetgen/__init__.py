@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from sheetgen.adjustment.history import Conditions, history
     from sheetgen.adjustment.solve import solve
     from sheetgen.analysis import analyse
-    from sheetgen.evaluation.result import check
     from sheetgen.files.load import read_epoch, read_network
+    from sheetgen.pack.checking import check
     from sheetgen.pack.format import read_pack
     from sheetgen.pack.key import write_key
     from sheetgen.pack.prepare import prepare
@@ -40,7 +40,7 @@ __all__ = [
 _HOMES = {
     "Conditions": "adjustment.history",
     "analyse": "analysis",
-    "check": "evaluation.result",
+    "check": "pack.checking",
     "history": "adjustment.history",
     "prepare": "pack.prepare",
     "read_epoch": "files.load",

@@ -7,7 +7,9 @@ from pathlib import Path
 
 import click
 
+import sheetgen
 from sheetgen.cli import options, show
+from sheetgen.errors import Place, refusal
 from sheetgen.files.text import require_ending
 
 SLIPS_FOUND = 1
@@ -20,17 +22,35 @@ SLIPS_FOUND = 1
 @click.option(
     "--save", type=options.PATH, metavar="FILE.csv", help="Where typed entries go [PACK/entered.csv]."
 )
+@click.option(
+    "--epoch",
+    "epoch_path",
+    type=options.PATH,
+    metavar="FILE",
+    help="Take the readings from this epoch, so that only the results need typing.",
+)
+@click.option("--ask", is_flag=True, help="After reading FILLED, ask for the numbers that lead to the slip.")
+@options.station
 @options.as_json
 def check(
-    pack_path: Path, filled: tuple[Path, ...], report: Path | None, save: Path | None, as_json: bool
+    pack_path: Path,
+    filled: tuple[Path, ...],
+    report: Path | None,
+    save: Path | None,
+    epoch_path: Path | None,
+    ask: bool,
+    station: str,
+    as_json: bool,
 ) -> int:
-    """Check hand results, and explain each slip.
+    """Verify hand results from the readings, and explain each slip.
 
-    FILLED are .xlsx or .csv files, filled in whole or in part. With none, it asks for the blanks one by one.
+    FILLED are .xlsx or .csv files, filled in whole or in part: the readings and the results are enough.
+    With none, it asks for the blanks one by one.
     """
     gc.set_threshold(1_000_000)  # sweeping tens of thousands of live rules doubles the time
     from sheetgen.cli import show_check
-    from sheetgen.evaluation import result as checking
+    from sheetgen.evaluation.result import check_entered
+    from sheetgen.pack.checking import gather
     from sheetgen.pack.format import pack_file, read_pack
 
     if report:
@@ -40,20 +60,45 @@ def check(
     if save:
         require_ending(save, [".csv"])
     pack = read_pack(pack_path)
-    if filled:
-        result = checking.check(pack, *filled)
-    else:
+    epoch = None
+    if epoch_path:
+        epoch = sheetgen.read_epoch(epoch_path, sheetgen.read_network(pack_path), station=station)
+    is_dialogue = ask or not filled
+    sources = list(filled)
+    if is_dialogue:
+        save = save or pack_file(pack_path).with_name(_saved_name(filled, epoch_path))
+        if save.exists() and not any(save.samefile(each) for each in filled if each.exists()):
+            sources.append(save)
+    entered = gather(pack, sources, epoch)
+    if save and is_dialogue:
         from sheetgen.evaluation.dialogue import Dialogue
 
-        filled = (save or pack_file(pack_path).with_name("entered.csv"),)
         with redirect_stdout(sys.stderr if as_json else sys.stdout):
-            result = checking.check_entries(pack, Dialogue(pack, filled[0]).run())
-    if report:
+            Dialogue(pack, entered, save).run(only_trace=bool(filled))
+        sources = list(dict.fromkeys([*sources, save]))
+    result = check_entered(pack, entered)
+    if report and result.checked:
         from sheetgen.reports.record import write_record
 
-        write_record(report, pack, result, [path.name for path in filled])
+        write_record(report, pack, result, [path.name for path in (*sources, epoch_path) if path])
     if as_json:
         show.as_json(result.to_json())
-    else:
+    elif result.checked or result.wrong:
         show_check.checked(pack, result)
-    return SLIPS_FOUND if result.wrong else 0
+        if not result.traced and not is_dialogue:
+            print("The slip may lie in a blank that was not entered. To find it, run this again with --ask.")
+    if result.wrong:
+        return SLIPS_FOUND
+    if not result.checked:
+        raise refusal(
+            Place(", ".join(map(str, sources))),
+            "nothing could be checked" + (", so no record is written" if report else ""),
+            "Enter the results together with all the readings, or take the readings from --epoch FILE",
+        )
+    return 0
+
+
+def _saved_name(filled: tuple[Path, ...], epoch_path: Path | None) -> str:
+    """Named after what it belongs to, so that one epoch's entries are not resumed for another."""
+    source = epoch_path or next(iter(filled), None)
+    return f"entered-{source.stem}.csv" if source else "entered.csv"

@@ -23,3 +23,5 @@ def checked(pack: Pack, result: CheckResult) -> None:
     remarks("Note", result.notes)
     print(counts_sentence(result, words))
     print(result.conclusion)
+    if result.checked:
+        print(result.verification)

@@ -1,1 +1,4 @@
-"""The evaluator: it runs the rules on what was entered. It knows no geodesy and imports no numpy."""
+"""The evaluator: it runs the rules on what was entered. It knows no geodesy.
+
+Checking a file imports no numpy.
+"""

@@ -171,7 +171,7 @@ class Diagnosis:
         found = list(dict.fromkeys(found))
         if (
             is_copy(blank)
-            and self._source(blank)
+            and self._source(blank) in self.evaluation.entries
             and not any(each.code in ("miscopied_other", "exchanged") for each in found)
         ):
             found = [

@@ -1,12 +1,17 @@
-"""Re-entering at the terminal: blank by blank in paper order, answered at once, saved as it goes."""
+"""Re-entering at the terminal: in paper order, answered at once, saved as it goes.
+
+When the results do not follow from the readings, it asks for the few numbers that lead to the slip.
+"""
 
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
 from sheetgen.errors import BadValue
+from sheetgen.evaluation.decisions import readings_and_results
 from sheetgen.evaluation.evaluator import Evaluation, run_rules
-from sheetgen.evaluation.result import shown, slips
+from sheetgen.evaluation.examination import examine
+from sheetgen.evaluation.result import Entered, shown, slips
 from sheetgen.files.filled import entered_value, filled_csv, plain_label, read_filled
 from sheetgen.files.text import write_text
 from sheetgen.forms.layout import labels_on
@@ -14,64 +19,109 @@ from sheetgen.pack.format import Pack
 
 HELP = """Type each number and press Enter. Enter alone skips a blank, or keeps what it holds.
   b  back      g T  go to sheet T, or g T.12 to that blank     l  list the sheets
+  r  ask only for the readings and the results                 f  find the slip between them
   x  erase     q    finish and sum up                          ?  this help"""
+FINISH = -1
 
 
 class Dialogue:
-    def __init__(self, pack: Pack, path: Path) -> None:
-        self.pack, self.path = pack, path
-        self.entries = read_filled([path], pack)[0] if path.exists() else {}
-        self.page_of: dict[str, str] = {}
-        self.starts: dict[str, int] = {}
-        self.order: list[str] = []
+    """Adds what is typed to `entered`, and saves its entries in `path`."""
+
+    def __init__(self, pack: Pack, entered: Entered, path: Path) -> None:
+        self.pack = pack
+        self.entered = entered
+        self.entries = entered.entries
+        self.path = path
+        self.has_saved = False
         self.rank = {label: count for count, label in enumerate(pack.blanks)}
+        self.page_of: dict[str, str] = {}
+        self.first_of_sheet: dict[str, str] = {}
         # Sheets printed on demand come last: most stay empty.
         for form in sorted(pack.forms, key=lambda each: each["printing"] != "epoch"):
             for count, page in enumerate(form["pages"], 1):
                 for label in sorted(labels_on(page), key=self.rank.__getitem__):
-                    self.starts.setdefault(form["id"], len(self.order))
+                    self.first_of_sheet.setdefault(form["id"], label)
                     self.page_of[label] = (
                         f"Sheet {form['id']}, page {count} of {len(form['pages'])}: {form['title']}"
                     )
-                    self.order.append(label)
+        self.results = [label for label in self.page_of if pack.blanks[label].role == "result"]
+        self.order = self._ends() if entered.readings else list(self.page_of)
 
-    def run(self) -> dict[str, float]:
+    def _ends(self) -> list[str]:
+        return [label for label in readings_and_results(self.pack) if label not in self.entered.readings]
+
+    def run(self, only_trace: bool = False) -> None:
         with suppress(ImportError):
             import readline  # noqa: F401  (importing it gives input() its line editing)
         print(f"{self.pack.name}, pack {self.pack.hash}. Entries are saved in {self.path}.\n{HELP}")
-        at = max((count + 1 for count, label in enumerate(self.order) if label in self.entries), default=0)
-        if at:
+        if self.entries and not only_trace:
             print(f"Resuming after {len(self.entries)} entries. For a new epoch, give --save another file.")
-        page = ""
         with suppress(EOFError, KeyboardInterrupt):
-            while (at := min(at, len(self.order))) >= 0:
-                if at == len(self.order):
-                    at = self._obey(
-                        input("That was the last blank. q to finish, b or g to go back: ").strip() or "q", at
-                    )
-                    continue
-                blank = self.pack.blanks[self.order[at]]
-                if page != (page := self.page_of[blank.label]):
-                    print(f"\n{page}")
-                held = (
-                    f" [{shown(self.pack, blank.label, self.entries[blank.label])}]"
-                    if blank.label in self.entries
-                    else ""
-                )
-                at = self._obey(
-                    input(
-                        f"{blank.label} {blank.name}{f' ({blank.unit})' * bool(blank.unit)}{held}: "
-                    ).strip(),
-                    at,
-                )
+            has_results = all(label in self.entries for label in self.results)
+            is_done = (only_trace or has_results) and self._trace()
+            if not is_done and not only_trace:
+                self._ask_in_order()
         print()
-        return self.entries
+
+    def _after_last_entry(self) -> int:
+        return max((count + 1 for count, label in enumerate(self.order) if label in self.entries), default=0)
+
+    def _ask_in_order(self) -> None:
+        at, page = self._after_last_entry(), ""
+        while (at := min(at, len(self.order))) != FINISH:
+            if at == len(self.order):
+                typed = input("That was the last blank. q to finish, b or g to go back: ").strip()
+                at = self._obey(typed or "q", at)
+                continue
+            label = self.order[at]
+            if page != (page := self.page_of[label]):
+                print(f"\n{page}")
+            before, at = at, self._obey(self._prompt(label), at)
+            if label == self.results[-1] and at == before + 1 and self._trace():
+                return
+
+    def _prompt(self, label: str) -> str:
+        blank = self.pack.blanks[label]
+        unit = f" ({blank.unit})" if blank.unit else ""
+        held = f" [{shown(self.pack, label, self.entries[label])}]" if label in self.entries else ""
+        return input(f"{label} {blank.name}{unit}{held}: ").strip()
+
+    def _trace(self) -> bool:
+        """Asks until every wrong blank is traced to its source. Says whether there was anything to ask."""
+        unavailable: set[str] = set()
+        has_asked = False
+        while (examination := examine(self.pack, self.entries, self.entered.readings)).evaluation.wrong:
+            from sheetgen.evaluation.narrowing import Narrowing
+
+            label = Narrowing(examination, unavailable).next_question()
+            if label is None:
+                break
+            if not has_asked:
+                print("\nThe results do not follow from what is entered. Some more numbers will show where.")
+            has_asked = True
+            print(self.page_of[label])
+            typed = self._prompt(label)
+            if typed.lower() in ("q", "quit"):
+                break
+            if typed.lower() in ("", "s", "skip"):
+                unavailable.add(label)
+            else:
+                self._store(label, typed)
+        return has_asked
 
     def _obey(self, typed: str, at: int) -> int:
-        """Gives the next position, or −1 to finish."""
+        """Gives the next position, or FINISH."""
         word, _, argument = typed.lower().partition(" ")
         if word in ("q", "quit"):
-            return -1
+            return FINISH
+        if word in ("r", "results"):
+            self.order = self._ends()
+            return next((count for count, label in enumerate(self.order) if label not in self.entries), 0)
+        if word in ("f", "find"):
+            if self._trace():
+                return FINISH
+            print("  There is nothing to trace: enter the readings and the results, or q to sum up.")
+            return at
         if word in ("b", "back"):
             return max(at - 1, 0)
         if word in ("", "s", "skip"):
@@ -79,7 +129,7 @@ class Dialogue:
         if word in ("g", "go", "j", "jump"):
             return self._find(argument.strip().upper(), at)
         if word in ("l", "list"):
-            print(" ".join(self.starts))
+            print(" ".join(self.first_of_sheet))
         elif word in ("?", "h", "help") or at == len(self.order):
             print(HELP)
         else:
@@ -87,15 +137,19 @@ class Dialogue:
         return at
 
     def _find(self, name: str, at: int) -> int:
-        if (label := plain_label(name)) in self.page_of:
-            return self.order.index(label)
-        found = [start for sheet, start in self.starts.items() if name in (sheet, sheet.partition("-")[0])]
-        if not found:
+        starts = (
+            label for sheet, label in self.first_of_sheet.items() if name in (sheet, sheet.partition("-")[0])
+        )
+        label = plain_label(name) if plain_label(name) in self.page_of else next(starts, None)
+        if label is None:
             print(f"  There is no sheet or blank '{name}'. Type l for the list.")
-        return found[0] if found else at
+            return at
+        if label not in self.order:
+            self.order = list(self.page_of)
+        return self.order.index(label)
 
-    def _enter(self, label: str, typed: str) -> bool:
-        """Whether to move on."""
+    def _store(self, label: str, typed: str) -> bool:
+        """Whether the blank now holds a number."""
         try:
             if typed.lower() == "x":
                 self.entries.pop(label, None)
@@ -104,15 +158,29 @@ class Dialogue:
         except BadValue as fault:
             print(f"  {fault.cause}. {fault.remedy}, or type ? for help.")
             return False
-        write_text(self.path, filled_csv(self.pack, self.entries, as_typed=True))
-        if label in self.entries:
-            print(
-                "  "
-                + self._answer(
-                    label, run_rules(islice(self.pack.blanks.values(), self.rank[label] + 1), self.entries)
-                )
-            )
+        text = filled_csv(
+            self.pack, self.entries, as_typed=True, epoch=self.entered.epoch, is_key=bool(self.entered.keys)
+        )
+        # A file from elsewhere may hold comments and columns that this one drops.
+        is_foreign = not self.has_saved and self.path.exists() and not self._is_own_file()
+        write_text(self.path, text, keep_previous=is_foreign)
+        self.has_saved = True
         return label in self.entries
+
+    def _is_own_file(self) -> bool:
+        saved = read_filled([self.path], self.pack)
+        text = filled_csv(self.pack, saved.entries, as_typed=True, epoch=saved.epoch, is_key=bool(saved.keys))
+        return self.path.read_bytes() == text.encode()
+
+    def _enter(self, label: str, typed: str) -> bool:
+        """Whether to move on."""
+        if not self._store(label, typed):
+            return False
+        blanks = islice(self.pack.blanks.values(), self.rank[label] + 1)
+        is_end = label in self.results and len(self.order) < len(self.page_of)
+        known = self.entered.readings | self.entries
+        print("  " + ("noted" if is_end else self._answer(label, run_rules(blanks, known))))
+        return True
 
     def _answer(self, label: str, evaluation: Evaluation) -> str:
         blank = self.pack.blanks[label]

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from itertools import combinations
 from typing import NamedTuple
 
+from sheetgen.evaluation.dependence import operands_in_use
 from sheetgen.forms.rules import Blank, evaluate, excess, operands, term_value
 
 SIGMAS = 5.0
@@ -35,17 +36,23 @@ class Evaluation:
     follows: list[str] = field(default_factory=list)
     checked: list[str] = field(default_factory=list)
     given: list[str] = field(default_factory=list)
+    result_slack_mm: float = 0.0  # the least allowance of a result, where the datum is only inferred
 
     def allowance(self, blank: Blank, variance: float) -> float:
         """A pocket calculator keeps ten figures, which matters once a gross slip has made
         the numbers huge.
         """
-        return (
-            blank.tolerance
-            + SIGMAS * math.sqrt(variance)
-            + 1e-4 * blank.step
-            + 1e-10 * abs(self.used[blank.label])
-        )
+        rounding = blank.tolerance + SIGMAS * math.sqrt(variance)
+        arithmetic = 1e-4 * blank.step + 1e-10 * abs(self.used[blank.label])
+        return max(rounding + arithmetic, self.result_slack_mm if blank.role == "result" else 0.0)
+
+    def expected(self, blank: Blank) -> Worked | None:
+        """Its rule's value on the numbers before it."""
+        return self._worked(blank, list(dict.fromkeys(operands(blank.terms))))
+
+    def is_traced(self, blank: Blank) -> bool:
+        """Whether all that it comes from was entered, so that a slip in it can lie nowhere else."""
+        return all(name in self.entries for name in operands_in_use(blank, self.used) if name in self.used)
 
     def _worked(self, blank: Blank, names: Sequence[str], mended: Sequence[str] = ()) -> Worked | None:
         """The rule's value with the operands in `mended` put right, and the variance that it inherits."""
@@ -71,6 +78,7 @@ class Evaluation:
     def _as_written(self, blank: Blank, worked: Worked) -> Worked:
         value = blank.rounded(worked.value)
         exact = blank.tolerance < 0.6 * blank.step and abs(value - worked.value) < 1e-4 * blank.step
+        exact = exact or blank.op == "within"
         return Worked(value, worked.variance + (0.0 if exact else blank.rounding_sigma**2))
 
     def run(self, blanks: Iterable[Blank]) -> None:

@@ -1,20 +1,31 @@
 """The check as users meet it: the slips with their causes, and what they do to the result."""
 
-import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from pathlib import Path
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from sheetgen.errors import listing
 from sheetgen.evaluation.diagnosis import Diagnosis
-from sheetgen.evaluation.evaluator import Evaluation, run_rules
-from sheetgen.files.filled import read_filled
+from sheetgen.evaluation.evaluator import Evaluation
+from sheetgen.evaluation.examination import Examination, examine
 from sheetgen.forms.rules import advised
 from sheetgen.language import Words, words_for
 from sheetgen.notation import decimals_used
 from sheetgen.pack.format import Pack
 
 NOTICEABLE_MM = 0.005
+
+
+@dataclass
+class Entered:
+    """What a check is given: numbers by label, and what is known of where they come from."""
+
+    entries: dict[str, float]
+    readings: dict[str, float] = field(default_factory=dict)  # from the epoch's file
+    epoch: str | None = None
+    keys: list[str] = field(default_factory=list)  # the files that the program itself filled in
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -43,6 +54,13 @@ class CheckResult:
     conclusion: str
     warnings: list[str]
     notes: list[str]
+    verified: bool
+    results: int
+    results_verified: int
+    verification: str
+    traced: bool
+    key: bool
+    epoch: str | None
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -91,36 +109,83 @@ def _effect(pack: Pack, evaluation: Evaluation, words: Words) -> tuple[bool | No
     return None, None, words("check.unknown_effect")
 
 
-def _warnings(pack: Pack, evaluation: Evaluation, words: Words) -> list[str]:
-    """Right sums can still give a wrong answer: from a faulty reading, or from a moved point
-    ticked as stable.
-    """
-    warnings = []
-    for blank in [each for each in pack.blanks.values() if each.role in ("test", "tick")]:
-        label, value = blank.label, evaluation.entries.get(blank.label, 0.0)
-        if blank.role == "test" and abs(value) > (blank.limit or 0.0) and label not in evaluation.right:
-            limit = shown(pack, label, blank.limit or 0.0)
-            warnings.append(
-                words(
-                    "check.beyond", cell=label, name=blank.name, value=shown(pack, label, value), limit=limit
-                )
-            )
-        elif (
-            blank.role == "tick"
-            and value
-            and evaluation.used.get(blank.terms[0][1])
-            and advised(blank, evaluation.used) == 0
-        ):
-            warnings.append(words("check.doubt", cell=label, name=blank.name, value=1, advice=0))
+def _rejected(pack: Pack, examination: Examination, words: Words) -> list[Slip]:
+    """Decisions that the numbers reject, with what the sheets propose in their place."""
+    used, decisions, found = examination.evaluation.used, examination.decisions, []
+    for cell, points in examination.rejections:
+        blank = pack.blanks[cell]
+        is_tick = cell in decisions.ticks
+        causes = [
+            words("cause.rejected_point" if is_tick else "cause.rejected_pair", points=", ".join(points))
+        ]
+        if cell not in examination.evaluation.entries:
+            causes[0] += " " + words("cause.inferred")
+        proposed = 0.0 if is_tick else advised(blank, used) or 0.0
+        found.append(
+            Slip(cell, blank.name, examination.decided.get(cell, 0.0), proposed, 0.0, causes, ["rejected"])
+        )
+    return found
+
+
+def _warnings(pack: Pack, examination: Examination, words: Words) -> list[str]:
+    """Right sums can still give a wrong answer, from a faulty reading."""
+    evaluation, warnings = examination.evaluation, []
+    if examination.conflicts:
+        warnings.append(words("check.conflicts", cells=listing(examination.conflicts, 12)))
+    decisions = examination.decisions
+    ticked = decisions.ticked(examination.decided)
+    if ticked and not any(decisions.is_among(pair, ticked) for pair in decisions.pairs):
+        warnings.append(words("check.unconfirmed"))
+    for blank in pack.blanks.values():
+        label = blank.label
+        if blank.role != "test" or label in evaluation.right or blank.limit is None:
+            continue
+        if abs(value := evaluation.used.get(label, 0.0)) > blank.limit:
+            sizes = {"value": shown(pack, label, value), "limit": shown(pack, label, blank.limit)}
+            warnings.append(words("check.beyond", cell=label, name=blank.name, **sizes))
     return warnings
 
 
-def check_entries(pack: Pack, entries: Mapping[str, float], notes: list[str] | None = None) -> CheckResult:
-    words, evaluation = words_for(pack.options["lang"]), run_rules(pack.blanks.values(), entries)
+def _assumption(pack: Pack, examination: Examination, words: Words) -> list[str]:
+    """Says which datum the results were held against, where the crew did not say."""
+    if not examination.assumed.values:
+        return []
+    decided, decisions = examination.decided, examination.decisions
+    sheet = decisions.chosen_sheet(decided)
+    points = sheet.reference if sheet else map(decisions.point_of, decisions.ticked(decided))
+    return [
+        words("check.inferred" if examination.assumed.fit else "check.proposed", points=", ".join(points))
+    ]
+
+
+def _verification(examination: Examination, results: list[str], words: Words) -> str:
+    entered = [label for label in results if label in examination.evaluation.entries]
+    verified = examination.verified
+    wrong = set(entered) & {*examination.from_readings, *examination.evaluation.wrong} - set(verified)
+    if examination.rejections:
+        return words("check.rests_on_rejected")
+    if wrong:
+        return words("check.results_wrong", count=len(wrong), results=len(results))
+    if len(verified) == len(results):
+        return words("check.verified", results=len(results))
+    if verified:
+        return words("check.partly_verified", count=len(verified), results=len(results))
+    return words("check.no_readings" if entered else "check.no_results")
+
+
+def check_entered(pack: Pack, entered: Entered) -> CheckResult:
+    words = words_for(pack.options["lang"])
+    examination = examine(pack, entered.entries, entered.readings)
+    evaluation = examination.evaluation
+    rejected = _rejected(pack, examination, words)
     affected, effect_mm, conclusion = _effect(pack, evaluation, words)
+    if rejected and not affected:
+        affected, effect_mm, conclusion = True, None, words("check.rejected")
+    results = [blank.label for blank in pack.blanks.values() if blank.role == "result"]
+    verified = [] if rejected else examination.verified
     return CheckResult(
         pack=pack.hash,
-        wrong=slips(pack, evaluation, list(evaluation.wrong)),
+        wrong=slips(pack, evaluation, list(evaluation.wrong)) + rejected,
         follows=evaluation.follows,
         checked=len(evaluation.checked),
         inputs=len(evaluation.given),
@@ -128,14 +193,24 @@ def check_entries(pack: Pack, entries: Mapping[str, float], notes: list[str] | N
         affected=affected,
         effect_mm=effect_mm,
         conclusion=conclusion,
-        warnings=_warnings(pack, evaluation, words),
-        notes=notes or [],
+        warnings=[*entered.warnings, *_warnings(pack, examination, words)],
+        notes=[
+            *(words("check.key", file=name) for name in entered.keys),
+            *entered.notes,
+            *_assumption(pack, examination, words),
+        ],
+        verified=len(verified) == len(results),
+        results=len(results),
+        results_verified=len(verified),
+        verification=_verification(examination, results, words),
+        traced=all(evaluation.is_traced(pack.blanks[label]) for label in evaluation.wrong),
+        key=bool(entered.keys),
+        epoch=entered.epoch,
     )
 
 
-def check(pack: Pack, *filled: str | os.PathLike[str]) -> CheckResult:
-    """Check hand results from one or more .csv or .xlsx files, filled in whole or in part."""
-    return check_entries(pack, *read_filled(map(Path, filled), pack))
+def check_entries(pack: Pack, entries: Mapping[str, float]) -> CheckResult:
+    return check_entered(pack, Entered(dict(entries)))
 
 
 def counts_sentence(result: CheckResult, words: Words) -> str:

@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from sheetgen.errors import MOST_PROBLEMS_SHOWN, BadValue, Place, Problems, did_you_mean, refusal
 from sheetgen.files import values
 from sheetgen.files.spreadsheet import Grid, is_workbook, read_workbook
 from sheetgen.files.table import Layout, Row, Table, parse_table, table_in_workbook, vocabulary
-from sheetgen.files.text import read_bytes
+from sheetgen.files.text import printable, read_bytes
 from sheetgen.forms.rules import Blank
 from sheetgen.pack.format import Pack
 
@@ -17,11 +18,22 @@ FILLED = Layout(vocabulary({"cell": "label blank pole komórka", "value": "warto
 # In a workbook each blank is a label with its value to the right, and each sheet starts with this word.
 WORKBOOK_MARK = "sheetgen"
 _HASH = re.compile(r"\b(?:pack|sheetgen)\W{1,3}(\w*\d\w*|p[a-f]{7})", re.IGNORECASE)
+_KEY_MARK = re.compile(rf"[#\s]*(?:key:|{WORKBOOK_MARK} \w+ key\b)")
+_EPOCH_MARK = re.compile(r"[#\s]*epoch:\s*(.*?)[\s,;]*$", re.IGNORECASE)
 MOST_SUGGESTIONS = 20
 _ANGLE_UNITS = ("gon", "°", "dms")
 _WHOLE_ROLES = ("tick", "choice")
 _PLAIN_NUMBER = re.compile(r"-?\d{1,8}(?:\.\d{1,12})?", re.ASCII)
 _TICKS = {"x": 1.0, "✓": 1.0, "yes": 1.0, "tak": 1.0, "no": 0.0, "nie": 0.0}
+
+
+class Filled(NamedTuple):
+    """What one or more files hold together. `keys` names those that the program filled in."""
+
+    entries: dict[str, float]
+    notes: list[str]
+    keys: list[str]
+    epoch: str | None
 
 
 def entered_value(blank: Blank, text: str) -> float:
@@ -38,7 +50,13 @@ def entered_value(blank: Blank, text: str) -> float:
     return value
 
 
-def filled_csv(pack: Pack, entries: Mapping[str, float], as_typed: bool = False) -> str:
+def filled_csv(
+    pack: Pack,
+    entries: Mapping[str, float],
+    as_typed: bool = False,
+    epoch: str | None = None,
+    is_key: bool = False,
+) -> str:
     """Inputs first, then the rest in working order. `as_typed` keeps digits beyond a blank's own."""
     blanks = sorted(
         (blank for blank in pack.blanks.values() if blank.label in entries),
@@ -49,7 +67,16 @@ def filled_csv(pack: Pack, entries: Mapping[str, float], as_typed: bool = False)
         value = entries[blank.label]
         longer = as_typed and abs(blank.rounded(value) - value) > 1e-4 * blank.step
         lines.append(f"{blank.label},{blank._replace(decimals=blank.decimals + 4 * longer).written(value)}")
+    if is_key:
+        lines.append("# key: worked by the program and not by a crew")
+    if epoch:
+        # With no separator or quotation mark the comment stays in one cell, and none of it passes for a hash.
+        lines.append("# epoch: " + _HASH.sub(_joined, re.sub(r'[,;"]', " ", printable(epoch))))
     return "\n".join([*lines, f"# pack {pack.hash}", ""])
+
+
+def _joined(words: re.Match[str]) -> str:
+    return re.sub(r"\W+", "_", words[0])
 
 
 def plain_label(text: str) -> str:
@@ -148,14 +175,18 @@ class _Entries:
             )
 
 
-def read_filled(paths: Iterable[Path], pack: Pack) -> tuple[dict[str, float], list[str]]:
-    """The entries of all the files together, by label, and notes for the user."""
-    entries, notes = _Entries(pack), []
+def read_filled(paths: Iterable[Path], pack: Pack) -> Filled:
+    entries = _Entries(pack)
+    notes, keys = [], []
+    epochs: dict[str, Path] = {}
     for path in paths:
         named: set[str] = set()
+        remarks: list[str] = []
         for table in _tables(path, pack):
             entries.add(table)
             named |= _named_packs(table, len(pack.hash))
+            remarks += [remark[:500] for remark in table.remarks]
+            notes += table.notes
         if foreign := named - {pack.hash}:
             cause = f"these results belong to pack {min(foreign)}, not to pack {pack.hash}"
             raise refusal(
@@ -163,5 +194,12 @@ def read_filled(paths: Iterable[Path], pack: Pack) -> tuple[dict[str, float], li
             )
         if not named:
             notes.append(f"{path} names no pack. Make sure that its sheets show pack {pack.hash}.")
+        if any(map(_KEY_MARK.match, remarks)):
+            keys.append(path.name)
+        epochs |= {found[1]: path for found in map(_EPOCH_MARK.match, remarks) if found and found[1]}
+    if len(epochs) > 1:
+        first, second = list(epochs)[:2]
+        cause = f"these results are of epoch '{second}', and those in {epochs[first]} of '{first}'"
+        raise refusal(Place(str(epochs[second])), cause, "Check one epoch at a time")
     entries.problems.raise_if_any()
-    return entries.values, notes
+    return Filled(entries.values, notes, keys, next(iter(epochs), None))

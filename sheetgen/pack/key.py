@@ -1,84 +1,56 @@
 """The key: a pack's forms filled in correctly for one epoch."""
 
 import os
-from dataclasses import replace
 from pathlib import Path
-from statistics import fmean
-from typing import Any
 
 from sheetgen.adjustment.pairs import ROUNDING_BUDGET_MM
 from sheetgen.adjustment.solution import Solution
+from sheetgen.evaluation.decisions import Decisions
+from sheetgen.evaluation.examination import examine
 from sheetgen.files.filled import filled_csv
 from sheetgen.files.text import replacing, require_ending, write_text
 from sheetgen.forms import layout, rules
 from sheetgen.forms.layout import PAPERS, Form
 from sheetgen.forms.work import is_reference_sheet
 from sheetgen.language import words_for
-from sheetgen.network.differences import Comparison, compare
-from sheetgen.network.geometry import initial_value
-from sheetgen.network.model import Epoch, Network, Observation
+from sheetgen.network.differences import compare
+from sheetgen.network.model import Epoch
 from sheetgen.pack.format import Pack
 from sheetgen.pack.outputs import stationery_of
+from sheetgen.pack.readings import sheet_readings
 
 
-def _reading(network: Network, baseline: Observation, now: Observation, source: list[Any]) -> float | None:
-    what, units = source[0], network.units(baseline.kind)
-    if what == "initial":
-        return initial_value(network, baseline)
-    if what == "current":
-        value = (
-            initial_value(network, baseline) + (now.difference or 0.0) / units.small_per_large
-            if now.value is None
-            else now.value
-        )
-        return value % units.circle if baseline.kind in ("direction", "angle", "azimuth") else value
-    if what == "raised":
-        return 0.0 if now.value is None else now.raised_m - baseline.raised_m
-    if not now.raw:
-        return None
-    if what == "slope":
-        return fmean(now.raw[key] for key in ("slope", "slope_back") if key in now.raw)
-    if what in ("i", "t"):
-        return (now.instrument_height_m if what == "i" else now.target_height_m) or 0.0
-    return now.raw.get(source[2])
-
-
-def _given(pack: Pack, solution: Solution, comparison: Comparison) -> dict[str, float]:
-    network = solution.network
-    baseline = {each.number: each for each in network.observations}
-    shared = {each.number for each in comparison.network.observations}
-    wanted_raw: dict[int, set[str]] = {}
-    for source in pack.inputs.values():
-        if source[0] == "raw":
-            wanted_raw.setdefault(source[1], set()).add(source[2])
-    stable = set(solution.datum)
-    sheets = [count for count, each in enumerate(pack.references, 1) if stable.issuperset(each)]
-    exact = [count for count in sheets if stable == set(pack.references[count - 1])]
-    has_helmert = any(source[0] == "stable" for source in pack.inputs.values())
-    given: dict[str, float | None] = {}
-    for label, source in pack.inputs.items():
-        if source[0] == "stable":
-            given[label] = float(source[1] in stable)
-        elif source[0] == "pair":
-            given[label] = next((count for count in sheets if count <= (pack.blanks[label].limit or 0)), 0)
-        elif source[0] == "choice":
-            given[label] = 0 if has_helmert else next(iter(exact + sheets), None)
-        elif source[1] in shared:
-            now = comparison.current[source[1]]
-            # Raw readings go on the form only if it has room for all of them.
-            fits = wanted_raw.get(source[1], set()) >= {
-                key for key in now.raw if "/" in key or key in ("refraction", "dispersion")
-            }
-            given[label] = _reading(
-                network, baseline[source[1]], now if fits else replace(now, raw={}), source
+def _decisions(pack: Pack, solution: Solution, readings: dict[str, float]) -> dict[str, float]:
+    """The solution's datum in the sheets' terms, on a pair that the sheets accept if there is one."""
+    decisions, stable = Decisions(pack), set(solution.datum)
+    if not decisions.choice:
+        return {}
+    worked = rules.fill(pack.blanks.values(), readings)
+    holds = {label: value for label, value in worked.items() if pack.blanks[label].op == "within"}
+    if not decisions.ticks:
+        sheets = [sheet for sheet in decisions.sheets if stable.issuperset(sheet.reference)]
+        sheets.sort(
+            key=lambda sheet: (
+                bool(decisions.rejections({decisions.choice: sheet.number}, holds)),
+                stable != set(sheet.reference),
             )
-    return {label: value for label, value in given.items() if value is not None}
+        )
+        return {decisions.choice: sheets[0].number} if sheets else {}
+    ticked = [tick for tick in decisions.ticks if decisions.point_of(tick) in stable]
+    pair = decisions.likeliest_pair(ticked, holds)
+    return {
+        decisions.accepted: pair.number if decisions.is_among(pair, ticked) else 0,
+        **{tick: float(tick in ticked) for tick in decisions.ticks},
+        decisions.choice: 0,
+    }
 
 
 def key_inputs(pack: Pack, epoch: Epoch, solution: Solution) -> dict[str, float]:
     """What the crew would write without computing: the readings, and which points it takes as stable."""
-    excluded = [f"#{each.number}" for each in solution.network.observations if str(each) in solution.excluded]
-    return _given(pack, solution, compare(solution.network, epoch, excluded))
+    network = solution.network
+    excluded = [f"#{each.number}" for each in network.observations if str(each) in solution.excluded]
+    readings = sheet_readings(pack, network, compare(network, epoch, excluded))
+    return readings | _decisions(pack, solution, readings)
 
 
 def _notes(pack: Pack, solution: Solution, values: dict[str, float]) -> list[str]:
@@ -92,6 +64,8 @@ def _notes(pack: Pack, solution: Solution, values: dict[str, float]) -> list[str
         notes.append(
             "The key is incomplete, as the epoch lacks sights that these sheets need. Use 'prepare --epoch'."
         )
+    if examine(pack, values).rejections:
+        notes.append("The sheets' own test rejects a pair or point of this datum, and 'check' will say so.")
     gaps_mm = []
     for blank in (each for each in results if each.label in values):
         symbol, _, point = blank.name.partition(" ")
@@ -131,7 +105,7 @@ def write_key(path: str | os.PathLike[str], pack: Pack, epoch: Epoch, solution: 
     ending = require_ending(path)
     values = rules.fill(pack.blanks.values(), key_inputs(pack, epoch, solution))
     if ending == ".csv":
-        write_text(path, filled_csv(pack, values))
+        write_text(path, filled_csv(pack, values, epoch=epoch.name, is_key=True))
         return _notes(pack, solution, values)
     with replacing(path) as scratch:
         if ending == ".xlsx":

@@ -5,8 +5,9 @@ import gzip
 import json
 from pathlib import Path
 
+from sheetgen.evaluation.decisions import Decisions, readings_and_results
 from sheetgen.forms.layout import labels_on
-from sheetgen.language import words_for
+from sheetgen.language import Words, words_for
 from sheetgen.pack.format import Pack
 from sheetgen.render.templates import template
 from sheetgen.resources import TEMPLATES
@@ -27,30 +28,67 @@ _FIELDS = (
 )
 
 
+# In the order in which they need each other.
+_SCRIPTS = ("rules", "evaluator", "decisions", "examination", "page")
+_VERIFICATIONS = (
+    "verified",
+    "partly_verified",
+    "results_wrong",
+    "rests_on_rejected",
+    "no_readings",
+    "no_results",
+)
+
+
+def _pages(pack: Pack, words: Words) -> list[dict[str, object]]:
+    """One with just the readings and the results, then those of the sheets."""
+    rank = {label: count for count, label in enumerate(pack.blanks)}
+    labels_by_title = {
+        f"{form['id']} {count}/{len(form['pages'])}: {form['title']}": list(labels_on(page))
+        for form in sorted(pack.forms, key=lambda form: form["printing"] != "epoch")
+        for count, page in enumerate(form["pages"], 1)
+    }
+    pages = [(title, labels) for title, labels in labels_by_title.items() if labels]
+    pages.insert(0, (words("web.ends"), readings_and_results(pack)))
+    return [{"title": title, "blanks": [rank[label] for label in labels]} for title, labels in pages]
+
+
+def _decisions(pack: Pack) -> dict[str, object]:
+    decisions = Decisions(pack)
+    return {
+        "ticks": decisions.ticks,
+        "accepted": decisions.accepted,
+        "choice": decisions.choice,
+        "points": decisions.points,
+        "needed": decisions.needed,
+        "sheets": [sheet._asdict() for sheet in decisions.sheets],
+    }
+
+
+def _script() -> str:
+    """Without indentation and comments, as the page is passed from phone to phone."""
+    texts = ((TEMPLATES / "check" / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
+    lines = (line.strip() for text in texts for line in text.splitlines())
+    return "\n".join(line for line in lines if line and not line.startswith(("//", "/**")))
+
+
 def write_check_page(path: Path, pack: Pack) -> None:
     words = words_for(pack.options["lang"])
-    index = {label: count for count, label in enumerate(pack.blanks)}
-    forms = sorted(pack.forms, key=lambda form: form["printing"] != "epoch")
-    pages = [
-        [
-            f"{form['id']} {count}/{len(form['pages'])}: {form['title']}",
-            [index[label] for label in labels_on(page)],
-        ]
-        for form in forms
-        for count, page in enumerate(form["pages"], 1)
-    ]
+    own_words = {
+        key.removeprefix("web."): text for key, text in words.entries.items() if key.startswith("web.")
+    }
     data = {
         "hash": pack.hash,
-        "words": {
-            key.removeprefix("web."): text for key, text in words.entries.items() if key.startswith("web.")
-        },
+        "words": own_words | {key: words.entries[f"check.{key}"] for key in _VERIFICATIONS},
         "mark": words.decimal_mark,
         "columns": {name: [getattr(blank, name) for blank in pack.blanks.values()] for name in _FIELDS},
-        "pages": [page for page in pages if page[1]],
+        "pages": _pages(pack, words),
+        "inputs": list(pack.inputs),
+        "raw": [label for label, source in pack.inputs.items() if source[0] == "raw"],
+        "decisions": _decisions(pack),
     }
     packed = gzip.compress(json.dumps(data, ensure_ascii=False, separators=(",", ":")).encode(), mtime=0)
-    script = (TEMPLATES / "check.js").read_text(encoding="utf-8")
     html = template("check.html").render(
-        pack=pack, words=words, data=base64.b64encode(packed).decode(), script=script
+        pack=pack, words=words, data=base64.b64encode(packed).decode(), script=_script()
     )
     path.write_text(html, encoding="utf-8")

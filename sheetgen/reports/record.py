@@ -19,17 +19,20 @@ def write_record(path: Path, pack: Pack, result: CheckResult, files: Sequence[st
     sheet = document.start("", lang, paper)
     words, room = sheet.words, sheet.paper.characters
     sheet.form["title"] = words("check.title")
-    sheet.prose(
-        f"{words('check.slips', count=len(result.wrong))} " * bool(result.wrong) + result.conclusion,
-        bold=True,
-    )
+    sheet.prose(result.verification, bold=True)
+    if result.key:
+        sheet.prose(words("check.key_record"), bold=True)
+    if result.epoch:
+        sheet.prose(shortened(words("report.epoch", epoch=result.epoch), room), bold=True)
+    found = [words("check.slips", count=len(result.wrong))] if result.wrong else []
+    sheet.prose(" ".join([*found, result.conclusion]))
     sheet.prose(counts_sentence(result, words))
     sheet.prose(shortened(words("check.files", files=", ".join(files)), 2 * room))
-    hidden = len(result.warnings) - MOST_WARNINGS
-    if result.warnings:
-        sheet.prose(
-            "\n".join(result.warnings[:MOST_WARNINGS] + [words("check.more", count=hidden)] * (hidden > 0))
-        )
+    remarks = [shortened(each, 2 * room) for each in (*result.warnings, *result.notes)]
+    if len(remarks) > MOST_WARNINGS:
+        remarks[MOST_WARNINGS:] = [words("check.more", count=len(remarks) - MOST_WARNINGS)]
+    if remarks:
+        sheet.prose("\n".join(remarks))
     signing = [
         Row([words(f"page.{key}"), " " * (room - 20)], SIGNING_MM)
         for key in ("epoch", "date", "calculator", "checker")

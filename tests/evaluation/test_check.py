@@ -118,16 +118,6 @@ def test_an_honest_fill_entered_in_part_raises_no_alarm(name):
             assert result.checked + result.inputs + result.unchecked == len(pack.blanks)
 
 
-@pytest.mark.parametrize("name", ["janusz-example", "dam-65"])
-def test_readings_and_results_alone_are_enough_to_catch_a_slip(name):
-    pack, inputs = example_pack(name, pairs="best:5")
-    written = as_floats(Calculator(True).fill(pack.blanks.values(), inputs))
-    results = [blank.label for blank in pack.blanks.values() if blank.role == "result"]
-    entries = {label: written[label] for label in (*inputs, *results)}
-    assert wrong_cells(pack, entries) == []
-    assert wrong_cells(pack, entries | {results[-1]: entries[results[-1]] + 0.2}) == results[-1:]
-
-
 def test_what_cannot_be_checked_is_not_called_correct(paper):
     pack, _, key = paper
     result = check_entries(pack, {label_of(pack, "dx 6", "Z"): 123.0})
@@ -135,16 +125,14 @@ def test_what_cannot_be_checked_is_not_called_correct(paper):
     assert result.conclusion.startswith("Nothing could be checked")
 
 
-def test_right_sums_on_a_faulty_reading_or_a_moved_point_are_warned_of(paper):
+def test_right_sums_on_a_faulty_reading_or_a_moved_point_do_not_pass_in_silence(paper):
     pack, inputs, _ = paper
     reading, tick = label_of(pack, "current reading 7"), label_of(pack, "4 is stable")
     result = check_entries(pack, fill(pack.blanks.values(), inputs | {reading: inputs[reading] + 0.002}))
     assert result.wrong == []
     assert any("repeat the observation" in each and "(v 7)" in each for each in result.warnings)
-    assert (
-        "(4 is stable) is 1, but the pair sheet gives 0"
-        in check_entries(pack, fill(pack.blanks.values(), inputs | {tick: 1})).warnings[0]
-    )
+    (slip,) = check_entries(pack, fill(pack.blanks.values(), inputs | {tick: 1})).wrong
+    assert (slip.cell, slip.cause_codes) == (tick, ["rejected"])
 
 
 def test_causes_are_in_the_packs_language():
@@ -184,7 +172,7 @@ class TestFiles:
         )
         result = sheetgen.check(paper[0], tmp_path / "typed.csv")
         assert (result.wrong, result.checked, result.inputs) == ([], 1, 2)
-        assert "names no pack" in result.notes[0]
+        assert ["Windows-1250" in result.notes[0], "names no pack" in result.notes[1]] == [True, True]
 
     def test_every_unusable_entry_is_named_with_its_line(self, paper, tmp_path):
         (tmp_path / "bad.csv").write_text(

@@ -4,6 +4,9 @@ import sys
 
 import pytest
 
+from sheetgen.forms.rules import fill
+from tests.support.cases import JANUSZ, example_pack, label_of
+
 pexpect = pytest.importorskip("pexpect")
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="pexpect needs a POSIX terminal")
 
@@ -66,3 +69,22 @@ def test_it_resumes_after_an_interruption(start, killed):
     terminal.expect_exact("R.3 ")
     talk(terminal, ("0.6", "WRONG", "R.4 "), ("q", "1 wrong"))
     assert finish(terminal) == 1
+
+
+def test_with_the_epochs_file_it_asks_for_the_results_and_then_finds_the_slip(janusz_pack, tmp_path):
+    pack, inputs = example_pack("janusz-example")
+    slipped = label_of(pack, "dy 5", "T")
+    written = fill(pack.blanks.values(), inputs, {slipped: 3.0})
+    arguments = ["check", janusz_pack, "--epoch", JANUSZ / "epoch-1.csv", "--save", tmp_path / "typed.csv"]
+    terminal = pexpect.spawn(sys.executable, ["-m", "sheetgen", *map(str, arguments)], encoding="utf-8")
+    asked = []
+    while terminal.expect([r"\n([A-Z]+\.\d+) [^\n]*: $", pexpect.EOF]) == 0:
+        asked.append(terminal.match[1])
+        terminal.sendline(pack.blanks[asked[-1]].written(written[asked[-1]]))
+    assert f"{slipped} (dy 5): entered 3.000" in terminal.before
+    assert "1 wrong" in terminal.before
+    assert [label[0] for label in asked[:17]] == ["Z"] * 17
+    assert len(asked) <= 17 + 12
+    terminal.close()
+    assert terminal.exitstatus == 1
+    assert "# epoch: epoch-1" in (tmp_path / "typed.csv").read_text()

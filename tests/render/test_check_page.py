@@ -6,10 +6,12 @@ import pytest
 
 import sheetgen
 from sheetgen.evaluation.result import check_entries
+from sheetgen.forms.rules import fill
 from sheetgen.render.web import write_check_page
 from tests.support import cases
 from tests.support.calculator import HABITS, Calculator, Slips, as_floats, crew_path
 from tests.support.cases import EXAMPLES, example_pack, hostile_network
+from tests.support.tracing import ends_of
 
 playwright = pytest.importorskip("playwright.sync_api")
 
@@ -50,9 +52,20 @@ def blank(page, label):
     return page.locator(f'input[id="{label}"]')
 
 
+def enter(page, pack, entries):
+    typed = {label: pack.blanks[label].written(value) for label, value in entries.items()}
+    page.evaluate(
+        "([key, typed]) => localStorage.setItem(key, JSON.stringify({page: 0, typed}))",
+        [f"sheetgen {pack.hash}", typed],
+    )
+    page.reload()
+    page.wait_for_selector("input")
+
+
 def test_it_marks_as_one_types_survives_a_reload_and_saves(open_page, tmp_path):
     pack = example_pack("janusz-example")[0]
     page = open_page(pack)
+    page.click("#next")
     for label, text in (("R.1", "100"), ("R.2", "100,00012"), ("R.3", "0.00021")):
         blank(page, label).press_sequentially(text)
     assert page.locator(".wrong output").inner_text() == "✗ wrong, expected 0.00012"
@@ -89,15 +102,10 @@ def test_it_gives_the_python_evaluators_verdicts(open_page, name):
         entries = {
             label: value for label, value in written.items() if label in inputs or chance.random() < share
         }
-        typed = {label: pack.blanks[label].written(value) for label, value in entries.items()}
-        page.evaluate(
-            "([key, typed]) => localStorage.setItem(key, JSON.stringify({page: 0, typed}))",
-            [f"sheetgen {pack.hash}", typed],
-        )
-        page.reload()
-        page.wait_for_selector("input")
+        enter(page, pack, entries)
         result = check_entries(pack, entries)
         assert page.get_attribute("#summary", "data-wrong").split() == [slip.cell for slip in result.wrong]
+        assert page.inner_text("#verification") == result.verification
         assert (
             f"correct: {result.checked - len(result.wrong)} · unchecked: {result.unchecked} "
             in page.inner_text("#summary")
@@ -114,3 +122,37 @@ def test_users_text_stays_text(open_page, tmp_path):
     )
     assert "<script>alert(1)</script>" in page.inner_text("h1")
     assert "<img src=http://a>" in page.inner_text("main")
+
+
+@pytest.mark.parametrize("name", ["dam-65", "weir-distances", "lazzarini-levelling", "lazzarini-station"])
+def test_readings_and_results_alone_are_verified(open_page, name):
+    pack, inputs = example_pack(name)
+    written = as_floats(Calculator(True).fill(crew_path(pack, inputs), inputs))
+    page, ends = open_page(pack), ends_of(pack, written, decisions=False)
+    assert {each.get_attribute("id") for each in page.locator("input").all()} >= ends.keys()
+    enter(page, pack, ends)
+    assert "are VERIFIED" in page.inner_text("#verification")
+    last = list(ends)[-1]
+    blank(page, last).fill(pack.blanks[last].written(ends[last] + 0.2))
+    page.wait_for_selector(".wrong")
+    assert page.get_attribute("#summary", "data-wrong") == last
+    assert "NOT verified: 1 of" in page.inner_text("#verification")
+
+
+@pytest.mark.parametrize("decisions", [True, False])
+def test_a_result_on_a_moved_point_is_reported(open_page, decisions):
+    pack, inputs = example_pack("janusz-example")
+    tick = cases.label_of(pack, "4 is stable")
+    page = open_page(pack)
+    enter(page, pack, ends_of(pack, fill(pack.blanks.values(), inputs | {tick: 1}), decisions))
+    assert page.get_attribute("#summary", "data-wrong") == tick
+    assert "that the numbers reject" in page.inner_text("#verification")
+
+
+def test_a_preview_that_runs_no_script_says_what_to_do(browser, open_page, tmp_path):
+    assert "iPhone" not in open_page(example_pack("janusz-example")[0]).inner_text("body")
+    preview = browser.new_page(java_script_enabled=False)
+    preview.goto((tmp_path / "check.html").as_uri())
+    assert "only being previewed" in preview.inner_text("body")
+    assert not preview.locator("#save").is_visible()
+    preview.close()

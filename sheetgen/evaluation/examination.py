@@ -1,0 +1,138 @@
+"""Everything that can be said of the entered numbers: each step, the decisions, and the two ends."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from sheetgen.evaluation.decisions import Decisions, Rejection
+from sheetgen.evaluation.dependence import following_from, leading_to
+from sheetgen.evaluation.evaluator import SIGMAS, Evaluation, Worked
+from sheetgen.evaluation.inference import Assumed, assume_decisions
+from sheetgen.forms.rules import Blank, fill
+from sheetgen.pack.format import Pack
+
+# Rounding may cost any honest calculator 0.05 mm, so two of them differ by at most twice that.
+# Results are written in hundredths, and the half keeps a gap of just 0.10 on the right side.
+RESULT_TOLERANCE_MM = 0.105
+
+
+@dataclass(frozen=True)
+class Examination:
+    blanks: list[Blank]
+    evaluation: Evaluation
+    decisions: Decisions
+    assumed: Assumed
+    rejections: list[Rejection]
+    from_readings: dict[str, float]  # the results that the readings give, of those entered
+    conflicts: list[str]  # readings that were entered otherwise than the epoch's file has them
+
+    @property
+    def decided(self) -> dict[str, float]:
+        entries = self.evaluation.entries
+        return self.assumed.values | {
+            each: entries[each] for each in self.decisions.labels if each in entries
+        }
+
+    @property
+    def verified(self) -> list[str]:
+        """The entered results that the readings bear out."""
+        entries, wrong = self.evaluation.entries, self.evaluation.wrong
+        return [
+            label
+            for label, value in self.from_readings.items()
+            if abs(entries[label] - value) <= RESULT_TOLERANCE_MM and label not in wrong
+        ]
+
+
+def _blanks_as_used(pack: Pack, entries: Mapping[str, float]) -> list[Blank]:
+    """A crew that leaves the field book empty writes its means straight onto the sheet of readings."""
+    blanks = list(pack.blanks.values())
+    raw = [label for label, source in pack.inputs.items() if source[0] == "raw"]
+    if not raw or any(label in entries for label in raw):
+        return blanks
+    is_mean = {label for label in pack.inputs if label in entries and pack.blanks[label].op != "input"}
+    return [blank._replace(op="input", terms=()) if blank.label in is_mean else blank for blank in blanks]
+
+
+def _tests_of_points(decisions: Decisions, evaluation: Evaluation) -> dict[str, float]:
+    """Each test of a point as 1 or 0. One that rounding or a slip may have turned counts as 1."""
+    labels = (label for sheet in decisions.sheets for label in sheet.tests.values())
+    return {
+        label: 1.0 if label in evaluation.variances or label in evaluation.right else evaluation.used[label]
+        for label in labels
+        if label in evaluation.used
+    }
+
+
+def _results_from(
+    given: Mapping[str, float], blanks: Sequence[Blank], entries: Mapping[str, float], all_sights_given: bool
+) -> dict[str, float]:
+    """A target with a reading missing is worked from its spare table. Since the reading may only not have
+    been typed, that can confirm a result, but accuses it only if `all_sights_given`.
+    """
+    results = [blank.label for blank in blanks if blank.role == "result" and blank.label in entries]
+    needed = [
+        blank._replace(advice="") if blank.advice else blank for blank in leading_to(results, blanks, given)
+    ]
+    worked = fill(needed, given)
+    found = {label: worked[label] for label in results if label in worked}
+    apart = [label for label, value in found.items() if abs(entries[label] - value) > RESULT_TOLERANCE_MM]
+    if apart and not all_sights_given:
+        strict = [blank._replace(terms=blank.terms[:1]) if blank.op == "first" else blank for blank in needed]
+        for label in set(apart) - fill(strict, given).keys():
+            del found[label]
+    return found
+
+
+def _judge_ends(evaluation: Evaluation, from_readings: Mapping[str, float]) -> None:
+    """Steps that each pass as rounding may still add up to a wrong result."""
+    checked = set(evaluation.checked)
+    for label, value in from_readings.items():
+        if label not in checked:
+            evaluation.checked.append(label)
+        is_explained = label in evaluation.wrong or label in evaluation.follows
+        if not is_explained and abs(evaluation.entries[label] - value) > RESULT_TOLERANCE_MM:
+            variance = (RESULT_TOLERANCE_MM / SIGMAS) ** 2
+            evaluation.wrong[label] = evaluation.right[label] = Worked(value, variance)
+
+
+def examine(
+    pack: Pack, entries: Mapping[str, float], readings: Mapping[str, float] | None = None
+) -> Examination:
+    """`readings` come from the epoch's file. The results are tested against them, whatever else was typed."""
+    readings = readings or {}
+    conflicts = [
+        label
+        for label, value in readings.items()
+        if label in entries
+        and abs(pack.blanks[label].gap(entries[label], value)) > 1.5 * pack.blanks[label].step
+    ]
+    # Readings on another setting of the circle do not mix with the file's.
+    entries = entries if conflicts else {**readings, **entries}
+    blanks, decisions = _blanks_as_used(pack, entries), Decisions(pack)
+    start = next((rank for rank, blank in enumerate(blanks) if blank.label in decisions.labels), len(blanks))
+    later = blanks[start:]
+    evaluation = Evaluation(entries)
+    evaluation.run(blanks[:start])
+    holds = _tests_of_points(decisions, evaluation)
+    assumed = assume_decisions(decisions, later, entries, evaluation.used, holds)
+    # Another set of ticks may give much the same results, but not the same sums on the way.
+    assumed_ticks = [tick for tick in decisions.ticks if tick in assumed.values]
+    if any(each.label in entries and each.role != "result" for each in following_from(assumed_ticks, later)):
+        evaluation.used |= {
+            label: value for label, value in assumed.values.items() if label not in assumed_ticks
+        }
+    else:
+        evaluation.used |= assumed.values
+    if assumed.values:
+        evaluation.result_slack_mm = RESULT_TOLERANCE_MM
+    evaluation.run(later)
+    decided = assumed.values | {label: entries[label] for label in decisions.labels if label in entries}
+    given = readings or {label: entries[label] for label in pack.inputs if label in entries}
+    from_readings = _results_from({**given, **decided}, _blanks_as_used(pack, given), entries, bool(readings))
+    _judge_ends(evaluation, from_readings)
+    if not evaluation.wrong and all(pack.blanks[each].role == "result" for each in entries.keys() - decided):
+        # The zeros of a held pair agree with any readings, and so check nothing.
+        evaluation.checked.clear()
+        from_readings.clear()
+    rejections = decisions.rejections(decided, holds) if assumed.fit else []
+    return Examination(blanks, evaluation, decisions, assumed, rejections, from_readings, conflicts)

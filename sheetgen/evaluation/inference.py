@@ -1,0 +1,143 @@
+"""Reads the crew's decisions off its results, so that they need not be typed."""
+
+import heapq
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from statistics import fmean
+from typing import NamedTuple
+
+from sheetgen.evaluation.decisions import Decisions
+from sheetgen.evaluation.dependence import following_from, leading_to
+from sheetgen.forms.rules import Blank, evaluate
+
+# A dozen results fix the four motions of a datum three times over.
+MOST_PROBES = 12
+# Honest results differ from a faultless calculator's by under 0.01 mm on average.
+CLOSE_FIT_MM = 0.02
+# Beyond this the results show a slip, and say nothing of the decisions.
+LOOSE_FIT_MM = 0.1
+# Every set within two ticks of the sheets' proposals, on a dozen fixed points, in under a second.
+MOST_TRIALS = 800
+
+
+class Trial(NamedTuple):
+    misfit_mm: float
+    sheet: int
+    ticked: tuple[str, ...]
+
+
+class Assumed(NamedTuple):
+    """Values for the decisions that were not entered. Unless they `fit`, they are the sheets' proposal."""
+
+    values: dict[str, float]
+    fit: bool
+
+
+class _Search:
+    def __init__(
+        self,
+        decisions: Decisions,
+        blanks: Sequence[Blank],
+        entries: Mapping[str, float],
+        used: Mapping[str, float],
+    ) -> None:
+        self.decisions = decisions
+        self.entries = entries
+        self.values = dict(used)
+        results = [blank.label for blank in blanks if blank.role == "result" and blank.label in entries]
+        self.probes = results[:: math.ceil(len(results) / MOST_PROBES)]
+        needed = leading_to(self.probes, blanks, {})
+        self._work([blank for blank in needed if blank.op != "input"])
+        self.steps = following_from(decisions.labels, needed)
+        self.trials: dict[tuple[int, tuple[str, ...]], Trial] = {}
+
+    def decided(self, sheet: int, ticked: Sequence[str]) -> dict[str, float]:
+        """What was entered stands."""
+        tried = {tick: float(tick in ticked) for tick in self.decisions.ticks if not sheet}
+        tried[self.decisions.choice] = float(sheet)
+        return tried | {
+            label: self.entries[label] for label in self.decisions.labels if label in self.entries
+        }
+
+    def attempt(self, sheet: int, ticked: Sequence[str]) -> Trial:
+        decided = self.decided(sheet, ticked)
+        key = (
+            int(decided[self.decisions.choice]),
+            tuple(tick for tick in self.decisions.ticks if decided.get(tick)),
+        )
+        if key not in self.trials:
+            self.trials[key] = Trial(self._misfit_mm(decided), *key)
+        return self.trials[key]
+
+    def _work(self, blanks: Sequence[Blank]) -> None:
+        for blank in blanks:
+            value = evaluate(blank, self.values)
+            if value is None:
+                self.values.pop(blank.label, None)
+            else:
+                self.values[blank.label] = value
+
+    def _misfit_mm(self, decided: Mapping[str, float]) -> float:
+        """The mean gap without the worst quarter, which may be slips. Infinite if nothing can be worked."""
+        values = self.values
+        values.update(decided)
+        self._work(self.steps)
+        gaps = sorted(abs(values[label] - self.entries[label]) for label in self.probes if label in values)
+        return fmean(gaps[: len(gaps) - len(gaps) // 4]) if gaps else math.inf
+
+    def vary_ticks(self) -> None:
+        """Always changes one tick of the set that fits best so far."""
+        waiting = [trial for trial in self.trials.values() if not trial.sheet and trial.misfit_mm < math.inf]
+        heapq.heapify(waiting)
+        while waiting and waiting[0].misfit_mm > CLOSE_FIT_MM and len(self.trials) < MOST_TRIALS:
+            ticked = set(heapq.heappop(waiting).ticked)
+            for tick in self.decisions.ticks:
+                known = len(self.trials)
+                trial = self.attempt(0, list(ticked ^ {tick}))
+                if len(self.trials) > known:
+                    heapq.heappush(waiting, trial)
+
+
+def _proposals(decisions: Decisions, holds: Mapping[str, float]) -> Iterator[tuple[int, list[str]]]:
+    """What a crew may do by the sheets' instructions: accepted pairs first, a fit before the pair alone."""
+    pairs = sorted(decisions.pairs, key=lambda pair: not decisions.is_accepted(pair, holds))
+    if decisions.ticks:
+        yield from ((0, decisions.holding_on(pair, holds)) for pair in pairs)
+    yield from ((sheet.number, []) for sheet in (*pairs, *decisions.sheets))
+
+
+def assume_decisions(
+    decisions: Decisions,
+    blanks: Sequence[Blank],
+    entries: Mapping[str, float],
+    used: Mapping[str, float],
+    holds: Mapping[str, float],
+) -> Assumed:
+    """`blanks` start at the first decision, and `used` holds the numbers before it."""
+    is_made = decisions.choice in entries and (
+        entries[decisions.choice] or all(tick in entries for tick in decisions.ticks)
+    )
+    if not decisions.choice or is_made or not any(b.role == "result" and b.label in entries for b in blanks):
+        return Assumed({}, fit=True)
+    # Unless every choice can be worked, the best of those that can proves nothing.
+    if any(label not in holds for sheet in decisions.sheets for label in sheet.tests.values()):
+        return Assumed({}, fit=False)
+    search = _Search(decisions, blanks, entries, used)
+    proposed = [search.attempt(*each) for each in _proposals(decisions, holds)]
+    if min(proposed).misfit_mm > CLOSE_FIT_MM:
+        search.vary_ticks()
+
+    def merit(trial: Trial) -> tuple[bool, float]:
+        is_sound = trial.misfit_mm <= CLOSE_FIT_MM and not decisions.rejections(
+            search.decided(trial.sheet, trial.ticked), holds
+        )
+        return not is_sound, trial.misfit_mm
+
+    best = min(search.trials.values(), key=merit)
+    fit = best.misfit_mm <= LOOSE_FIT_MM
+    if not fit:
+        best = proposed[0]
+        if best.misfit_mm == math.inf:
+            return Assumed({}, fit=False)
+    decided = search.decided(best.sheet, best.ticked)
+    return Assumed({label: value for label, value in decided.items() if label not in entries}, fit)

@@ -1,0 +1,79 @@
+"""An epoch's readings as a crew writes them on a pack's sheets."""
+
+from dataclasses import replace
+from statistics import fmean
+from typing import Any
+
+from sheetgen.forms.rules import fill
+from sheetgen.network.differences import Comparison
+from sheetgen.network.geometry import initial_value
+from sheetgen.network.model import Network, Observation
+from sheetgen.pack.format import Pack
+
+DECISIONS = ("stable", "pair", "choice")
+
+
+def _reading(network: Network, baseline: Observation, now: Observation, source: list[Any]) -> float | None:
+    what, units = source[0], network.units(baseline.kind)
+    if what == "initial":
+        return initial_value(network, baseline)
+    if what == "current":
+        value = (
+            initial_value(network, baseline) + (now.difference or 0.0) / units.small_per_large
+            if now.value is None
+            else now.value
+        )
+        return value % units.circle if baseline.kind in ("direction", "angle", "azimuth") else value
+    if what == "raised":
+        return 0.0 if now.value is None else now.raised_m - baseline.raised_m
+    if not now.raw:
+        return None
+    if what == "slope":
+        return fmean(now.raw[key] for key in ("slope", "slope_back") if key in now.raw)
+    if what in ("i", "t"):
+        return (now.instrument_height_m if what == "i" else now.target_height_m) or 0.0
+    return now.raw.get(source[2])
+
+
+def _reduce_to_first_directions(pack: Pack, network: Network, readings: dict[str, float]) -> None:
+    """A field book counts each station's directions from its first, so means must be written that way too."""
+    if not any(source[0] == "raw" for source in pack.inputs.values()):
+        return
+    label_of = {source[1]: label for label, source in pack.inputs.items() if source[0] == "current"}
+    needing_no_reading = fill(pack.blanks.values(), {})
+    for rows in network.direction_sets.values():
+        numbers = [network.observations[row].number for row in rows]
+        labels = [label_of[number] for number in numbers if number in label_of]
+        first = next((label for label in labels if label in needing_no_reading), None)
+        if first is None:
+            continue
+        zero = readings.get(first)
+        for label in readings.keys() & labels:
+            if zero is None:
+                del readings[label]
+            else:
+                readings[label] = (readings[label] - zero) % network.angle_units.circle
+
+
+def sheet_readings(pack: Pack, network: Network, comparison: Comparison) -> dict[str, float]:
+    """By label. Where the baseline or the epoch has no values, they are stand-ins from the coordinates."""
+    baseline = {each.number: each for each in network.observations}
+    shared = {each.number for each in comparison.network.observations}
+    wanted_raw: dict[int, set[str]] = {}
+    for source in pack.inputs.values():
+        if source[0] == "raw":
+            wanted_raw.setdefault(source[1], set()).add(source[2])
+    readings = {}
+    for label, source in pack.inputs.items():
+        if source[0] in DECISIONS or source[1] not in shared:
+            continue
+        now = comparison.current[source[1]]
+        # Raw readings go on the form only if it has room for all of them.
+        fits = wanted_raw.get(source[1], set()) >= {
+            key for key in now.raw if "/" in key or key in ("refraction", "dispersion")
+        }
+        value = _reading(network, baseline[source[1]], now if fits else replace(now, raw={}), source)
+        if value is not None:
+            readings[label] = value
+    _reduce_to_first_directions(pack, network, readings)
+    return readings

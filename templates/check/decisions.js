@@ -1,0 +1,150 @@
+// What the crew decides, and reading that off its results: sheetgen/evaluation/decisions.py and inference.py.
+
+const MOST_PROBES = 12;
+const CLOSE_FIT_MM = 0.02;
+const LOOSE_FIT_MM = 0.1;
+const MOST_TRIALS = 800;
+
+/** The first item with the least key. Keys are lists, compared from the left. */
+function least(items, keyOf) {
+  const isLess = (first, second) => {
+    const at = first.findIndex((part, rank) => part !== second[rank]);
+    return at >= 0 && first[at] < second[at];
+  };
+  const keyed = items.map((item) => ({ item, key: keyOf(item) }));
+  return keyed.reduce((best, each) => (isLess(each.key, best.key) ? each : best)).item;
+}
+
+class Decisions {
+  /** `stated` is the pack's description of them: labels, and the tests on each numbered sheet. */
+  constructor(stated) {
+    Object.assign(this, stated);
+    this.labels = [this.accepted, ...this.ticks, this.choice].filter(Boolean);
+    this.pairs = this.sheets.filter((sheet) => sheet.is_pair);
+  }
+
+  isAccepted(sheet, holds) {
+    const failing = Object.values(sheet.tests).filter((label) => holds.get(label) === 0);
+    return this.points.length - failing.length >= this.needed;
+  }
+
+  holdingOn(sheet, holds) {
+    return this.ticks.filter((tick, rank) => holds.get(sheet.tests[this.points[rank]]) !== 0);
+  }
+
+  isAmong(sheet, ticked) {
+    return sheet.reference.every((point) => ticked.includes(this.ticks[this.points.indexOf(point)]));
+  }
+
+  /** The labels of the decisions that the numbers reject. */
+  rejections(decided, holds) {
+    if (!decided.has(this.choice)) return [];
+    if (decided.get(this.choice) || !this.ticks.length) {
+      const sheet = this.sheets[Math.max(decided.get(this.choice), 1) - 1];
+      const ownPointsFail = sheet.reference.some((point) => holds.get(sheet.tests[point]) === 0);
+      return ownPointsFail || (sheet.is_pair && !this.isAccepted(sheet, holds)) ? [this.choice] : [];
+    }
+    const ticked = this.ticks.filter((tick) => decided.get(tick));
+    const failing = (sheet) => ticked.filter((tick) => !this.holdingOn(sheet, holds).includes(tick));
+    const doubts = (sheet) => {
+      const isAccepted = this.isAccepted(sheet, holds);
+      return [!isAccepted, isAccepted ? failing(sheet).length : 0, !this.isAmong(sheet, ticked)];
+    };
+    const named = this.pairs[decided.get(this.accepted) - 1];
+    const pair = named ?? least(this.pairs, doubts);
+    if (this.isAccepted(pair, holds)) return failing(pair);
+    return named || this.isAmong(pair, ticked) ? [this.accepted] : [];
+  }
+
+  /** What a crew may do by the sheets' instructions: accepted pairs first, a fit before the pair alone. */
+  proposals(holds) {
+    const accepted = this.pairs.filter((sheet) => this.isAccepted(sheet, holds));
+    const pairs = [...new Set([...accepted, ...this.pairs])];
+    const fits = this.ticks.length ? pairs : [];
+    return [
+      ...fits.map((sheet) => ({ sheet: 0, ticked: this.holdingOn(sheet, holds) })),
+      ...[...new Set([...pairs, ...this.sheets])].map((sheet) => ({ sheet: sheet.number, ticked: [] })),
+    ];
+  }
+}
+
+class DecisionSearch {
+  constructor(decisions, blanks, entries, used) {
+    this.decisions = decisions;
+    this.entries = entries;
+    this.values = new Map(used);
+    const results = blanks.filter((blank) => blank.role === "result" && entries.has(blank.label));
+    const stride = Math.ceil(results.length / MOST_PROBES);
+    this.probes = results.filter((blank, rank) => rank % stride === 0).map((blank) => blank.label);
+    const needed = leadingTo(this.probes, blanks, new Map());
+    this.work(needed.filter((blank) => blank.op !== "input"));
+    this.steps = followingFrom(decisions.labels, needed);
+    this.trials = new Map();
+  }
+
+  work(blanks) {
+    for (const blank of blanks) this.values.set(blank.label, evaluate(blank, lookUp(this.values)));
+  }
+
+  attempt({ sheet, ticked }) {
+    const { ticks, choice, labels } = this.decisions;
+    const decided = new Map(sheet ? [] : ticks.map((tick) => [tick, Number(ticked.includes(tick))]));
+    decided.set(choice, sheet);
+    for (const label of labels.filter((each) => this.entries.has(each))) {
+      decided.set(label, this.entries.get(label));
+    }
+    const trial = { decided, sheet: decided.get(choice), ticked: ticks.filter((tick) => decided.get(tick)) };
+    const key = [trial.sheet, ...trial.ticked].join(" ");
+    if (!this.trials.has(key)) this.trials.set(key, { ...trial, misfitMm: this.misfitMm(decided) });
+    return this.trials.get(key);
+  }
+
+  /** The mean gap without the worst quarter, which may be slips. Infinite if nothing can be worked. */
+  misfitMm(decided) {
+    for (const [label, value] of decided) this.values.set(label, value);
+    this.work(this.steps);
+    const gaps = this.probes
+      .map((label) => Math.abs(this.values.get(label) - this.entries.get(label)))
+      .filter(Number.isFinite)
+      .sort((first, second) => first - second);
+    const kept = gaps.slice(0, gaps.length - Math.floor(gaps.length / 4));
+    return kept.length ? kept.reduce((sum, each) => sum + each) / kept.length : Infinity;
+  }
+
+  /** Always changes one tick of the set that fits best so far. */
+  varyTicks() {
+    const varied = new Set();
+    while (this.trials.size < MOST_TRIALS) {
+      const waiting = [...this.trials.values()].filter(
+        (trial) => !trial.sheet && trial.misfitMm < Infinity && !varied.has(trial),
+      );
+      const best = waiting.length && least(waiting, (trial) => [trial.misfitMm]);
+      if (!best || best.misfitMm <= CLOSE_FIT_MM) return;
+      varied.add(best);
+      for (const changed of this.decisions.ticks) {
+        const ticked = this.decisions.ticks.filter((tick) => best.ticked.includes(tick) !== (tick === changed));
+        this.attempt({ sheet: 0, ticked });
+      }
+    }
+  }
+}
+
+/** Values for the decisions that were not entered. Unless they `fit`, they are the sheets' proposal. */
+function assumeDecisions(decisions, blanks, entries, used, holds) {
+  const areTicked = decisions.ticks.every((tick) => entries.has(tick));
+  const isMade = entries.has(decisions.choice) && (entries.get(decisions.choice) || areTicked);
+  const hasResults = blanks.some((blank) => blank.role === "result" && entries.has(blank.label));
+  if (!decisions.choice || isMade || !hasResults) return { values: new Map(), fit: true };
+  // Unless every choice can be worked, the best of those that can proves nothing.
+  const tests = decisions.sheets.flatMap((sheet) => Object.values(sheet.tests));
+  if (!tests.every((label) => used.has(label))) return { values: new Map(), fit: false };
+  const search = new DecisionSearch(decisions, blanks, entries, used);
+  const proposed = decisions.proposals(holds).map((each) => search.attempt(each));
+  if (proposed.every((trial) => trial.misfitMm > CLOSE_FIT_MM)) search.varyTicks();
+  const isSound = (trial) => trial.misfitMm <= CLOSE_FIT_MM && !decisions.rejections(trial.decided, holds).length;
+  const best = least([...search.trials.values()], (trial) => [!isSound(trial), trial.misfitMm]);
+  const fit = best.misfitMm <= LOOSE_FIT_MM;
+  const { decided, misfitMm } = fit ? best : proposed[0];
+  const assumed = misfitMm < Infinity ? [...decided].filter(([label]) => !entries.has(label)) : [];
+  return { values: new Map(assumed), fit };
+}

@@ -1,0 +1,163 @@
+// A blank and its rule, as in sheetgen's worksheet package. A missing value is NaN, and spreads.
+
+const ROUNDING_SIGMAS = 5.5;
+
+function wrap(value, period) {
+  return value - period * Math.floor(value / period + 0.5);
+}
+
+/** One unit of the blank's last written digit. */
+function step(blank) {
+  return 10 ** -blank.decimals / (blank.unit === "dms" ? 3600 : 1);
+}
+
+function rounded(blank, value) {
+  return Math.sign(value) * Math.floor(Math.abs(value) / step(blank) + 0.5 + 1e-7) * step(blank);
+}
+
+/** A reading is the same a full circle further on. */
+function gap(blank, first, second) {
+  return blank.op === "turn" ? wrap(first - second, blank.period) : first - second;
+}
+
+/** Of honest hand work in this blank alone. */
+function roundingVariance(blank) {
+  const steps = blank.tolerance / step(blank);
+  return step(blank) ** 2 * (Math.max(steps / 6, (steps / ROUNDING_SIGMAS) ** 2) + 1 / 12);
+}
+
+/** From pack.json, where each operand has its operator as a prefix. */
+function readTerm([coefficient, ...operands]) {
+  const term = { coefficient, plus: [], minus: [], times: [], over: [], onlyIf: [] };
+  const lists = { "-": term.minus, "*": term.times, "/": term.over, "?": term.onlyIf };
+  for (const operand of operands) {
+    if (operand[0] in lists) lists[operand[0]].push(operand.slice(1));
+    else term.plus.push(operand);
+  }
+  term.labels = [term.plus, term.minus, term.times, term.over, term.onlyIf].flat();
+  return term;
+}
+
+function operands(terms) {
+  return [...new Set(terms.flatMap((term) => term.labels))];
+}
+
+function termValue(term, valueOf) {
+  for (const label of term.onlyIf) {
+    const tick = valueOf(label);
+    if (!tick) return tick;
+  }
+  let value = term.plus.length + term.minus.length ? 0 : 1;
+  for (const label of term.plus) value += valueOf(label);
+  for (const label of term.minus) value -= valueOf(label);
+  for (const label of term.times) value *= valueOf(label);
+  for (const label of term.over) value /= valueOf(label) || NaN;
+  return term.coefficient * value;
+}
+
+/** For "within": how far the worst value is past its limit. */
+function excess(blank, parts) {
+  let worst = -Infinity;
+  for (let at = 0; at < parts.length; at += 2) {
+    worst = Math.max(worst, Math.abs(parts[at]) - Math.max(parts[at + 1], blank.floor));
+  }
+  return worst;
+}
+
+function total(blank, parts) {
+  return blank.factor * parts.reduce((sum, part) => sum + part, 0);
+}
+
+function radians(blank, parts) {
+  return (total(blank, parts) * 2 * Math.PI) / blank.period;
+}
+
+function rankOfBest(blank, parts) {
+  const scores = parts.map((part) => part || 0);
+  const best = Math.max(...scores);
+  return best >= blank.floor ? scores.indexOf(best) + 1 : NaN;
+}
+
+function isWithin(blank, parts) {
+  const past = excess(blank, parts);
+  return Number.isNaN(past) ? NaN : Number(past <= 1e-9);
+}
+
+function turn(blank, parts) {
+  const sum = total(blank, parts);
+  return sum - blank.period * Math.floor(sum / blank.period);
+}
+
+const OPERATIONS = new Map([
+  ["input", () => NaN],
+  ["sum", total],
+  ["wrap", (blank, parts) => wrap(total(blank, parts), blank.period)],
+  ["turn", turn],
+  ["sqrt", (blank, parts) => Math.sqrt(Math.max(total(blank, parts), 0))],
+  ["cos", (blank, parts) => Math.cos(radians(blank, parts))],
+  ["sin", (blank, parts) => Math.sin(radians(blank, parts))],
+  ["spread", (blank, parts) => blank.factor * (Math.max(...parts) - Math.min(...parts))],
+  ["within", isWithin],
+  ["pick", (blank, parts) => (parts[0] >= 0 ? (parts[parts[0] + 1] ?? NaN) : NaN)],
+  ["first", (blank, parts) => parts.find((part) => !Number.isNaN(part)) ?? NaN],
+  ["best", rankOfBest],
+]);
+
+function termValues(blank, valueOf) {
+  return blank.terms.map((term) => termValue(term, valueOf));
+}
+
+/** Unrounded. */
+function evaluate(blank, valueOf) {
+  const operation = OPERATIONS.get(blank.op);
+  if (!operation) throw new Error(`${blank.label} has the unknown operation "${blank.op}"`);
+  return operation(blank, termValues(blank, valueOf));
+}
+
+function lookUp(values) {
+  return (label) => values.get(label) ?? NaN;
+}
+
+/** Works the blanks in order, as a faultless calculator would. `given` supplies what has no rule. */
+function fill(blanks, given) {
+  const values = new Map();
+  for (const blank of blanks) {
+    const worked = evaluate(blank, lookUp(values));
+    const value = Number.isNaN(worked) ? given.get(blank.label) : worked;
+    if (value !== undefined) values.set(blank.label, rounded(blank, value));
+  }
+  return values;
+}
+
+/** Of a choice that is already made, only the option that was chosen. */
+function operandsInUse(blank, values) {
+  if (blank.op === "input") return [];
+  const selector = blank.op === "pick" ? blank.terms[0].labels[0] : undefined;
+  if (!values.has(selector)) return blank.operands;
+  const chosen = values.get(selector) + 1;
+  return [selector, ...operands(blank.terms.slice(chosen, chosen + 1))];
+}
+
+/** These blanks and all that they come from, in working order. */
+function leadingTo(labels, blanks, values) {
+  const wanted = new Set(labels);
+  const found = [];
+  for (const blank of [...blanks].reverse()) {
+    if (!wanted.has(blank.label)) continue;
+    found.push(blank);
+    for (const label of operandsInUse(blank, values)) wanted.add(label);
+  }
+  return found.reverse();
+}
+
+/** The computed blanks that these go into, directly or not, in working order. */
+function followingFrom(labels, blanks) {
+  const reached = new Set(labels);
+  const found = [];
+  for (const blank of blanks) {
+    if (blank.op === "input" || !blank.operands.some((label) => reached.has(label))) continue;
+    found.push(blank);
+    reached.add(blank.label);
+  }
+  return found;
+}

@@ -1,0 +1,27 @@
+"""Answers the questions that trace a slip, from a simulated calculator's sheets."""
+
+from sheetgen.evaluation.examination import examine
+from sheetgen.evaluation.narrowing import Narrowing
+
+
+def ends_of(pack, written, decisions=True):
+    """The readings and the results, with or without what the crew decided between them."""
+    kinds = {label: source[0] for label, source in pack.inputs.items()}
+    return {
+        label: value
+        for label, value in written.items()
+        if pack.blanks[label].role == "result"
+        or (label in kinds and (decisions or kinds[label] not in ("stable", "pair", "choice")))
+    }
+
+
+def trace(pack, entries, written):
+    """The blanks found wrong in the end, and the number of questions."""
+    entries, unavailable, questions = dict(entries), set(), 0
+    while label := Narrowing(examination := examine(pack, entries), unavailable).next_question():
+        questions += 1
+        if label in written:
+            entries[label] = written[label]
+        else:
+            unavailable.add(label)
+    return set(examination.evaluation.wrong), questions
