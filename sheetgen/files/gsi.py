@@ -295,7 +295,7 @@ def _extended(
 
 
 def gsi_observations(
-    content: bytes, file: str, network: Network, station: str = ""
+    content: bytes, file: str, network: Network, station: str = "", warnings: list[str] | None = None
 ) -> tuple[list[Observation], list[str]]:
     """The means of what was measured between the network's points, and notes on the rest.
 
