@@ -3,6 +3,7 @@
 import cmath
 import math
 import random
+import re
 import tempfile
 from pathlib import Path
 
@@ -26,11 +27,13 @@ def covers(point: Displacement, truth_mm: tuple[float, float]) -> bool:
 
 def stable_points(folder: Path, noise: random.Random) -> None:
     exact, called_stable, false_blunders, covered = 0, 0, 0, []
+    second_sets = 0
     for count in range(EPOCHS):
         rows, truth = SURVEY.random_epoch(noise, count % 5)
         solution = solve_rows(SURVEY.write(folder, SURVEY.readings(noise=noise)), rows)
         exact += solution.stable == [name for name in SURVEY.with_role("fixed") if name not in truth]
         called_stable += any(name in truth for name in solution.stable)
+        second_sets += bool(solution.other_datums)
         false_blunders += bool(solution.suspects)
         covered += [covers(point, truth.get(name, (0, 0))) for name, point in solution.points.items()]
     report(
@@ -48,16 +51,21 @@ def stable_points(folder: Path, noise: random.Random) -> None:
     share = sum(covered) / len(covered)
     report("95% ellipses that cover the truth", f"{share:.1%}", "93 to 97%", 0.93 <= share <= 0.97)
     report("clean epochs with a blunder alarm", f"{false_blunders / EPOCHS:.1%}")
+    report("epochs in which a second set of stable points is offered", f"{second_sets / EPOCHS:.1%}")
 
 
 def blunders(folder: Path, noise: random.Random) -> None:
     design = sheetgen.analyse(sheetgen.read_network(SURVEY.write(folder))).observations
     named, alone = 0, 0
+    bad_advice = 0
     for _ in range(EPOCHS):
         rows, planted = SURVEY.random_epoch(noise, noise.randrange(3))[0], noise.choice(design)
         row = rows[planted["number"] - 1]
         row["value"] = float(row["value"]) + noise.choice((1.5, -1.5)) * planted["detectable_blunder"] / 1e4
-        suspects = solve_rows(SURVEY.write(folder, SURVEY.readings(noise=noise)), rows).suspects
+        solution = solve_rows(SURVEY.write(folder, SURVEY.readings(noise=noise)), rows)
+        suspects = solution.suspects
+        offered = re.findall(r"--exclude '#(\d+)'", " ".join(solution.warnings))
+        bad_advice += any(int(number) != planted["number"] for number in offered)
         named += any(planted["observation"] in (each["observation"], *each["alike"]) for each in suspects)
         alone += any(planted["observation"] == each["observation"] and not each["alike"] for each in suspects)
     report(
@@ -67,6 +75,7 @@ def blunders(folder: Path, noise: random.Random) -> None:
         named >= 0.95 * EPOCHS,
     )
     report("  named alone (a target's three sights never can be)", f"{alone / EPOCHS:.1%}")
+    report("  epochs with advice to exclude a good sight", f"{bad_advice} of {EPOCHS}")
 
 
 def main() -> None:

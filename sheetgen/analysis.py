@@ -10,6 +10,7 @@ import numpy as np
 from sheetgen.adjustment import blunders, design_rules, pairs
 from sheetgen.adjustment.chain import Adjustment, adjust_whole
 from sheetgen.adjustment.findings import about
+from sheetgen.adjustment.reliability import point_checks
 from sheetgen.adjustment.statistics import SIGNIFICANCE, Yardstick, detectable_sigmas
 from sheetgen.adjustment.verdicts import confidence_ellipse, require_reference
 from sheetgen.errors import InputError
@@ -48,6 +49,7 @@ class Analysis:
     hours: dict[str, float]
     assumption: str
     notes: list[str]
+    warnings: list[str]
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -59,6 +61,7 @@ def _points(adjustment: Adjustment, datum: Sequence[str], significance: float) -
         adjustment.datum.cofactors_onto(datum, adjustment.cofactors),
         adjustment.datum.root_cofactors(datum, adjustment.cofactors),
     )
+    checks = point_checks(adjustment, datum)
     points = {}
     for name in adjustment.free_points:
         columns, axes = equations.columns_of(name), equations.axes[name]
@@ -80,6 +83,8 @@ def _points(adjustment: Adjustment, datum: Sequence[str], significance: float) -
             block = mix @ adjustment.cofactors[np.ix_(columns + reference, columns + reference)] @ mix.T
             weakest = math.sqrt(max(float(np.linalg.eigvalsh(block)[-1]), 0.0))
             record["detectable_mm"] = detectable_sigmas(len(columns), significance) * sigma * weakest
+        record["unchecked"] = [f"d{axis}" for axis in checks[name].unchecked]
+        record["weakly_checked"] = [f"d{axis}" for axis in checks[name].weakly_checked]
         points[name] = record
     return points
 
@@ -184,4 +189,5 @@ def analyse(
             "written, with no slips; one pair's sheet; each round lasts as long as its busiest calculator"
         ),
         notes=notes,
+        warnings=list(network.warnings),
     )

@@ -1,5 +1,6 @@
 """Data snooping after Baarda, on the residuals that the forms give."""
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ from sheetgen.adjustment.chain import Adjustment
 from sheetgen.adjustment.statistics import DISTINCT_SQUARES, detectable_sigmas, normal_limit
 
 MOST_SUSPECTS = 10
+# Below this share of a residual's standard deviation, a blunder would have to be over 40 of its own.
+HANDED_ON_SHARE = 0.1
 
 
 class Suspect(NamedTuple):
@@ -33,6 +36,43 @@ def detectable_blunders(adjustment: Adjustment, significance: float) -> np.ndarr
     sizes = detectable_sigmas(1, single_risk(adjustment, significance)) * adjustment.residual_sigmas
     shares = adjustment.redundancy_numbers
     return np.divide(sizes, shares, out=np.full(len(sizes), np.inf), where=shares > 0)
+
+
+def unit_effects(adjustment: Adjustment, rows: Sequence[int]) -> np.ndarray:
+    """A column for each of the rows: what an error of 1 in it does to every residual."""
+    effects = adjustment.equations.design @ adjustment.transfer[:, rows]
+    effects[rows, range(len(rows))] -= 1.0
+    return effects
+
+
+class Explanation(NamedTuple):
+    """Errors in `rows` that would account for the residuals, with their cofactors."""
+
+    rows: list[int]
+    errors: np.ndarray
+    cofactors: np.ndarray
+
+
+def explanation(
+    adjustment: Adjustment, residuals: np.ndarray, suspects: Sequence[Suspect], swap: Mapping[int, int]
+) -> Explanation:
+    """The suspects' errors, with those in `swap` replaced by rows that they cannot be told from."""
+    found = [each.row for each in suspects]
+    rows = [swap.get(row, row) for row in found]
+    # A row with no residual of its own is seen only in that of the suspect.
+    witnesses = [
+        row if adjustment.residual_sigmas[row] else own for row, own in zip(rows, found, strict=True)
+    ]
+    inverse = np.linalg.pinv(unit_effects(adjustment, rows)[witnesses])
+    cofactors = inverse**2 @ (adjustment.residual_sigmas[witnesses] / adjustment.unit_sigma) ** 2
+    return Explanation(rows, inverse @ residuals[witnesses], cofactors)
+
+
+def explanations(
+    adjustment: Adjustment, residuals: np.ndarray, suspects: Sequence[Suspect]
+) -> list[Explanation]:
+    swaps = [{}, *({each.row: other} for each in suspects for other in each.alike)]
+    return [explanation(adjustment, residuals, suspects, swap) for swap in swaps] if suspects else []
 
 
 def snoop(
@@ -68,9 +108,13 @@ def snoop(
             covariance = adjustment.residuals(sensitivity)[rows] - covariances @ covariances[worst]
             related = covariance**2 > 0.25 * variances * variances[worst]
             close = related & (squares > squares[worst] - DISTINCT_SQUARES) & (variances > floor)
-            suspects.append(
-                Suspect(row, 0.0, float(np.sqrt(squares[worst])), [int(r) for r in rows[close] if r != row])
+            # An error that nothing checks in an earlier order first shows in this one.
+            handed_on = np.abs(sensitivity) * np.sqrt(adjustment.weights) / adjustment.unit_sigma
+            unchecked = (adjustment.redundancy_numbers == 0) & (
+                handed_on > HANDED_ON_SHARE * adjustment.residual_sigmas[row]
             )
+            alike = [int(other) for other in (*rows[close], *np.flatnonzero(unchecked)) if other != row]
+            suspects.append(Suspect(row, 0.0, float(np.sqrt(squares[worst])), alike))
             effects = np.column_stack([effects, adjustment.residuals(unit_error)])
             found = [each.row for each in suspects]
             errors = np.linalg.lstsq(effects[found], residuals[found], rcond=None)[0]

@@ -6,7 +6,7 @@ each target. Every order takes the earlier ones as given, and the cofactors foll
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,32 +14,20 @@ import numpy as np
 from sheetgen.adjustment.datum import Datum, find_datum
 from sheetgen.adjustment.determinacy import undetermined_unknowns, unseen_motions
 from sheetgen.adjustment.equations import Equations, Unknown, build_equations
-from sheetgen.errors import InputError, listing, refusal
+from sheetgen.adjustment.refusals import (
+    HOPELESS_ERROR_MM,
+    NoResult,
+    TooUncertain,
+    Undetermined,
+    weights_too_far_apart,
+)
+from sheetgen.errors import listing, refusal
 from sheetgen.network.kinds import TILT, TILT_READINGS
 from sheetgen.network.model import Network
 from sheetgen.network.selection import without
 from sheetgen.network.weights import difference_sigma, levelling_measure, levelling_unit_mm
 
-# A point this uncertain is on the danger circle, or in line with its stations, in all but rounding.
-HOPELESS_ERROR_MM = 1000.0
 LOST_TO_ROUNDING = 1e-4
-
-
-class Undetermined(InputError):
-    """The observations leave `unknowns` free."""
-
-    def __init__(self, network: Network, unknowns: list[Unknown]) -> None:
-        points = list(dict.fromkeys(each.point for each in unknowns if each.is_shift))
-        what = f"point{'s' * (len(points) > 1)} {listing(points)}" if points else listing(map(str, unknowns))
-        place = network.points[unknowns[0].point].place
-        error = refusal(
-            place if place.file else network.place,
-            f"the observations cannot determine {what}",
-            "Add sights from other stations, cutting at a good angle and off the danger circle, "
-            "or remove the point",
-        )
-        super().__init__(*error.problems)
-        self.unknowns = unknowns
 
 
 @dataclass(frozen=True)
@@ -69,6 +57,7 @@ class Adjustment:
     first: Group
     second: list[Group]
     transfer: np.ndarray
+    too_uncertain_mm: dict[str, float] = field(default_factory=dict)  # points dropped for their mean errors
 
     @property
     def network(self) -> Network:
@@ -177,15 +166,6 @@ def _unit_of_weight(network: Network, rows: list[int]) -> tuple[float, str]:
     return Counter(sorted(map(difference_sigma, alike))).most_common(1)[0][0], network.units(kind).small
 
 
-def _weights_too_far_apart(network: Network) -> InputError:
-    finest, coarsest = (pick(network.observations, key=difference_sigma) for pick in (min, max))
-    return refusal(
-        finest.place if finest.place.file else network.place,
-        f"the standard deviations of {finest} and {coarsest} are too far apart to compute with",
-        "Check both values and their units. To keep a point immobile, give it the role 'held'",
-    )
-
-
 def _solve_group(
     design: np.ndarray, weights: np.ndarray, rows: list[int], columns: list[int], conditions: np.ndarray
 ) -> Group:
@@ -222,7 +202,7 @@ def _require_datum(datum: Datum, fixed: list[str]) -> None:
 
 
 def adjust(network: Network, simultaneous: bool = False) -> Adjustment:
-    """Points that no observation reaches are left out. Raises `Undetermined` if any other is loose."""
+    """Points that no observation reaches are left out. Raises `NoResult` if any other is loose."""
     equations = build_equations(network)
     datum, design = find_datum(equations), equations.design
     fixed = [point for point in network.with_role("fixed") if point in equations.axes]
@@ -251,7 +231,7 @@ def adjust(network: Network, simultaneous: bool = False) -> Adjustment:
             for parts in (tilt_parts, second_parts)
         )
     except np.linalg.LinAlgError:
-        raise _weights_too_far_apart(network) from None
+        raise weights_too_far_apart(network) from None
     transfer = np.zeros(design.shape[::-1])
     for group in (*tilts, first, *second):
         earlier = [
@@ -269,13 +249,13 @@ def adjust(network: Network, simultaneous: bool = False) -> Adjustment:
 def _require_usable_errors(adjustment: Adjustment) -> None:
     unknowns, datum = adjustment.equations.unknowns, adjustment.datum
 
-    def hopeless(reference: list[str]) -> list[Unknown]:
+    def hopeless(reference: list[str]) -> dict[Unknown, float]:
         errors_mm = adjustment.unit_sigma * datum.root_cofactors(reference, adjustment.cofactors)
-        return [
-            each
+        return {
+            each: float(error)
             for each, error in zip(unknowns, errors_mm, strict=True)
             if each.is_shift and error > HOPELESS_ERROR_MM
-        ]
+        }
 
     fixed = adjustment.fixed_points
     if not (loose := hopeless(fixed)):
@@ -286,7 +266,7 @@ def _require_usable_errors(adjustment: Adjustment) -> None:
         for one in fixed
         if datum.is_fixed_by(rest := [point for point in fixed if point != one])
     ]
-    raise Undetermined(adjustment.network, min([loose, *filter(None, views)], key=len))
+    raise TooUncertain(adjustment.network, min([loose, *filter(None, views)], key=len))
 
 
 def adjust_whole(network: Network, simultaneous: bool = False) -> Adjustment:
@@ -301,10 +281,13 @@ def adjust_whole(network: Network, simultaneous: bool = False) -> Adjustment:
 def adjust_what_remains(network: Network, simultaneous: bool = False) -> Adjustment:
     """As `adjust`, dropping the observations of whatever has come loose. The result's network lacks them."""
     original = None
+    too_uncertain_mm: dict[str, float] = {}
     while True:
         try:
-            return adjust(network, simultaneous)
-        except Undetermined as fault:
+            return replace(adjust(network, simultaneous), too_uncertain_mm=too_uncertain_mm)
+        except NoResult as fault:
+            if isinstance(fault, TooUncertain):
+                too_uncertain_mm |= fault.point_errors_mm
             original = original or fault
             equations = build_equations(network)
             shifts = [each for each in fault.unknowns if each.is_shift]

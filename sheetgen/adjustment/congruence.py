@@ -5,6 +5,7 @@ and point by point. Sets are grown from small seeds and pruned from the whole, i
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -168,6 +169,24 @@ class _Search:
         for outsider in set(everything) - largest if largest else ():
             self.prune([*largest, outsider])
 
+    def blocks_outside(self, taken: Sequence[str]) -> list[Congruent]:
+        """Sets of the other points that agree among themselves, largest first and sharing no point."""
+        fewest = len(next(self.datum.smallest_references(self.names), self.names)) + 1
+        rest = {index for index, name in enumerate(self.names) if name not in taken}
+        blocks: list[Congruent] = []
+        while len(rest) >= fewest:
+            # A set found earlier may share points with those taken, such as one near a block's pivot.
+            for members in {frozenset(rest), *(each & rest for each in self.found)} - self.found.keys():
+                if len(members) >= fewest and self.datum.is_fixed_by([self.names[each] for each in members]):
+                    self.prune(sorted(members))
+            inside = [each for each in self.found if each <= rest and len(each) >= fewest]
+            if not inside:
+                break
+            block = min(inside, key=lambda each: (-len(each), self.found[each].square))
+            blocks.append(self.found[block])
+            rest -= block
+        return blocks
+
 
 def find_stable(
     adjustment: Adjustment, unknowns: np.ndarray, yardstick: Yardstick, significance: float
@@ -185,7 +204,5 @@ def find_stable(
         for each in ranked[1:]
         if len(each.points) == len(best.points) and each.square - best.square < margin
     ]
-    outside = [each for each in ranked[1:] if each not in rivals and set(each.points).isdisjoint(best.points)]
-    return Stability(
-        best, rivals, [each for each in outside[:1] if len(each.points) >= 3 and adjustment.datum.defect]
-    )
+    blocks = search.blocks_outside(best.points) if adjustment.datum.defect else []
+    return Stability(best, rivals, [each for each in blocks if each not in rivals])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, NamedTuple
 
-from sheetgen.adjustment.solution import Displacement, Solution
+from sheetgen.adjustment.solution import Solution
 from sheetgen.adjustment.solve import solve
 from sheetgen.adjustment.statistics import SIGNIFICANCE
 from sheetgen.errors import NOWHERE, InputError, listing, refusal
@@ -41,11 +41,6 @@ class History:
             )
         ]
         return {"datum": self.datum, "epochs": epochs, "alarms": self.alarms, "warnings": self.warnings}
-
-
-def size_mm(point: Displacement) -> float:
-    """The length of the shift, over the components that are known."""
-    return math.hypot(*(point.plan_mm or ()), point.shift_mm.get("h", 0.0))
 
 
 def history(
@@ -107,10 +102,17 @@ def history(
         except InputError:
             raise no_datum from None
     alarms = [
-        {"epoch": solution.epoch, "point": name, "shift_mm": size_mm(point), "limit_mm": limits_mm[name]}
+        {
+            "epoch": solution.epoch,
+            "point": name,
+            "shift_mm": point.size_mm,
+            "limit_mm": limits_mm[name],
+            "verdict": point.verdict,
+            "unchecked": [f"d{axis}" for axis in point.unchecked],
+        }
         for solution in solutions
         for name, point in solution.points.items()
-        if size_mm(point) > limits_mm.get(name, math.inf)
+        if point.size_mm > limits_mm.get(name, math.inf)
     ]
     shared = solutions[0].datum
     warnings = [f"{solution.epoch}: {warning}" for solution in solutions for warning in solution.warnings]

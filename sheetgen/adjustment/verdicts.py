@@ -1,4 +1,4 @@
-"""From the search for stable points to a datum, a verdict on each point, and what must be said about them."""
+"""From the search for stable points to a datum, a verdict on each fixed point, and what must be said."""
 
 import cmath
 import math
@@ -10,10 +10,14 @@ import numpy as np
 from sheetgen.adjustment.chain import Adjustment
 from sheetgen.adjustment.congruence import Stability
 from sheetgen.adjustment.pairs import CONFIRMATIONS_NEEDED, PairVerdict
-from sheetgen.adjustment.solution import MOVED, NOT_SIGNIFICANT, STABLE, UNDECIDED, Displacement, Ellipse
+from sheetgen.adjustment.solution import Ellipse
 from sheetgen.adjustment.statistics import CONFIDENCE, Yardstick
 from sheetgen.errors import NOWHERE, listing, refusal
 from sheetgen.network.model import Network
+
+MOST_OTHER_SETS = 4
+# Among many moved points a few agree by chance, so a far smaller set is mentioned but not offered as a datum.
+LEAST_SHARE_OF_STABLE = 0.25
 
 
 class Decision(NamedTuple):
@@ -22,6 +26,7 @@ class Decision(NamedTuple):
     moved: list[str]
     undecided: list[str]
     warnings: list[str]
+    other_sets: Sequence[Sequence[str]] = ()  # that agree among themselves, and may be the ones that held
 
 
 def require_reference(adjustment: Adjustment, points: Sequence[str], option: str) -> None:
@@ -53,49 +58,66 @@ def decide(
         datum = list(chosen) or (working if working and adjustment.datum.is_fixed_by(working) else fixed)
         warnings.append(
             f"No stable points can be confirmed: fewer than three fixed points agree. The shifts are only "
-            f"relative to {listing(datum)}, which may have moved. Choose a datum with --datum, "
-            "or add fixed points."
+            f"relative to {listing(datum)}, which may have moved. Add fixed points or, if you know "
+            "from elsewhere which held, name them with --datum."
         )
         return Decision(datum, [], [], fixed, warnings)
-    sets = [set(each.points) for each in (best, *stability.rivals)]
+    candidates = [best, *stability.rivals]
+    # Which of two blocks held is beyond the observations, so a datum within the smaller one settles it.
+    taken = next((each for each in stability.apart if chosen and set(chosen) <= set(each.points)), best)
+    sets = [set(each.points) for each in (candidates if taken is best else [taken])]
     stable = [point for point in fixed if all(point in each for each in sets)]
     moved = [point for point in fixed if not any(point in each for each in sets)]
     datum = list(chosen or best.points)
     if stability.rivals:
-        shown = " or ".join(f"({listing(each.points)})" for each in (best, *stability.rivals[:4]))
+        shown = " or ".join(
+            f"({listing(each.points)})" for each in (best, *stability.rivals[:MOST_OTHER_SETS])
+        )
         warnings.append(
             f"The stable points are ambiguous: different sets fit equally well, {shown}. "
-            f"The shifts are relative to {listing(datum)}; choose with --datum."
+            f"The shifts are relative to {listing(datum)}; if you know from elsewhere which held, "
+            "choose with --datum."
+        )
+    blocks = [
+        each for each in stability.apart if len(each.points) >= LEAST_SHARE_OF_STABLE * len(best.points)
+    ]
+    if stability.apart and not blocks:
+        warnings.append(
+            f"{listing(stability.apart[0].points)} agree among themselves, and may have moved as one block."
+        )
+    for other in blocks:
+        warnings.append(
+            f"{listing(other.points)} agree among themselves, and so do {listing(best.points)}. "
+            "One set moved as a block, and the observations cannot tell which. "
+            f"The shifts are relative to {listing(datum)}; if you know from elsewhere which held, "
+            "choose with --datum."
         )
     wanted = len(next(adjustment.datum.smallest_references(fixed), (0, 0))) + CONFIRMATIONS_NEEDED
-    if len(best.points) < wanted:
+    if len(taken.points) < wanted:
         warnings.append(
-            f"Only {len(best.points)} fixed points confirm each other ({listing(best.points)}), "
+            f"Only {len(taken.points)} fixed points confirm each other ({listing(taken.points)}), "
             "and the method asks "
             f"for {wanted}. The datum is weak."
         )
     elif by_pairs is None:
         warnings.append("The two methods disagree: the pair rule of the forms accepts no pair.")
-    if by_pairs and set(by_pairs.stable) != sets[0]:
+    if by_pairs and set(by_pairs.stable) != set(best.points):
         warnings.append(
             "The two methods disagree about "
-            f"{listing(point for point in fixed if (point in by_pairs.stable) != (point in sets[0]))}: "
+            f"{listing(point for point in fixed if (point in by_pairs.stable) != (point in best.points))}: "
             f"the pair rule of the forms, on {listing(by_pairs.pair)}, keeps {listing(by_pairs.stable)}. "
             "The verdict follows the test on the full covariance."
-        )
-    for other in stability.apart:
-        warnings.append(
-            f"{listing(other.points)} agree among themselves. Either they moved as one block, "
-            "or the others did."
         )
     if doubtful := [point for point in chosen if point in moved]:
         warnings.append(
             f"The datum you chose includes {listing(doubtful)}, which moved. "
             "Every shift is distorted by that."
         )
-    return Decision(
-        datum, stable, moved, [point for point in fixed if point not in (*stable, *moved)], warnings
-    )
+    undecided = [point for point in fixed if point not in (*stable, *moved)]
+    agreeing = [each.points for each in dict.fromkeys((best, taken, *blocks, *stability.rivals))]
+    used = next((points for points in agreeing if set(datum) <= set(points)), None)
+    others = [points for points in agreeing if points != used] if len(agreeing) > 1 else []
+    return Decision(datum, stable, moved, undecided, warnings, others[:MOST_OTHER_SETS])
 
 
 def confidence_ellipse(network: Network, cofactors: np.ndarray, yardstick: Yardstick) -> Ellipse:
@@ -103,52 +125,3 @@ def confidence_ellipse(network: Network, cofactors: np.ndarray, yardstick: Yards
     minor_mm, major_mm = np.sqrt(np.maximum(variances, 0.0) * yardstick.limit(2, 1 - CONFIDENCE))
     azimuth_deg = math.degrees(cmath.phase(network.on_map(complex(*directions[:, 1])))) % 180
     return Ellipse(float(major_mm), float(minor_mm), azimuth_deg)
-
-
-def displacements(
-    adjustment: Adjustment,
-    unknowns: np.ndarray,
-    decision: Decision,
-    m0: float,
-    yardstick: Yardstick,
-    significance: float,
-) -> dict[str, Displacement]:
-    network, equations, datum = adjustment.network, adjustment.equations, adjustment.datum
-    shifts, cofactors = (
-        datum.onto(decision.datum, unknowns),
-        datum.cofactors_onto(decision.datum, adjustment.cofactors),
-    )
-    roots = datum.root_cofactors(decision.datum, adjustment.cofactors)
-    given = dict.fromkeys(decision.stable, STABLE) | dict.fromkeys(decision.moved, MOVED)
-    given |= dict.fromkeys(decision.undecided, UNDECIDED)
-    band = math.sqrt(yardstick.limit(1, 1 - CONFIDENCE))
-    points = {}
-    for name in adjustment.free_points:
-        columns, axes = equations.columns_of(name), equations.axes[name]
-        block = cofactors[np.ix_(columns, columns)] * np.outer(roots[columns] > 0, roots[columns] > 0)
-        square = shifts[columns] @ np.linalg.pinv(block, rcond=1e-10, hermitian=True) @ shifts[columns]
-        verdict = MOVED if square > yardstick.limit(len(columns), significance) else NOT_SIGNIFICANT
-        shift = {
-            axis: float(shifts[column]) * bool(roots[column]) + 0.0
-            for axis, column in zip(axes, columns, strict=True)
-        }
-        root_q = {axis: float(roots[column]) for axis, column in zip(axes, columns, strict=True)}
-        plan = complex(shift["x"], shift["y"]) if "x" in axes else None
-        if "p" in axes:
-            plan = shift["p"] * equations.normals[name]
-            # Across a line that runs along one axis, p is the shift along the other.
-            for axis, part in (("x", equations.normals[name].real), ("y", equations.normals[name].imag)):
-                if abs(part) > 1 - 1e-8:
-                    shift[axis], root_q[axis] = shift["p"] * round(part), root_q["p"]
-        on_map = None if plan is None else network.on_map(plan)
-        points[name] = Displacement(
-            role=network.points[name].role,
-            verdict=given.get(name, verdict),
-            shift_mm=shift,
-            error_mm={axis: m0 * root for axis, root in root_q.items()},
-            root_q=root_q,
-            band_mm={axis: band * root for axis, root in root_q.items()},
-            ellipse=confidence_ellipse(network, block[:2, :2], yardstick) if "x" in axes else None,
-            plan_mm=None if on_map is None else (on_map.real, on_map.imag),
-        )
-    return points

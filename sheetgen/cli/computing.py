@@ -1,5 +1,6 @@
 """`sheetgen analyse`, `solve` and `history`."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +15,17 @@ from sheetgen.files.text import DOCUMENT_ENDINGS
 if TYPE_CHECKING:
     from sheetgen.network.model import Network
     from sheetgen.pack.format import Pack
+
+_decimal_comma = click.option(
+    "--decimal-comma",
+    is_flag=True,
+    help="Write a .csv report with semicolons and decimal commas, for such spreadsheets.",
+)
+
+
+def _require_csv(decimal_comma: bool, reports: Iterable[Path | None]) -> None:
+    if decimal_comma and not any(path and path.suffix.lower() == ".csv" for path in reports):
+        raise refusal(NOWHERE, "--decimal-comma has no use without a .csv report", "Add --report FILE.csv")
 
 
 @click.command()
@@ -79,6 +91,7 @@ def _format(pack: "Pack | None", lang: str | None, paper: str | None) -> dict[st
 @options.station
 @options.lang
 @options.paper
+@_decimal_comma
 @options.as_json
 def solve(
     source: Path,
@@ -93,6 +106,7 @@ def solve(
     station: str,
     lang: str | None,
     paper: str | None,
+    decimal_comma: bool,
     as_json: bool,
 ) -> None:
     """Compute an epoch in full precision, and say what moved.
@@ -102,6 +116,7 @@ def solve(
     from sheetgen.files.load import read_source
 
     network, pack = read_source(source, test_fixed)
+    _require_csv(decimal_comma, [report])
     for output in filter(None, (key, report)):
         options.require_output(
             output, DOCUMENT_ENDINGS, [epoch_path, *_own_files(source, network)], output is key
@@ -113,7 +128,11 @@ def solve(
     )
     if report:
         sheetgen.write_report(
-            report, solution, pack_hash=pack.hash if pack else "", **_format(pack, lang, paper)
+            report,
+            solution,
+            pack_hash=pack.hash if pack else "",
+            decimal_comma=decimal_comma,
+            **_format(pack, lang, paper),
         )
     if key:
         from sheetgen.adjustment.chain import adjust_whole
@@ -173,6 +192,7 @@ def _alarm_limits(alarms: tuple[str, ...]) -> tuple[float | None, dict[str, floa
 @options.station
 @options.lang
 @options.paper
+@_decimal_comma
 @options.as_json
 def history(
     source: Path,
@@ -187,6 +207,7 @@ def history(
     station: str,
     lang: str | None,
     paper: str | None,
+    decimal_comma: bool,
     as_json: bool,
 ) -> None:
     """Displacements over time, on one datum.
@@ -197,6 +218,7 @@ def history(
     from sheetgen.files.load import read_source
 
     network, pack = read_source(source, test_fixed)
+    _require_csv(decimal_comma, report)
     for output in report:
         options.require_output(
             output, DOCUMENT_ENDINGS, [*epoch_paths, conditions, *_own_files(source, network)]
@@ -218,7 +240,7 @@ def history(
         significance=significance,
     )
     for output in report:
-        sheetgen.write_history(output, result, **_format(pack, lang, paper))
+        sheetgen.write_history(output, result, decimal_comma=decimal_comma, **_format(pack, lang, paper))
     if as_json:
         show.as_json(result.to_json())
     else:

@@ -77,8 +77,21 @@ def prepared(result: "Prepared") -> None:
     remarks("Note", result.notes)
 
 
+def _point_table(rows: Sequence[Sequence[object]]) -> None:
+    """The columns `unchecked` and `weakly_checked` become one mark at the end of the row."""
+    heading = rows[0]
+    marks = {"unchecked": "UNCHECKED", "weakly_checked": "weakly checked"}
+    marked = {heading.index(name): mark for name, mark in marks.items() if name in heading}
+    plain = [[cell for at, cell in enumerate(row) if at not in marked] for row in rows]
+    texts = ["; ".join(f"{mark} {row[at]}" for at, mark in marked.items() if row[at]) for row in rows[1:]]
+    if any(texts):
+        plain = [[*row, text] for row, text in zip(plain, ["check", *texts], strict=True)]
+    table(plain)
+
+
 def solved(solution: "Solution") -> None:
-    from sheetgen.reports.verdict import axes_of, point_rows, verdict_lines
+    from sheetgen.reports.tables import for_reading, m0_misleads, other_datum_rows, point_rows
+    from sheetgen.reports.verdict import verdict_lines
 
     print(f"{solution.network.name}, epoch {solution.epoch}")
     print("\n".join(verdict_lines(solution, words_for("en"))))
@@ -94,22 +107,24 @@ def solved(solution: "Solution") -> None:
             f"Change of axis tilt at {station}: U = {tilt['U']:+.1f}, "
             f"V = {tilt['V']:+.1f} {solution.network.angle_units.small}."
         )
-    print(
-        "\nShifts and mean errors (m0·√Q) in mm"
-        + ", 95% ellipses in mm and degrees" * any(each.ellipse for each in solution.points.values())
-    )
-    table(point_rows(solution, axes_of(solution)))
+    caption = f"Shifts and mean errors ({'[sigma]' if m0_misleads(solution) else 'm0'}·√Q) in mm"
+    if any(each.ellipse for each in solution.points.values()):
+        caption += ", 95% ellipses in mm and degrees"
+    print(f"\n{caption}")
+    _point_table(for_reading(point_rows(solution), m0_misleads(solution)))
+    for other in solution.other_datums[:1]:
+        print(f"\nThe same, if {listing(other.datum)} held instead")
+        _point_table(other_datum_rows(solution, other))
     remarks("Note", solution.notes)
 
 
 def over_time(history: "History") -> None:
-    from sheetgen.reports.verdict import alarm_lines, history_rows
+    from sheetgen.reports.tables import for_reading, history_rows, m0_misleads
+    from sheetgen.reports.verdict import alarm_lines
 
     print("\n".join([history.network.name, *alarm_lines(history, words_for("en"))]))
     remarks("WARNING", history.warnings)
-    heading, *rows = history_rows(history)
-    used = [at for at in range(len(heading)) if any(row[at] is not None for row in rows)]
-    table([[row[at] for at in used] for row in (heading, *rows)])
+    _point_table(for_reading(history_rows(history), m0_misleads(*history.solutions)))
 
 
 def analysed(analysis: "Analysis") -> None:
@@ -118,13 +133,22 @@ def analysed(analysis: "Analysis") -> None:
         f"{analysis.name}: {orders}, redundancy {analysis.redundancy}, "
         f"expected m0 {analysis.m0_expected:.2f} {analysis.m0_unit}"
     )
+    remarks("WARNING", analysis.warnings)
     print(f"\nMean errors and smallest detectable shifts in mm, relative to {listing(analysis.datum)}")
     keys = [
         key
         for key in ("role", "mx", "my", "mp", "mh", "detectable_mm")
         if any(key in each for each in analysis.points.values())
     ]
-    table([["point", *keys], *([name, *map(each.get, keys)] for name, each in analysis.points.items())])
+    checks = ["unchecked", "weakly_checked"]
+    rows = [
+        [name, *map(each.get, keys), *(" ".join(each[key]) for key in checks)]
+        for name, each in analysis.points.items()
+    ]
+    _point_table([["point", *keys, *checks], *rows])
+    for key in checks:
+        if names := [name for name, each in analysis.points.items() if each[key]]:
+            print(words_for("en")(f"report.{key}", points=listing(names)))
     print("\nRedundancy numbers and minimal detectable blunders (a dash: nothing checks it)")
     keys = ["number", "observation", "sigma", "redundancy", "detectable_blunder", "unit"]
     table([keys, *([each[key] for key in keys] for each in analysis.observations)])

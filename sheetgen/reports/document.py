@@ -1,10 +1,13 @@
 """What reports share: pages set like the forms', and tables written as .xlsx or .csv."""
 
+import csv
+import io
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from sheetgen.errors import Place, refusal
+from sheetgen.files.table import as_text_cell
 from sheetgen.files.text import replacing, write_text
 from sheetgen.forms.book import Book, Sheet
 from sheetgen.forms.layout import PAPERS
@@ -30,15 +33,34 @@ def save_pdf(path: Path, sheet: Sheet, stationery: Stationery, footer: str = "")
         write_pdf(scratch, stationery, [whole(sheet.form)])
 
 
-def save_tables(path: Path, verdict: Sequence[str], tables: dict[str, Rows]) -> None:
+def _csv_with_points(verdict: Sequence[str], rows: Rows) -> str:
+    from sheetgen.files.export import csv_text
+
+    # With no comma or quotation mark, a comment stays in one cell and cannot pass for a formula.
+    lines = (re.sub(r"(?<=\d),(?=\d)", ".", line) for line in verdict)
+    return "".join("# " + re.sub(r'[,;"] ?', " ", line) + "\n" for line in lines) + csv_text(rows)
+
+
+def _csv_with_commas(verdict: Sequence[str], rows: Rows) -> str:
+    """As spreadsheets read it where the decimal mark is a comma. The byte-order mark tells them of UTF-8."""
+
+    def written(cell: object) -> object:
+        if isinstance(cell, float):
+            return str(cell).replace(".", ",")
+        return as_text_cell(cell) if isinstance(cell, str) else cell
+
+    stream = io.StringIO()
+    writer = csv.writer(stream, delimiter=";")
+    writer.writerows(["# " + re.sub(r'(?:[;"]|,(?!\d)) ?', " ", line)] for line in verdict)
+    writer.writerows(map(written, row) for row in rows)
+    return "\ufeff" + stream.getvalue()
+
+
+def save_tables(path: Path, verdict: Sequence[str], tables: Mapping[str, Rows], decimal_comma: bool) -> None:
     """A workbook has the verdict and every table. A CSV has the verdict as comments, then the first table."""
     if path.suffix.lower() == ".csv":
-        from sheetgen.files.export import csv_text
-
-        # With no comma or quotation mark, a comment stays in one cell and cannot pass for a formula.
-        lines = (re.sub(r"(?<=\d),(?=\d)", ".", line) for line in verdict)
-        comments = "".join("# " + re.sub(r'[,;"] ?', " ", line) + "\n" for line in lines)
-        write_text(path, comments + csv_text(next(iter(tables.values()))))
+        as_csv = _csv_with_commas if decimal_comma else _csv_with_points
+        write_text(path, as_csv(verdict, next(iter(tables.values()))))
         return
     from openpyxl import Workbook
     from openpyxl.utils import get_column_letter

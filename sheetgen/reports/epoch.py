@@ -12,22 +12,65 @@ from sheetgen.forms.flow import in_fives
 from sheetgen.forms.footers import conventions
 from sheetgen.forms.layout import Entry, constant
 from sheetgen.forms.sketch import result_sketch
-from sheetgen.language import Words, words_for
+from sheetgen.language import words_for
 from sheetgen.render.page import Stationery
 from sheetgen.reports import document
 from sheetgen.reports.charts import banded_line, chart
-from sheetgen.reports.verdict import axes_of, point_rows, verdict_lines
+from sheetgen.reports.tables import (
+    CHECK_COLUMNS,
+    Table,
+    axes_of,
+    for_reading,
+    m0_misleads,
+    other_datum_rows,
+    point_rows,
+)
+from sheetgen.reports.verdict import verdict_lines
+
+LONGEST_TEXT = 30  # an epoch may be named by its whole path
+_CHECK_MARKS = dict(zip(CHECK_COLUMNS, "*~", strict=True))
 
 
-def printed_cells(heading: list[object], row: list[object], words: Words) -> list[Entry]:
-    def printed(name: object, value: object) -> Entry:
+def print_points(sheet: Sheet, table: Table) -> None:
+    """A shift that is not checked carries a mark, in a narrow column of its own."""
+    words = sheet.words
+    heading, *rows = table
+    records = [dict(zip(map(str, heading), row, strict=True)) for row in rows]
+    names = [str(name) for name in heading if name not in _CHECK_MARKS]
+    titles = {
+        "epoch": words("page.epoch"),
+        "date": words("page.date"),
+        "point": words("common.point"),
+        "role": words("report.role"),
+        "verdict": words("report.verdict"),
+        "major": "A",
+        "minor": "B",
+        "azimuth": words("report.azimuth"),
+        "alarm": "",
+    }
+
+    def printed(name: str, value: object) -> Entry:
         if name in ("role", "verdict"):
             return words(f"{name}.{value}")
-        return (
-            constant(value, 0 if name == "azimuth" else 2) if isinstance(value, float) else str(value or "")
+        if isinstance(value, float):
+            return constant(value, 0 if name == "azimuth" else 2)
+        return str(value or "")[-LONGEST_TEXT:]
+
+    def marks(record: dict[str, object]) -> str:
+        return " ".join(
+            mark + "".join(shift.removeprefix("d") for shift in str(record[name]).split())
+            for name, mark in _CHECK_MARKS.items()
+            if record.get(name)
         )
 
-    return list(map(printed, heading, row))
+    headings = [titles.get(name, name) for name in names]
+    cells = [[printed(name, record[name]) for name in names] for record in records]
+    if legend := [words(f"report.{name}_mark") for name in _CHECK_MARKS if name in heading]:
+        sheet.prose(" ".join(legend), keep_mm=30.0)
+        headings.insert(names.index("point") + 1, "")
+        for row, record in zip(cells, records, strict=True):
+            row.insert(names.index("point") + 1, marks(record))
+    sheet.table(headings, in_fives(cells), keys=names.index("point") + (2 if legend else 1))
 
 
 def _profile(sheet: Sheet, solution: Solution) -> None:
@@ -116,10 +159,14 @@ def write_report(
     lang: str = "en",
     paper: str = "a4",
     pack_hash: str = "",
+    decimal_comma: bool = False,
 ) -> None:
-    """As PDF, .xlsx or .csv, by the file's ending."""
+    """As PDF, .xlsx or .csv, by the file's ending.
+
+    With `decimal_comma`, a CSV has semicolons, decimal commas and a byte-order mark.
+    """
     path, words = Path(path), words_for(lang)
-    verdict, (heading, *rows) = verdict_lines(solution, words), point_rows(solution, axes_of(solution))
+    verdict = verdict_lines(solution, words)
     title = f"{words('report.title')}. {words('report.epoch', epoch=solution.epoch)}"
     if require_ending(path) != ".pdf":
         columns = ("number", "observation", "v", "limit", "unit")
@@ -133,7 +180,13 @@ def write_report(
             *solution.warnings,
             conventions(solution.network, words),
         ]
-        document.save_tables(path, lines, {"points": [heading, *rows], "residuals": [columns, *residuals]})
+        tables: dict[str, document.Rows] = {
+            "points": point_rows(solution),
+            "residuals": [columns, *residuals],
+        }
+        for count, other in enumerate(solution.other_datums, 1):
+            tables[f"other datum {count}"] = point_rows(solution, other.points)
+        document.save_tables(path, lines, tables, decimal_comma)
         return
     sheet = document.start(title, lang, paper)
     sheet.caption(words("report.verdict"))
@@ -145,18 +198,10 @@ def write_report(
     sheet.drawing(result_sketch(solution.network, words, sheet.paper, sheet.room_mm, solution.points))
     _profile(sheet, solution)
     sheet.caption(words("report.points"))
-    titles = {
-        "point": words("common.point"),
-        "role": words("report.role"),
-        "verdict": words("report.verdict"),
-        "major": "A",
-        "minor": "B",
-        "azimuth": words("report.azimuth"),
-    }
-    sheet.table(
-        [titles.get(str(name), str(name)) for name in heading],
-        in_fives([printed_cells(heading, row, words) for row in rows]),
-    )
+    print_points(sheet, for_reading(point_rows(solution), m0_misleads(solution)))
+    for other in solution.other_datums[:1]:
+        sheet.caption(words("report.other_points", points=", ".join(other.datum)))
+        print_points(sheet, other_datum_rows(solution, other))
     _checks(sheet, solution)
     if solution.notes:
         sheet.caption(words("report.notes"))

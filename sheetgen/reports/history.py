@@ -8,14 +8,14 @@ from typing import Any
 from sheetgen.adjustment.history import History
 from sheetgen.files.text import require_ending
 from sheetgen.forms.book import Sheet
-from sheetgen.forms.flow import in_fives
 from sheetgen.forms.footers import conventions
-from sheetgen.language import words_for
+from sheetgen.language import Words, words_for
 from sheetgen.render.page import Stationery
 from sheetgen.reports import document
 from sheetgen.reports.charts import banded_line, chart
-from sheetgen.reports.epoch import printed_cells
-from sheetgen.reports.verdict import alarm_lines, history_rows
+from sheetgen.reports.epoch import print_points
+from sheetgen.reports.tables import for_reading, history_rows, m0_misleads
+from sheetgen.reports.verdict import alarm_lines
 
 CHARTS_ACROSS = 3
 CHART_MM = 46.0
@@ -53,7 +53,7 @@ def _draw_conditions(sheet: Sheet, history: History) -> None:
                 axes.set_title(title)
 
 
-def _draw_point(axes: Any, history: History, name: str) -> None:
+def _draw_point(axes: Any, history: History, name: str, words: Words) -> None:
     points, along = [each.points.get(name) for each in history.solutions], _time_axis(axes, history)
     for axis, style in zip(
         (each for each in "xyph" if any(point and each in point.shift_mm for point in points)),
@@ -72,19 +72,33 @@ def _draw_point(axes: Any, history: History, name: str) -> None:
     for sign in (1, -1) if name in history.limits_mm else ():
         axes.axhline(sign * history.limits_mm[name], color="black", linewidth=0.6, linestyle=(0, (6, 3)))
     alarmed = any(each["point"] == name for each in history.alarms)
-    axes.set_title(f"{name} (mm){'  ALARM' * alarmed}", fontweight="bold" if alarmed else "normal")
+    title = f"{name} (mm)"
+    if any(point and point.unchecked for point in points):
+        title += f", {words('report.unchecked_chart')}"
+    axes.set_title(f"{title}  ALARM" if alarmed else title, fontweight="bold" if alarmed else "normal")
     axes.legend(frameon=False, ncols=3, handlelength=1.6, columnspacing=0.8, borderpad=0.1)
 
 
 def write_history(
-    path: str | os.PathLike[str], history: History, *, lang: str = "en", paper: str = "a4"
+    path: str | os.PathLike[str],
+    history: History,
+    *,
+    lang: str = "en",
+    paper: str = "a4",
+    decimal_comma: bool = False,
 ) -> None:
-    """Charts and table as PDF, or the table as .xlsx or .csv, by the file's ending."""
+    """Charts and table as PDF, or the table as .xlsx or .csv, by the file's ending.
+
+    With `decimal_comma`, a CSV has semicolons, decimal commas and a byte-order mark.
+    """
     path, words = Path(path), words_for(lang)
     lines, (heading, *rows) = alarm_lines(history, words), history_rows(history)
     if require_ending(path) != ".pdf":
         document.save_tables(
-            path, [history.network.name, *lines, *history.warnings], {"history": [heading, *rows]}
+            path,
+            [history.network.name, *lines, *history.warnings],
+            {"history": [heading, *rows]},
+            decimal_comma,
         )
         return
     sheet = document.start(words("report.history"), lang, paper)
@@ -99,29 +113,12 @@ def write_history(
         depth = min(int((sheet.room_mm - 2.5) / CHART_MM), -(-len(names) // CHARTS_ACROSS))
         with chart(sheet, depth * CHART_MM, depth, CHARTS_ACROSS) as panels:
             for axes, name in zip(panels, names, strict=False):
-                _draw_point(axes, history, name)
+                _draw_point(axes, history, name, words)
         names = names[depth * CHARTS_ACROSS :]
-    shown = [
-        at
-        for at, name in enumerate(heading)
-        if name not in ("water_level", "temperature", "role") and any(row[at] is not None for row in rows)
-    ]
-    titles = {
-        "epoch": words("page.epoch"),
-        "date": words("page.date"),
-        "point": words("common.point"),
-        "verdict": words("report.verdict"),
-        "alarm": "",
-    }
     order = {name: rank for rank, name in enumerate(history.network.points)}
     rows.sort(key=lambda row: order[str(row[heading.index("point")])])
-    cells = [
-        printed_cells(
-            [heading[at] for at in shown], [str(row[at])[-30:] if not at else row[at] for at in shown], words
-        )
-        for row in rows
-    ]
-    sheet.table([titles.get(str(heading[at]), str(heading[at])) for at in shown], in_fives(cells))
+    unwanted = ("water_level", "temperature", "role")
+    print_points(sheet, for_reading([heading, *rows], m0_misleads(*history.solutions), unwanted))
     document.save_pdf(
         path, sheet, Stationery(history.network.name, "", lang, paper), conventions(history.network, words)
     )

@@ -1,11 +1,14 @@
-"""Results as sentences and rows, for the terminal and for every format of report alike."""
+"""Results as sentences, for the terminal and for every format of report alike."""
 
-from sheetgen.adjustment.history import History, size_mm
-from sheetgen.adjustment.solution import MOVED, Solution
+from collections.abc import Sequence
+
+from sheetgen.adjustment.history import History
+from sheetgen.adjustment.solution import MOVED, UNDECIDED, Displacement, Solution, significant_points
 from sheetgen.forms.axes import axes_phrase
 from sheetgen.language import Words
 from sheetgen.network.model import Network
 from sheetgen.notation import MINUS
+from sheetgen.reports.tables import m0_misleads
 
 
 def _datum_phrase(datum: list[str], words: Words) -> str:
@@ -20,30 +23,65 @@ def _axes_line(network: Network, words: Words) -> str:
     return f"{line} {words('report.turned', axis=('+' if letter == 'n' else MINUS) + axis)}"
 
 
+def _shift_phrase(points: dict[str, Displacement], words: Words) -> str:
+    """How many of the points that are not fixed moved, and the largest shift that is significant."""
+    moved = significant_points(points)
+    count = sum(point.role != "fixed" for point in points.values())
+    phrase = words("report.others", moved=len(moved), count=count)
+    if not moved:
+        return phrase
+    largest = points[moved[0]]
+    key = "report.largest_unchecked" if largest.unchecked else "report.largest"
+    return f"{phrase} {words(key, size=words.number(largest.size_mm, 2), point=moved[0])}"
+
+
+def _other_datum_lines(solution: Solution, words: Words) -> list[str]:
+    if not solution.other_datums:
+        return []
+    lines = [words("report.sets")]
+    for other in solution.other_datums:
+        line = words("report.other_set", points=", ".join(other.datum))
+        if any(point.role != "fixed" for point in other.points.values()):
+            change = words("report.other_change", size=words.number(other.largest_change_mm, 2))
+            line = f"{line} {change} {_shift_phrase(other.points, words)}"
+        lines.append(line)
+    return lines
+
+
+def _check_lines(solutions: Sequence[Solution], words: Words) -> list[str]:
+    points = [item for solution in solutions for item in solution.points.items()]
+    named = {
+        "report.unchecked": dict.fromkeys(name for name, point in points if point.unchecked),
+        "report.weakly_checked": dict.fromkeys(name for name, point in points if point.weakly_checked),
+    }
+    return [words(key, points=", ".join(names)) for key, names in named.items() if names]
+
+
+def _error_lines(solutions: Sequence[Solution], words: Words) -> list[str]:
+    return [words("report.test_errors")] if m0_misleads(*solutions) else []
+
+
 def verdict_lines(solution: Solution, words: Words) -> list[str]:
     def named(key: str, points: list[str]) -> str:
         return words(f"report.{key}", points=", ".join(points) or words("report.none"))
 
-    lines = [named("stable", solution.stable)] * bool(solution.network.with_role("fixed")) + [
-        named("moved", solution.moved)
-    ]
-    lines += [named("undecided", solution.undecided)] * bool(solution.undecided)
+    lines = _other_datum_lines(solution, words)
+    if lines:
+        lines.append(words("report.this_set", points=", ".join(solution.datum)))
+    if solution.network.with_role("fixed"):
+        lines.append(named("stable", solution.stable))
+    lines.append(named("moved", solution.moved))
+    if solution.undecided:
+        lines.append(named("undecided", solution.undecided))
     lines += [
         words("report.datum", points=_datum_phrase(solution.datum, words)),
         _axes_line(solution.network, words),
     ]
     if others := {name: point for name, point in solution.points.items() if point.role != "fixed"}:
-        largest = max(others, key=lambda name: size_mm(others[name]))
-        moved = sum(point.verdict == MOVED for point in others.values())
-        lines.append(
-            words(
-                "report.others",
-                moved=moved,
-                count=len(others),
-                size=words.number(size_mm(others[largest]), 2),
-                point=largest,
-            )
-        )
+        lines.append(_shift_phrase(others, words))
+    if in_doubt := [name for name, point in others.items() if point.verdict == UNDECIDED]:
+        lines.append(named("in_doubt", in_doubt))
+    lines += _check_lines([solution], words)
     if solution.m0 is not None and solution.m0_limits:
         decimals = 2 if solution.m0_expected > 0.5 else 3
         m0, expected, low, high = (
@@ -62,64 +100,32 @@ def verdict_lines(solution: Solution, words: Words) -> list[str]:
                 significance=percent,
             )
         )
-    return lines
-
-
-def axes_of(*solutions: Solution) -> list[str]:
-    return [
-        axis
-        for axis in "xyph"
-        if any(axis in point.shift_mm for each in solutions for point in each.points.values())
-    ]
-
-
-def point_rows(solution: Solution, axes: list[str], with_ellipses: bool = True) -> list[list[object]]:
-    """A heading, then each point that is not held. What is not known is None, never zero."""
-    with_ellipses = with_ellipses and any(point.ellipse for point in solution.points.values())
-    heading = [
-        "point",
-        "role",
-        *(f"{letter}{axis}" for letter in "dm" for axis in axes),
-        *["major", "minor", "azimuth"] * with_ellipses,
-        "verdict",
-    ]
-    rows: list[list[object]] = [list(heading)]
-    for name in solution.network.with_role("fixed", "auxiliary", "target"):
-        point, numbers = solution.points.get(name), list[float | None]([None] * (len(heading) - 3))
-        if point:
-            known = [each.get(axis) for each in (point.shift_mm, point.error_mm) for axis in axes]
-            known += list(vars(point.ellipse).values()) if point.ellipse and with_ellipses else []
-            numbers[: len(known)] = [None if value is None else round(value, 3) + 0.0 for value in known]
-        rows.append(
-            [name, solution.network.points[name].role, *numbers, point.verdict if point else "undetermined"]
-        )
-    return rows
+    return lines + _error_lines([solution], words)
 
 
 def alarm_lines(history: History, words: Words) -> list[str]:
-    alarms = [
-        words(
-            "report.alarm",
+    alarms = []
+    for each in history.alarms:
+        line = words(
+            "report.alarm" if each["verdict"] == MOVED else "report.alarm_unproven",
             point=each["point"],
             epoch=each["epoch"],
             size=words.number(each["shift_mm"], 2),
             limit=words.typeset(f"{each['limit_mm']:g}"),
         )
-        for each in history.alarms
+        alarms.append(f"{line} {words('report.alarm_unchecked')}" if each["unchecked"] else line)
+    sets = [
+        f"{solution.epoch}: {line}"
+        for solution in history.solutions
+        for line in _other_datum_lines(solution, words)
     ]
     datum = words("report.history_datum", points=_datum_phrase(history.datum, words))
     quiet = words("report.no_alarm" if history.limits_mm else "report.no_limits")
-    return [datum, *(alarms or [quiet]), _axes_line(history.network, words)]
-
-
-def history_rows(history: History) -> list[list[object]]:
-    """A heading, then each point in each epoch."""
-    axes, alarmed = axes_of(*history.solutions), {(each["epoch"], each["point"]) for each in history.alarms}
-    rows: list[list[object]] = []
-    for solution, (day, water_level_m, temperature_c) in zip(
-        history.solutions, history.conditions, strict=True
-    ):
-        heading, *own = point_rows(solution, axes, with_ellipses=False)
-        lead = [solution.epoch, day and day.isoformat(), water_level_m, temperature_c]
-        rows += [[*lead, *row, "ALARM" if (solution.epoch, row[0]) in alarmed else None] for row in own]
-    return [["epoch", "date", "water_level", "temperature", *heading, "alarm"], *rows]
+    return [
+        *sets,
+        datum,
+        *(alarms or [quiet]),
+        *_check_lines(history.solutions, words),
+        *_error_lines(history.solutions, words),
+        _axes_line(history.network, words),
+    ]

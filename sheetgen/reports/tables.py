@@ -1,0 +1,98 @@
+"""Results as rows, for the terminal and for every format of report alike.
+
+A table is a heading and then its rows. What is not known is None, never zero. Files get every column, always
+in the same place; `for_reading` cuts a table down for the terminal and the page.
+"""
+
+from collections.abc import Sequence
+
+from sheetgen.adjustment.history import History
+from sheetgen.adjustment.solution import Displacement, OtherDatum, Solution
+
+Table = list[list[object]]
+CHECK_COLUMNS = ("unchecked", "weakly_checked")
+_ELLIPSE_COLUMNS = ("major", "minor", "azimuth")
+
+
+def axes_of(*solutions: Solution) -> list[str]:
+    return [
+        axis
+        for axis in "xyph"
+        if any(axis in point.shift_mm for each in solutions for point in each.points.values())
+    ]
+
+
+def m0_misleads(*solutions: Solution) -> bool:
+    """Whether the errors m0·√Q would contradict a verdict beside them."""
+    shown = [solution.points for solution in solutions]
+    shown += [other.points for solution in solutions for other in solution.other_datums]
+    return any(point.m0_misleads for points in shown for point in points.values())
+
+
+def _cells(point: Displacement) -> dict[str, object]:
+    numbers = {
+        f"{letter}{axis}": value
+        for letter, values in (("d", point.shift_mm), ("m", point.error_mm), ("s", point.test_error_mm))
+        for axis, value in values.items()
+    }
+    if point.ellipse:
+        numbers |= zip(_ELLIPSE_COLUMNS, vars(point.ellipse).values(), strict=True)
+    return {
+        **{name: round(value, 3) + 0.0 for name, value in numbers.items()},
+        "verdict": point.verdict,
+        "unchecked": " ".join(f"d{axis}" for axis in point.unchecked) or None,
+        "weakly_checked": " ".join(f"d{axis}" for axis in point.weakly_checked) or None,
+    }
+
+
+def _records(solution: Solution, points: dict[str, Displacement]) -> list[dict[str, object]]:
+    network = solution.network
+    return [
+        {"point": name, "role": network.points[name].role}
+        | (_cells(points[name]) if name in points else {"verdict": "undetermined"})
+        for name in network.with_role("fixed", "auxiliary", "target")
+    ]
+
+
+def _table(
+    records: list[dict[str, object]], axes: list[str], lead: Sequence[str], middle: Sequence[str]
+) -> Table:
+    shifts_and_errors = [f"{letter}{axis}" for letter in "dm" for axis in axes]
+    heading = [*lead, "point", "role", *shifts_and_errors, *middle, *CHECK_COLUMNS]
+    heading += [f"s{axis}" for axis in axes]
+    return [list(heading), *([record.get(name) for name in heading] for record in records)]
+
+
+def point_rows(solution: Solution, points: dict[str, Displacement] | None = None) -> Table:
+    """Each point that is not held: the solution's own, or `points` on another datum."""
+    points = points or solution.points
+    ellipses = _ELLIPSE_COLUMNS if any(point.ellipse for point in points.values()) else ()
+    return _table(_records(solution, points), axes_of(solution), [], [*ellipses, "verdict"])
+
+
+def history_rows(history: History) -> Table:
+    """Each point in each epoch."""
+    alarmed = {(each["epoch"], each["point"]) for each in history.alarms}
+    lead = ["epoch", "date", "water_level", "temperature"]
+    records = []
+    for solution, (day, *conditions) in zip(history.solutions, history.conditions, strict=True):
+        when = dict(zip(lead, [solution.epoch, day and day.isoformat(), *conditions], strict=True))
+        for record in _records(solution, solution.points):
+            alarm = "ALARM" if (solution.epoch, record["point"]) in alarmed else None
+            records.append(record | when | {"alarm": alarm})
+    return _table(records, axes_of(*history.solutions), lead, ["verdict", "alarm"])
+
+
+def for_reading(table: Table, test_errors: bool, without: Sequence[str] = ()) -> Table:
+    """Without empty columns, and with one set of errors: m0·√Q, or those that the verdicts rest on."""
+    heading, *rows = table
+    names = [str(name) for name in heading if name not in (*without, *(f"s{axis}" for axis in "xyph"))]
+    if test_errors:
+        swapped = {f"m{axis}": f"s{axis}" for axis in "xyph"}
+        names = [swapped.get(name, name) for name in names]
+    shown = [at for at in map(heading.index, names) if any(row[at] is not None for row in rows)]
+    return [[row[at] for at in shown] for row in table]
+
+
+def other_datum_rows(solution: Solution, other: OtherDatum) -> Table:
+    return for_reading(point_rows(solution, other.points), m0_misleads(solution), without=_ELLIPSE_COLUMNS)
