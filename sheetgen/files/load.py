@@ -13,7 +13,7 @@ from sheetgen.files.settings import Settings, parse_settings
 from sheetgen.files.table import parse_table, read_table
 from sheetgen.files.text import decode, read_bytes
 from sheetgen.network.completion import complete
-from sheetgen.network.model import Epoch, Network, Observation
+from sheetgen.network.model import Epoch, Network
 from sheetgen.pack.format import PACK_FILE, Pack, read_pack
 from sheetgen.pack.stored_network import network_from_json
 
@@ -71,30 +71,31 @@ def _described_network(settings: Settings, first_notes: list[str]) -> Network:
                     "Name fixed points",
                 )
     problems.raise_if_any()
-    observations, notes = _observations(settings.baseline, network, is_baseline=True)
-    return complete(
-        replace(network, observations=tuple(observations), notes=(*first_notes, *table.notes, *notes)),
-        settings.face,
+    baseline = _read_survey(settings.baseline, network, is_baseline=True)
+    network = replace(
+        network,
+        observations=baseline.observations,
+        notes=(*first_notes, *table.notes, *baseline.notes),
+        warnings=baseline.warnings,
     )
+    return complete(network, settings.face)
 
 
-def _observations(
-    path: Path, network: Network, is_baseline: bool, station: str = ""
-) -> tuple[list[Observation], list[str]]:
-    content = read_bytes(path)
+def _read_survey(path: Path, network: Network, is_baseline: bool, station: str = "") -> Epoch:
+    content, place = read_bytes(path), Place(str(path))
+    warnings: list[str] = []
     if is_gama(content, path.name):
         if is_baseline:
-            raise refusal(
-                Place(str(path)), "a Gama file is a whole network", "Give it in place of network.toml"
-            )
-        return list(gama_epoch(content, str(path), network).observations), []
+            raise refusal(place, "a Gama file is a whole network", "Give it in place of network.toml")
+        return replace(gama_epoch(content, str(path), network), name=path.stem, place=place)
     if is_gsi(content, path.name):
-        return gsi_observations(content, str(path), network, station)
-    return observations_in(parse_table(content, str(path), OBSERVATIONS), network, is_baseline)
+        observations, notes = gsi_observations(content, str(path), network, station, warnings=warnings)
+    else:
+        table = parse_table(content, str(path), OBSERVATIONS)
+        observations, notes = observations_in(table, network, is_baseline)
+    return Epoch(path.stem, tuple(observations), place, tuple(notes), tuple(warnings))
 
 
 def read_epoch(path: str | os.PathLike[str], network: Network, *, station: str = "") -> Epoch:
     """Read a table, a GNU Gama .gkf or a Leica GSI file. `station` is for a GSI file that marks none."""
-    path = Path(path)
-    observations, notes = _observations(path, network, is_baseline=False, station=station)
-    return Epoch(path.stem, tuple(observations), Place(str(path)), tuple(notes))
+    return _read_survey(Path(path), network, is_baseline=False, station=station)
