@@ -119,19 +119,24 @@ def require_ending(path: Path, endings: Sequence[str] = DOCUMENT_ENDINGS) -> str
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path whose file takes `path`'s place only once it is whole."""
-    import tempfile
+def replacing(path: Path, keep_previous: bool = True) -> Iterator[Path]:
+    """A scratch path whose file takes `path`'s place only once it is whole.
+
+    With `keep_previous`, a file already there is kept under another name, unless it is our unchanged output.
+    """
+    from sheetgen.files.checksum import add_checksum
+    from sheetgen.files.placing import errors_named_after, put_in_place, scratch_folder
 
     if path.is_dir():
         raise refusal(Place(str(path)), "this is a folder", "Name a file to write")
     path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".sheetgen-", dir=path.parent) as folder:
-        scratch = Path(folder) / path.name
+    with errors_named_after(path), scratch_folder(path.parent) as folder:
+        scratch = folder / path.name
         yield scratch
-        scratch.replace(path)
+        add_checksum(scratch)
+        put_in_place(scratch, path, keep_previous)
 
 
-def write_text(path: Path, text: str) -> None:
-    with replacing(path) as scratch:
+def write_text(path: Path, text: str, keep_previous: bool = True) -> None:
+    with replacing(path, keep_previous) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")

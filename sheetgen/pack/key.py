@@ -7,6 +7,7 @@ from sheetgen.adjustment.pairs import ROUNDING_BUDGET_MM
 from sheetgen.adjustment.solution import Solution
 from sheetgen.evaluation.decisions import Decisions
 from sheetgen.evaluation.examination import examine
+from sheetgen.files.checksum import csv_with_checksum
 from sheetgen.files.filled import filled_csv
 from sheetgen.files.text import replacing, require_ending, write_text
 from sheetgen.forms import layout, rules
@@ -105,18 +106,19 @@ def write_key(path: str | os.PathLike[str], pack: Pack, epoch: Epoch, solution: 
     ending = require_ending(path)
     values = rules.fill(pack.blanks.values(), key_inputs(pack, epoch, solution))
     if ending == ".csv":
-        write_text(path, filled_csv(pack, values, epoch=epoch.name, is_key=True))
+        write_text(path, csv_with_checksum(filled_csv(pack, values, epoch=epoch.name, is_key=True)))
         return _notes(pack, solution, values)
     with replacing(path) as scratch:
         if ending == ".xlsx":
             from sheetgen.render.workbook import write_workbook
 
-            write_workbook(scratch, pack, stationery_of(pack), live=False, values=values)
+            stationery = stationery_of(pack)._replace(worked=epoch.name, is_key=True)
+            write_workbook(scratch, pack, stationery, live=False, values=values)
         else:
             from sheetgen.render.page import whole
             from sheetgen.render.pdf import write_pdf
 
             written = {label: pack.blanks[label].written(value) for label, value in values.items()}
-            stationery = stationery_of(pack)._replace(worked=epoch.name, written=written)
+            stationery = stationery_of(pack)._replace(worked=epoch.name, written=written, is_key=True)
             write_pdf(scratch, stationery, [whole(form) for form in _worked_forms(pack, solution, values)])
     return _notes(pack, solution, values)

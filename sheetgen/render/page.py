@@ -42,6 +42,7 @@ class Stationery(NamedTuple):
     shared: bool = False  # among several calculators
     worked: str = ""  # the epoch of a worked example
     written: Mapping[str, str] = {}  # its numbers, by label
+    is_key: bool = False  # filled in by the program
 
 
 class Sheaf(NamedTuple):
@@ -80,6 +81,8 @@ def page_facts(words: Words, stationery: Stationery, form: Form) -> list[str]:
         facts += [person, words("page.round", round=form["round"])]
     if form["printing"]:
         facts.append(words("page.worked") if stationery.worked else words(f"printing.{form['printing']}"))
+    if stationery.is_key:
+        facts.append(words("key.mark"))
     return facts
 
 

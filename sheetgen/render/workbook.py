@@ -108,8 +108,12 @@ class _Writer:
 
     def _lines(self, form: Form) -> Iterator[Line]:
         words, grid = self.words, self.grids[form["id"]]
-        yield Line([f"{WORKBOOK_MARK} {self.pack.hash}"], "text")
-        if form is self.forms[0] or form["code"] == "R":
+        mark = f"{WORKBOOK_MARK} {self.pack.hash}"
+        if self.stationery.is_key:
+            yield Line([f"{mark} key · {words('key.statement')}"], "bold")
+        else:
+            yield Line([mark], "text")
+        if not self.stationery.is_key and (form is self.forms[0] or form["code"] == "R"):
             text = words("workbook.live" if self.live else "workbook.blank")
             yield from (Line([line], "bold") for line in wrapped(text, layout.PAPERS["a4"], bold=True))
         for count, page in enumerate(form["pages"], 1):
