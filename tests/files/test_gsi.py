@@ -6,7 +6,8 @@ import pytest
 
 import sheetgen
 from sheetgen.errors import Problems
-from sheetgen.files.gsi import gsi_observations, parse_blocks
+from sheetgen.files.gsi import gsi_observations
+from sheetgen.files.gsi_words import parse_blocks
 from sheetgen.network.model import Network, Point
 from tests.support import cases
 from tests.support.cases import NETWORKS, OUTSIDE, assert_shifts, needs_outside, refusal_of

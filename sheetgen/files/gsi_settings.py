@@ -1,0 +1,158 @@
+"""The settings that a total station records with each reading, set against the baseline's.
+
+The instrument has applied them to the readings already, so a setting that changed passes for a movement
+unless the prism or the weather changed with it. A baseline keeps them in `Observation.raw`, beside its
+readings, and so they reach its packs.
+"""
+
+import re
+from dataclasses import replace
+from statistics import fmean
+
+from sheetgen.errors import listing
+from sheetgen.files.gsi_words import Block, Remarks
+from sheetgen.network.kinds import SLOPING
+from sheetgen.network.model import Identity, Network, Observation
+
+PRISM, PPM = "prism_constant_mm", "ppm"
+COMPENSATOR, CORRECTION = "compensator", "direction_correction"  # 1 for on, 0 for off
+FROM_WORD_32 = "from_word_32"  # 1 where a horizontal distance is the instrument's, 0 where it is slope·sin z
+WORD_32_EXCESS = "word_32_excess_mm"  # over slope·sin z, or 0 where rounding explains it
+# Half the tenth of a millimetre to which displacements are judged.
+NEGLIGIBLE_MM = 0.05
+
+_NAMES = {
+    PRISM: "the prism constant (word 51 or 58)",
+    PPM: "the scale correction (word 51 or 59)",
+    COMPENSATOR: "the compensator",
+    CORRECTION: "the correction of directions for the axes' errors",
+    FROM_WORD_32: "the horizontal distance",
+}
+_CONSEQUENCES = {
+    PRISM: "Unless the prism was changed to match, the difference passes for a movement",
+    PPM: "Unless the air changed to match, the difference passes for a movement",
+    COMPENSATOR: "The instrument's tilt may pass for a movement",
+    CORRECTION: "In one face, the axes' errors may pass for a movement",
+    FROM_WORD_32: "Only word 32 allows for curvature and refraction: record the same words every time",
+}
+
+
+def distance_settings(block: Block) -> dict[str, float]:
+    """Word 51 is whole ppm and mm. Words 58 (m) and 59 (ppm) have four decimals if they have no unit."""
+    settings = {}
+    if "51" in block.words:
+        word = block.words["51"]
+        if both := re.fullmatch(r" *(\d+) *([+-]) *(\d+)", word.data, re.ASCII):
+            settings = {PPM: float(word.sign + both[1]), PRISM: float(both[2] + both[3])}
+            block.used.add("51")
+    for index, key, scale in (("58", PRISM, 1000), ("59", PPM, 1)):
+        if index in block.words and block.words[index].data.isdecimal():
+            unit = block.words[index].unit
+            if unit in ".068" or (key == PRISM and unit in "17"):
+                last_digit = 1e-4 if unit == "." else block.last_digit_m(index)
+                settings[key] = round((block.count(index) or 0) * last_digit * scale, 4)
+    return settings
+
+
+def angle_settings(block: Block, index: str) -> dict[str, float]:
+    if index not in block.words:
+        return {}
+    word = block.words[index]
+    settings = {}
+    if word.automatic_index in ("0", "1", "3"):
+        settings[COMPENSATOR] = float(word.automatic_index != "0")
+    if index == "21" and word.input_mode in ("2", "3"):
+        settings[CORRECTION] = float(word.input_mode == "2")
+    return settings
+
+
+def has_settings(observation: Observation) -> bool:
+    return not observation.raw.keys().isdisjoint(_NAMES)
+
+
+def _shown(key: str, value: float) -> str:
+    if key in (PRISM, PPM):
+        return f"{round(value, 2) + 0.0:g} {'mm' if key == PRISM else 'ppm'}"
+    off, on = ("slope·sin z", "word 32") if key == FROM_WORD_32 else ("off", "on")
+    return {0.0: off, 1.0: on}.get(value, f"partly {on}")
+
+
+def _matters(key: str, change: float, observation: Observation) -> bool:
+    if key == PPM:
+        return abs(change) * (observation.value or 0.0) / 1000 >= NEGLIGIBLE_MM
+    return abs(change) >= NEGLIGIBLE_MM
+
+
+def _warn_of(sights_by_text: dict[str, list[Observation]], remarks: Remarks) -> None:
+    for text, observations in sights_by_text.items():
+        sights = listing(dict.fromkeys(each.sight for each in observations), 10)
+        remarks.warn(f"for {sights}, {text}", *(each.place for each in observations))
+
+
+def with_mean_settings(
+    means: list[Observation], readings: list[Observation], remarks: Remarks
+) -> list[Observation]:
+    """Each mean with the mean of its readings' settings, and a warning where those differ."""
+    groups: dict[Identity, list[Observation]] = {}
+    for each in readings:
+        groups.setdefault(each.identity, []).append(each)
+    mixed: dict[str, list[Observation]] = {}
+    completed = []
+    for mean in means:
+        recorded = {}
+        group = groups[mean.identity]
+        for key in dict.fromkeys(key for each in group for key in each.raw):
+            values = [each.raw[key] for each in group if key in each.raw]
+            recorded[key] = round(fmean(values), 4)
+            if key in _NAMES and _matters(key, max(values) - min(values), mean):
+                text = (
+                    f"{_NAMES[key]} is {_shown(key, min(values))} in one reading and "
+                    f"{_shown(key, max(values))} in another, and they are averaged. {_CONSEQUENCES[key]}"
+                )
+                mixed.setdefault(text, []).extend(group)
+        completed.append(replace(mean, raw=mean.raw | recorded))
+    _warn_of(mixed, remarks)
+    return completed
+
+
+def compare_with_baseline(network: Network, observations: list[Observation], remarks: Remarks) -> None:
+    baseline = {each.identity: each for each in network.observations}
+    changed: dict[str, list[Observation]] = {}
+    for now in observations:
+        reverse = now.identity._replace(station=now.target, target=now.station)
+        before = baseline.get(now.identity) or (baseline.get(reverse) if now.kind == "distance" else None)
+        if before is None:
+            continue
+        for key in (key for key in _NAMES if key in now.raw):
+            lead = f"{_NAMES[key]} is {_shown(key, now.raw[key])}"
+            if key in before.raw:
+                if _matters(key, now.raw[key] - before.raw[key], now):
+                    text = f"{lead}, and was {_shown(key, before.raw[key])} in the baseline"
+                    changed.setdefault(f"{text}. {_CONSEQUENCES[key]}", []).append(now)
+            elif key == PRISM and now.raw[key]:
+                text = f"{lead}, and the baseline records none. Check that it was measured with the same"
+                changed.setdefault(text, []).append(now)
+            elif key == PPM and now.raw[key]:
+                remarks.note(
+                    f"{_NAMES[key]} is taken as applied, and the baseline records none to compare", now.place
+                )
+        if before.raw.get(PRISM) and PRISM not in now.raw:
+            text = (
+                f"no prism constant is recorded, and it was {_shown(PRISM, before.raw[PRISM])} "
+                "in the baseline. Check that it is the same"
+            )
+            changed.setdefault(text, []).append(now)
+        if now.kind in SLOPING and (now.instrument_height_m or 0.0) < 0 < (before.instrument_height_m or 0.0):
+            text = (
+                "the instrument height is negative, and was positive in the baseline. A pack that "
+                "sheetgen 1.0.0 made from a GSI baseline lacks the sign of word 43: solve from the network"
+            )
+            changed.setdefault(text, []).append(now)
+        if now.raw.get(WORD_32_EXCESS) and FROM_WORD_32 not in before.raw:
+            text = (
+                f"the instrument's horizontal distance (word 32) differs by "
+                f"{now.raw[WORD_32_EXCESS]:+.1f} mm from slope·sin z, which is used. If the baseline "
+                "holds the instrument's distances, that passes for a movement: export without word 31"
+            )
+            changed.setdefault(text, []).append(now)
+    _warn_of(changed, remarks)
