@@ -1,13 +1,15 @@
 """The commands that make a network's files: `demo`, `init`, `export` and `replace-mark`."""
 
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 
 import click
 
 import sheetgen
 from sheetgen.cli import options, show
-from sheetgen.errors import NOWHERE, Place, did_you_mean, refusal
+from sheetgen.errors import NOWHERE, InputError, Place, did_you_mean, listing, refusal
+from sheetgen.network.model import Epoch, Network
 from sheetgen.resources import NETWORKS
 
 FIRST_EXAMPLE = "janusz-example"
@@ -34,11 +36,15 @@ def copy_example(name: str, folder: Path) -> None:
         shutil.copyfile(source, folder / source.name)
 
 
-def _announce(path: Path, as_json: bool, text: str) -> None:
+def _announce(
+    path: Path, as_json: bool, text: str, warnings: Sequence[str] = (), notes: Sequence[str] = ()
+) -> None:
     if as_json:
-        show.as_json({"written": str(path)})
+        show.as_json({"written": str(path), "warnings": list(warnings), "notes": list(notes)})
     else:
         print(text)
+        show.remarks("Warning", warnings)
+        show.remarks("Note", notes)
 
 
 @click.command()
@@ -72,21 +78,107 @@ def demo(folder: Path, as_json: bool) -> None:
 @click.option(
     "--output", "-o", required=True, type=options.PATH, metavar="FILE.gkf|DIR", help="A file or a new folder."
 )
+@click.option(
+    "--initial", type=options.PATH, metavar="FILE.gkf", help="Also write the baseline, matched to EPOCH."
+)
+@options.datum
+@options.test_fixed
+@options.station
 @options.as_json
-def export(source: Path, epoch_path: Path | None, output: Path, as_json: bool) -> None:
+def export(
+    source: Path,
+    epoch_path: Path | None,
+    output: Path,
+    initial: Path | None,
+    datum: tuple[str, ...],
+    test_fixed: bool,
+    station: str,
+    as_json: bool,
+) -> None:
     """Write a network or an epoch as GNU Gama XML.
 
     Given a folder, it writes the network as tables, with computed coordinates and weights filled in.
     """
-    from sheetgen.files.export import write_gama, write_network
+    from sheetgen.files.export import write_network
+    from sheetgen.files.gama_export import write_gama, write_gama_pair
 
-    network = sheetgen.read_network(source)
-    if output.suffix or epoch_path:
-        options.require_output(output, [".gkf", ".xml"], [source, epoch_path])
-        write_gama(output, network, sheetgen.read_epoch(epoch_path, network) if epoch_path else None)
-    else:
+    network = sheetgen.read_network(source, test_fixed=test_fixed)
+    warnings, notes = list(network.warnings), list(network.notes)
+    if initial and (not epoch_path or initial.resolve() == output.resolve()):
+        raise refusal(
+            NOWHERE, "--initial needs an EPOCH, and a file of its own", "Name both, or leave it out"
+        )
+    if not output.suffix and not epoch_path:
+        if datum:
+            raise refusal(NOWHERE, "--datum is for a Gama file", "Name a .gkf file, or leave it out")
         write_network(output, network)
-    _announce(output, as_json, f"Wrote {output}")
+        _announce(output, as_json, f"Wrote {output}", warnings + _settings_lost(network), notes)
+        return
+    for path in (output, initial):
+        options.require_output(path, [".gkf", ".xml"], [source, epoch_path])
+    epoch = sheetgen.read_epoch(epoch_path, network, station=station) if epoch_path else None
+    chosen = _gama_datum(network, epoch, options.items(datum, network.points))
+    if epoch and initial:
+        write_gama_pair(initial, output, network, epoch, chosen)
+    else:
+        write_gama(output, network, epoch, chosen)
+    if epoch:
+        warnings += [*epoch.warnings, *_gaps_from_solve(network, epoch, chosen, is_paired=bool(initial))]
+        notes += epoch.notes
+    _announce(
+        output, as_json, f"Wrote {initial} and {output}" if initial else f"Wrote {output}", warnings, notes
+    )
+
+
+def _settings_lost(network: Network) -> list[str]:
+    from sheetgen.files.gsi_settings import has_settings
+
+    if not any(map(has_settings, network.observations)):
+        return []
+    return [
+        "The tables do not keep the prism constants and other settings that the baseline records, "
+        "so later epochs cannot be compared with them."
+    ]
+
+
+def _gama_datum(network: Network, epoch: Epoch | None, names: list[str]) -> tuple[str, ...]:
+    """The named points, if `solve` would take them as its datum."""
+    from sheetgen.adjustment.chain import adjust_what_remains
+    from sheetgen.adjustment.verdicts import require_reference
+    from sheetgen.network.differences import compare
+    from sheetgen.network.selection import select_points
+
+    chosen = select_points(network, names, "--datum")
+    if chosen:
+        observed = compare(network, epoch).network if epoch else network
+        require_reference(adjust_what_remains(observed, simultaneous=True), chosen, "--datum")
+    return chosen
+
+
+def _gaps_from_solve(network: Network, epoch: Epoch, datum: Sequence[str], is_paired: bool) -> list[str]:
+    """A warning for each reason why Gama's shifts will not be those of `solve --simultaneous`."""
+    from sheetgen.files.gama_export import unlike_the_baseline
+
+    warnings = []
+    if not is_paired and (difference := unlike_the_baseline(network, epoch)):
+        warnings.append(
+            f"This epoch {difference}, so Gama's shifts will differ from those of solve. "
+            "Add --initial FILE.gkf for a baseline that matches it."
+        )
+    try:
+        solution = sheetgen.solve(network, epoch, datum=datum, simultaneous=True)
+    except InputError:
+        return warnings  # there is no result for Gama's to differ from
+    fixed = [name for name in network.with_role("fixed") if name in solution.points]
+    on_held_marks = set(solution.datum) <= set(network.with_role("held"))
+    if not datum and not on_held_marks and set(solution.datum) != set(fixed):
+        warnings.append(
+            f"Gama will rest on all the fixed points, and solve rests on {listing(solution.datum)}, so their "
+            f"shifts will differ. Export both epochs with --datum {','.join(solution.datum)}"
+        )
+    if solution.extra:
+        warnings.append(f"Not in the baseline, and so not written: {listing(solution.extra)}.")
+    return warnings
 
 
 @click.command("replace-mark")
@@ -113,7 +205,12 @@ def replace_mark(
     from sheetgen.files.export import write_network
 
     network = marks.with_new_mark(sheetgen.read_network(source), new)
-    write_network(
-        output, marks.replace_mark(network, sheetgen.read_epoch(epoch_path, network), lost, new, distance)
+    epoch = sheetgen.read_epoch(epoch_path, network)
+    write_network(output, marks.replace_mark(network, epoch, lost, new, distance))
+    _announce(
+        output,
+        as_json,
+        f"Wrote {output}, with {new} in place of {lost}. Prepare new sheets from it.",
+        [*network.warnings, *epoch.warnings, *_settings_lost(network)],
+        [*network.notes, *epoch.notes],
     )
-    _announce(output, as_json, f"Wrote {output}, with {new} in place of {lost}. Prepare new sheets from it.")

@@ -1,28 +1,22 @@
-"""A network written out again: as GNU Gama XML, or as a folder of our own files."""
+"""A network written out again as a folder of our own files."""
 
 import csv
 import io
 import json
 from collections.abc import Iterable, Sequence
-from itertools import groupby
 from pathlib import Path
-from xml.etree import ElementTree
 
-from sheetgen.errors import Place, listing, refusal
-from sheetgen.files.gama import ELEMENTS
-from sheetgen.files.guard import EXPORT_MARK
+from sheetgen.errors import Place, refusal
+from sheetgen.files.gama_export import write_gama, written_value
 from sheetgen.files.observations import RAW_COLUMNS
 from sheetgen.files.settings import FORMAT
 from sheetgen.files.table import as_text_cell
 from sheetgen.files.text import write_text
-from sheetgen.network.differences import compare
-from sheetgen.network.geometry import initial_value
-from sheetgen.network.kinds import KINDS, LEVELLED, SLOPING, TRIGONOMETRIC
-from sheetgen.network.model import Epoch, Network, Observation
+from sheetgen.network.kinds import TRIGONOMETRIC
+from sheetgen.network.model import Network, Observation
 from sheetgen.network.trigonometric import ENDS, zenith_sets
-from sheetgen.notation import sexagesimal
 
-_GAMA_ELEMENTS = {kind: name for name, (kind, _) in ELEMENTS.items()} | dict.fromkeys(TRIGONOMETRIC, "dh")
+__all__ = ["csv_text", "require_new_folder", "write_gama", "write_network"]
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
@@ -34,108 +28,15 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
     return stream.getvalue()
 
 
-def _written(network: Network, kind: str, value: float) -> str | float:
-    circle = network.units(kind).circle
-    if circle and network.angles != "gon":
-        return sexagesimal(value % circle, 5)
-    return round(value % circle if circle else value, 9)
-
-
-def _gama_readings(network: Network, epoch: Epoch | None) -> list[tuple[Observation, float, float | None]]:
-    """Each observation with the value and the standard deviation to write."""
-    if epoch is None:
-        return [(each, initial_value(network, each), each.sigma) for each in network.observations]
-    comparison = compare(network, epoch)
-    readings = []
-    for each in comparison.network.observations:
-        value = comparison.current[each.number].value
-        if value is None:
-            value = (
-                initial_value(network, each)
-                + comparison.differences[each.number] / network.units(each.kind).small_per_large
-            )
-        readings.append((each, value, each.current_sigma))
-    return readings
-
-
-def write_gama(path: Path, network: Network, epoch: Epoch | None = None) -> None:
-    """The baseline, or one epoch.
-
-    Fixed points become constrained points, and held marks Gama's fixed ones.
-    """
-    if foreign := sorted(network.kinds - _GAMA_ELEMENTS.keys()):
-        raise refusal(
-            network.place,
-            f"Gama has no observations of kind {listing(foreign)}",
-            "Export a network without them",
-        )
-    root = ElementTree.Element("gama-local", xmlns="http://www.gnu.org/software/gama/gama-local")
-    root.append(ElementTree.Comment(EXPORT_MARK))
-    sense = "left-handed" if network.clockwise else "right-handed"
-    top = ElementTree.SubElement(root, "network", {"axes-xy": network.axes, "angles": sense})
-    ElementTree.SubElement(top, "description").text = network.name + (f"\n{epoch.name}" if epoch else "")
-    ElementTree.SubElement(top, "parameters", {"sigma-apr": "1", "sigma-act": "apriori"})
-    body = ElementTree.SubElement(top, "points-observations")
-    readings = _gama_readings(network, epoch)
-    seen: dict[str, set[str]] = {}
-    for each, _, _ in readings:
-        for name in each.named_points:
-            seen.setdefault(name, set()).update(KINDS[each.kind].sees.replace("h", "z"))
-    for point in (each for each in network.points.values() if each.id in seen):
-        letters = "".join(sorted(seen[point.id]))
-        height_m = (
-            0.0 if point.h_m is None and letters == "z" and point.role in ("held", "fixed") else point.h_m
-        )
-        known = {
-            axis: repr(value)
-            for axis, value in zip("xyz", (point.x_m, point.y_m, height_m), strict=True)
-            if value is not None
-        }
-        status = (
-            {"fix": letters}
-            if point.role == "held"
-            else {"adj": letters.upper() if point.role == "fixed" else letters}
-        )
-        ElementTree.SubElement(body, "point", {"id": point.id, **known, **status})
-
-    def cluster(reading: tuple[Observation, float, float | None]) -> tuple[bool, int, str]:
-        levelled = reading[0].kind in LEVELLED
-        return levelled, reading[0].visit, "" if levelled else reading[0].station
-
-    for (levelled, _, station), members in groupby(sorted(readings, key=cluster), cluster):
-        group = ElementTree.SubElement(
-            body, *(("height-differences", {}) if levelled else ("obs", {"from": station}))
-        )
-        for each, value, sigma in members:
-            ends = {"bs": each.backsight, "fs": each.target} if each.kind == "angle" else {"to": each.target}
-            attributes = ({"from": each.station} if levelled else {}) | ends
-            written = _written(network, each.kind, value)
-            attributes |= {
-                "val": written if isinstance(written, str) else f"{written:.9f}",
-                "stdev": f"{sigma:.9f}",
-            }
-            if each.kind in SLOPING and each.raised_m:
-                attributes |= {
-                    "from_dh": repr(each.instrument_height_m or 0.0),
-                    "to_dh": repr(each.target_height_m or 0.0),
-                }
-            ElementTree.SubElement(group, _GAMA_ELEMENTS[each.kind], attributes)
-    ElementTree.indent(root)
-    write_text(
-        path,
-        '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n",
-    )
-
-
 def _baseline_rows(network: Network, each: Observation) -> list[dict[str, object]]:
     row: dict[str, object] = {
         "kind": each.kind,
         "station": each.station,
         "target": each.target if each.heading is None else None,
         "backsight": each.backsight or None,
-        "heading": None if each.heading is None else _written(network, "direction", each.heading),
+        "heading": None if each.heading is None else written_value(network, "direction", each.heading),
         "visit": each.visit if each.visit > 1 else None,
-        "value": None if each.value is None else _written(network, each.kind, each.value),
+        "value": None if each.value is None else written_value(network, each.kind, each.value),
         "sigma": each.sigma,
         "current_sigma": each.current_sigma if each.current_sigma != each.sigma else None,
         "setups": each.setups,
@@ -149,7 +50,9 @@ def _baseline_rows(network: Network, each: Observation) -> list[dict[str, object
     sets: dict[int, dict[str, object]] = {}
     for end in ENDS:
         for count, zenith in enumerate(zenith_sets(each.raw, end), 1):
-            sets.setdefault(count, row | {"set": count})[f"zenith{end}"] = _written(network, "zenith", zenith)
+            sets.setdefault(count, row | {"set": count})[f"zenith{end}"] = written_value(
+                network, "zenith", zenith
+            )
     return list(sets.values())
 
 

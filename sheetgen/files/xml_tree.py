@@ -14,6 +14,8 @@ from sheetgen.errors import Place, refusal
 from sheetgen.files.text import decode
 
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
+# Attributes that belong to XML itself: namespaces, schema locations and the like.
+_XML_OWN = re.compile(r"xmlns$|(xmlns|xml|xsi):")
 _OWN_ENTITY = re.compile(
     r"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)|&(?!(?:amp|lt|gt|quot|apos);|#)(\w+);", re.DOTALL
 )
@@ -41,7 +43,7 @@ class _Builder(ContentHandler):
             raise refusal(
                 place, "the XML is past the limit of size or depth", "Check that it is the right file"
             )
-        attributes = {key: value.strip() for key, value in attrs.items() if ":" not in key and key != "xmlns"}
+        attributes = {key: value.strip() for key, value in attrs.items() if not _XML_OWN.match(key)}
         element = Element(name.rpartition(":")[2], attributes, place)
         self.open[-1].children.append(element)
         self.open.append(element)
