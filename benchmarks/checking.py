@@ -8,7 +8,11 @@ from pathlib import Path
 
 import sheetgen
 from benchmarks.measure import report
+from sheetgen.evaluation.decisions import Decisions
+from sheetgen.evaluation.dependence import leading_to
 from sheetgen.evaluation.result import check_entries
+from sheetgen.network.differences import compare
+from sheetgen.pack.readings import sheet_readings
 from tests.support import cases
 from tests.support.calculator import HABITS, Calculator, Slips, as_floats, crew_path
 from tests.support.survey import Survey
@@ -21,6 +25,41 @@ TRACED_SLIPS = 200
 SIGMA = {"janusz-example": {"direction": 0.8, "angle": 1.2}, "dam-65": {"direction": 1.5}}
 
 
+class Crew:
+    """Chooses the stable points as the guide says: from its own pair sheets, never from `solve`."""
+
+    OTHERS_TO_ACCEPT = 2
+
+    def __init__(self, pack) -> None:
+        self.decisions = Decisions(pack)
+        tests = [label for pair in self.decisions.pairs for label in pair.tests.values()]
+        self.blanks = leading_to(tests, list(pack.blanks.values()), {})
+
+    def decide(self, calculator: Calculator, readings: dict) -> tuple[list[str], dict]:
+        """The points that hold on the pair that keeps most, and sheet H's entries, or nothing."""
+        written, decisions = calculator.fill(self.blanks, readings), self.decisions
+
+        def others_held(pair) -> list[str]:
+            return [
+                point for point, test in pair.tests.items() if written[test] and point not in pair.reference
+            ]
+
+        pair = max(decisions.pairs, key=lambda each: len(others_held(each)))
+        if len(others_held(pair)) < self.OTHERS_TO_ACCEPT:
+            return [], {}
+        stable = [*pair.reference, *others_held(pair)]
+        ticks = {tick: float(decisions.point_of(tick) in stable) for tick in decisions.ticks}
+        return stable, ticks | {decisions.accepted: pair.number, decisions.choice: 0}
+
+
+def worked_on(calculator: Calculator, blanks: list, inputs: dict, forced: dict) -> dict | None:
+    """None where the slip leaves a divisor of zero, which would stop a crew."""
+    try:
+        return calculator.fill(blanks, inputs, forced)
+    except ArithmeticError:
+        return None
+
+
 def measure_tracing(pack, trials: list, chance: random.Random) -> None:
     """Slips that move a result by 0.2 mm or more, traced from the readings and the results."""
     results = [blank.label for blank in pack.blanks.values() if blank.role == "result"]
@@ -29,8 +68,8 @@ def measure_tracing(pack, trials: list, chance: random.Random) -> None:
         calculator, blanks, inputs = chance.choice(trials)
         faultless = calculator.fill(blanks, inputs)
         forced = Slips(pack, blanks, chance).make(chance.choice(Slips.KINDS), calculator, faultless)
-        written = calculator.fill(blanks, inputs, forced)
-        if max(abs(written[label] - faultless[label]) for label in results) >= Decimal("0.2"):
+        written = worked_on(calculator, blanks, inputs, forced)
+        if written and max(abs(written[label] - faultless[label]) for label in results) >= Decimal("0.2"):
             written = as_floats(written)
             wrong, asked = trace(pack, ends_of(pack, written, decisions=False), written)
             questions.append(asked)
@@ -49,12 +88,19 @@ def measure(name: str, scheme: str, folder: Path) -> None:
     gaps_mm, trials = [], []
     counts = Counter[str]()
     results = [blank.label for blank in pack.blanks.values() if blank.role == "result"]
-    for count in range(HONEST_FILLS):
+    crew, without_pair = Crew(pack), 0
+    while len(trials) < HONEST_FILLS:
         epoch = cases.epoch_of(
             network, survey.random_epoch(chance, chance.randrange(2 if "janusz" in name else 5))[0], folder
         )
-        solution, calculator = sheetgen.solve(network, epoch), Calculator(*HABITS[count % 4])
-        inputs = cases.key_inputs(pack, epoch, solution)
+        calculator = Calculator(*HABITS[len(trials) % 4])
+        readings = sheet_readings(pack, network, compare(network, epoch))
+        stable, decided = crew.decide(calculator, readings)
+        if not stable:
+            without_pair += 1
+            continue
+        solution = sheetgen.solve(network, epoch, datum=stable)
+        inputs = readings | decided
         blanks = crew_path(pack, inputs, more_pairs=[chance.randint(1, 10)])
         written = as_floats(calculator.fill(blanks, inputs))
         counts["honest fills with a false alarm"] += bool(check_entries(pack, written).wrong)
@@ -68,6 +114,7 @@ def measure(name: str, scheme: str, folder: Path) -> None:
         )
         gaps_mm.append(cases.result_gap_mm(pack, written, solution))
         trials.append((calculator, blanks, inputs))
+    print(f"  further epochs left out, as the sheets accept no pair: {without_pair}")
     for what, count in counts.items():
         report(f"  {what}", f"{count} of {HONEST_FILLS}", "0", not count)
     report(
@@ -76,6 +123,7 @@ def measure(name: str, scheme: str, folder: Path) -> None:
         "0.05",
         max(gaps_mm) <= 0.05,
     )
+    measure_tracing(pack, trials, chance)
 
     def slipped(kinds: list[str]) -> tuple[set[str], list]:
         """Each slip is made on the numbers as the earlier ones left them, and is worked on to the end.
@@ -98,9 +146,11 @@ def measure(name: str, scheme: str, folder: Path) -> None:
                     for label, value in made.items()
                 )
                 if min(map(order.__getitem__, made)) in places and not undoes:
-                    break
+                    carried = worked_on(calculator, blanks, inputs, forced | made)
+                    if carried:
+                        break
             forced |= made
-            written = calculator.fill(blanks, inputs, forced)
+            written = carried
         return set(forced), check_entries(pack, as_floats(written)).wrong
 
     found, explained = 0, Counter[str]()
@@ -125,7 +175,6 @@ def measure(name: str, scheme: str, folder: Path) -> None:
     triples = [slipped(chance.choices(["sign", "digits", "decimal"], k=3)) for _ in range(TRIPLES)]
     three = sum(planted == {slip.cell for slip in wrong} for planted, wrong in triples)
     report("  three slips reported as those three", f"{three} of {TRIPLES}", "all", three == TRIPLES)
-    measure_tracing(pack, trials, chance)
 
 
 def main() -> None:
