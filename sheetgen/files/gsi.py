@@ -29,6 +29,9 @@ def gsi_observations(
     problems, remarks = Problems(), Remarks()
     station = _first_station(network, station, file)
     blocks = parse_blocks(content, file, problems)
+    if not blocks:
+        problems.raise_if_any()
+        raise refusal(Place(file), "the file is empty", "Export it again")
     if is_levelling(blocks):
         readings = _level_readings(blocks, network, remarks, problems)
     else:

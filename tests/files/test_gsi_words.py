@@ -3,6 +3,8 @@
 import pytest
 
 import sheetgen
+from sheetgen.errors import NOWHERE
+from sheetgen.pack.stored_network import network_from_json
 from tests.files.test_gsi import block
 from tests.support import cases
 from tests.support.cases import assert_shifts, refusal_of
@@ -150,6 +152,16 @@ def test_a_setting_that_changed_is_named_with_its_sight(tmp_path, word, named):
     assert "in another, and they are averaged" in said(
         solved(tmp_path, [*baseline, sight("U", word)], baseline).warnings
     )
+
+
+def test_a_pack_keeps_the_baselines_prism_constant(tmp_path):
+    solved(tmp_path, survey(("51..1.", "0+000")), survey(("51..1.", "0+034")))
+    stored = network_from_json(cases.pack_for(sheetgen.read_network(tmp_path)).network, NOWHERE)
+    assert "is 0 mm, and was 34 mm" in said(sheetgen.read_epoch(tmp_path / "1.gsi", stored).warnings)
+
+
+def test_an_empty_file_is_refused_as_such(tmp_path):
+    assert "1.gsi: the file is empty" in refusal_of(solved, tmp_path, [])
 
 
 def test_prisms_that_differ_as_they_did_in_the_baseline_are_no_fault(tmp_path):
