@@ -6,6 +6,8 @@ from sheetgen.forms.rules import OPERATORS, SUMS, Blank, Term
 
 # A spreadsheet function takes at most 255 arguments.
 MOST_ARGUMENTS = 250
+# CHOOSE takes 254 options in Excel, but only 30 in LibreOffice 7.4.
+MOST_OPTIONS = 30
 Address = Callable[[str], str]
 
 
@@ -77,10 +79,10 @@ def _of_sum(blank: Blank, total: str) -> str:
 
 
 def _choose(selector: str, options: list[str]) -> str:
-    if len(options) <= MOST_ARGUMENTS:
+    if len(options) <= MOST_OPTIONS:
         return f"CHOOSE({selector}+1,{','.join(options)})"
-    rest = _choose(f"{selector}-{MOST_ARGUMENTS}", options[MOST_ARGUMENTS:])
-    return f"IF({selector}<{MOST_ARGUMENTS},{_choose(selector, options[:MOST_ARGUMENTS])},{rest})"
+    rest = _choose(f"{selector}-{MOST_OPTIONS}", options[MOST_OPTIONS:])
+    return f"IF({selector}<{MOST_OPTIONS},{_choose(selector, options[:MOST_OPTIONS])},{rest})"
 
 
 def _best(parts: list[str], floor: float) -> str:

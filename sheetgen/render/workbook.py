@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from copy import copy
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
+from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Protection, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.utils.indexed_list import IndexedList
@@ -19,6 +21,7 @@ from sheetgen.forms.layout import Entry, Form
 from sheetgen.forms.prose import wrapped
 from sheetgen.language import words_for
 from sheetgen.pack.format import Pack
+from sheetgen.render.alerts import ALARM, ALERTS_SHEET, LINES_OF_ALERTS, Alerts, has_limit, is_beyond
 from sheetgen.render.formulas import formula, from_sexagesimal, to_sexagesimal
 from sheetgen.render.grid import HAIRLINE, Grid, heading_text
 from sheetgen.render.page import Stationery, page_facts, page_number
@@ -78,13 +81,20 @@ def number_format(decimals: int) -> str:
     return f'{digits};"−"{digits}'
 
 
+def _redden(sheet: Any, address: str, condition: str) -> None:
+    """Bold as well, for a printer without colour."""
+    font, fill = Font(bold=True, color="C00000"), PatternFill(bgColor="FFC7CE")
+    sheet.conditional_formatting.add(address, FormulaRule([condition], font=font, fill=fill))
+
+
 class Line(NamedTuple):
     """A row of the sheet: a row of a table, or a line of text."""
 
     entries: list[Entry]
-    kind: str  # text, bold, heading, row or heavy
+    kind: str  # text, bold, alert, heading, row or heavy
     height_mm: float = 4.2
     ends_page: bool = False
+    alert: int = 0  # which of the lines of alerts it is
 
 
 class _Writer:
@@ -93,6 +103,7 @@ class _Writer:
         self.words, self.cells = words_for(stationery.lang), Cells()
         self.forms = [form for form in pack.forms if layout.has_boxes(form) or form["id"] == "roots"]
         self.grids = {form["id"]: Grid(form, pack.blanks) for form in self.forms}
+        self.alerts = Alerts(pack, self.words) if live else None
         self.places: dict[str, tuple[str, str]] = {}
         for form in self.forms:
             spare = self._first_hidden_column(form)
@@ -102,6 +113,10 @@ class _Writer:
                         # The value in degrees of a d-m-s blank is kept out of sight, to the right.
                         at = spare + column if pack.blanks[entry[0]].unit == "dms" else 2 * column + 2
                         self.places[entry[0]] = form["id"], f"{get_column_letter(at)}{number}"
+
+    def _address(self, seen_from: str, label: str) -> str:
+        where, at = self.places[label]
+        return at if where == seen_from else f"'{where}'!{at}"
 
     def _first_hidden_column(self, form: Form) -> int:
         return len(self.grids[form["id"]].widths) + 20
@@ -135,6 +150,8 @@ class _Writer:
                     7.0,
                 )
             yield from (Line([text], "text") for text in form["note"])
+            if self.live and any(self.pack.blanks[each].role == "result" for each in layout.labels_on(page)):
+                yield from (Line([], "alert", alert=rank) for rank in range(LINES_OF_ALERTS))
             for part in page["parts"]:
                 if part["type"] == "table":
                     if any(part["headings"]):
@@ -193,12 +210,7 @@ class _Writer:
         self, sheet: Any, form: Form, label: str, sides: str, hidden: dict[str, str], address: str
     ) -> Any:
         blank = self.pack.blanks[label]
-
-        def address_of(operand: str) -> str:
-            where, at = self.places[operand]
-            return at if where == form["id"] else f"'{where}'!{at}"
-
-        rule = formula(blank, address_of) if self.live else None
+        rule = formula(blank, partial(self._address, form["id"])) if self.live else None
         typed_in = not self.live or blank.op == "input" or label in self.pack.inputs
         if blank.unit != "dms":
             look = Look(sides, number_format(blank.decimals), typed_in=typed_in)
@@ -215,6 +227,10 @@ class _Writer:
 
     def _row(self, sheet: Any, form: Form, line: Line, number: int) -> list[Any]:
         make = self.cells.make
+        if self.alerts and line.kind == "alert":
+            text = self.alerts.lines(partial(self._address, form["id"]))[line.alert]
+            _redden(sheet, f"A{number}", f'LEFT(A{number},1)="{ALARM}"')
+            return [make(sheet, text, Look(bold=True), is_formula=True)]
         if line.kind in ("text", "bold"):
             return [make(sheet, text, Look(bold=line.kind == "bold")) for text in line.entries]
         top, row = "t" if line.kind == "row" else "T", []
@@ -238,6 +254,13 @@ class _Writer:
                     make(sheet, entry[0], Look(left, font_pt=7)),
                     self._blank(sheet, form, entry[0], right, hidden, address),
                 ]
+                blank = self.pack.blanks[entry[0]]
+                if self.alerts and has_limit(blank):
+                    _redden(sheet, address, is_beyond(blank, self.places[blank.label][1]))
+                elif self.alerts and blank.role == "result":
+                    doubt = f"{get_column_letter(self._first_hidden_column(form) + column)}{number}"
+                    hidden[doubt] = self.alerts.doubt(blank)
+                    _redden(sheet, address, f"{doubt}>0")
         if hidden:
             spare = self._first_hidden_column(form)
             row += [None] * (spare - 1 - len(row))
@@ -246,6 +269,13 @@ class _Writer:
                 for column in range(len(line.entries))
             ]
         return row
+
+    def _write_limits(self, book: Workbook, alerts: Alerts) -> None:
+        sheet = book.create_sheet(ALERTS_SHEET)
+        sheet.sheet_state, sheet.protection.sheet = "hidden", True
+        for name, value, limit, excess in alerts.rows(partial(self._address, ALERTS_SHEET)):
+            sheet.append([self.cells.make(sheet, name), value, self.cells.make(sheet, limit), excess])
+        sheet.close()
 
     def write(self, path: Path) -> None:
         book = Workbook(write_only=True)
@@ -263,6 +293,8 @@ class _Writer:
                 if line.ends_page:
                     sheet.row_breaks.append(Break(number))
             sheet.close()
+        if self.alerts:
+            self._write_limits(book, self.alerts)
         book.save(path)
 
 

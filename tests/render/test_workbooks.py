@@ -9,9 +9,9 @@ from sheetgen.render.workbook import write_workbook
 from tests.support import cases
 from tests.support.cases import EXAMPLES, HOSTILE, example, example_pack, hostile_network, label_of
 from tests.support.pdf import read_pages
-from tests.support.workbooks import blank_cells, through_libreoffice, type_into
+from tests.support.workbooks import alarms_in, through_libreoffice, type_into
 
-LIVE = [(name, {"pairs": "best:6"}) for name in EXAMPLES]
+LIVE = [(name, {}) for name in EXAMPLES]
 LIVE += [("dam-65", {"pairs": "best:6", "scheme": "compact", "calculators": 3}), ("raw-sets", {"sets": 3})]
 
 
@@ -65,6 +65,13 @@ def test_typing_the_readings_gives_the_displacements_with_no_error_cell(recalcul
         assert cases.result_gap_mm(pack, written, on_paper) <= 0.05, name
         assert cases.check_entries(pack, written).wrong == []
         assert name == "lazzarini-levelling" or on_paper.datum == solution.datum
+        # The workbook raises an alarm just where the checker does.
+        beyond = [each for each in cases.check_entries(pack, written).warnings if "Beyond its limit" in each]
+        assert bool(alarms_in(path)) == bool(beyond), name
+
+
+def test_the_default_workbook_of_the_dam_has_every_pair():
+    assert len(example_pack("dam-65")[0].references) == 12 * 11 // 2
 
 
 def test_an_empty_live_workbook_shows_neither_errors_nor_results(recalculated):
@@ -124,5 +131,6 @@ def test_users_text_is_never_a_formula(tmp_path):
     pack = cases.pack_for(hostile_network(tmp_path)[0])
     book = load_workbook(workbook(pack, tmp_path / "live.xlsx", live=True))
     formulas = [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type == "f"]
-    assert {id(cell) for cell in formulas} <= {id(cell) for cell in blank_cells(book, pack).values()}
+    assert len(formulas) > 100
+    assert [cell.value for cell in formulas if any(text in cell.value for text in HOSTILE.values())] == []
     assert HOSTILE["1"] in values_in(tmp_path / "live.xlsx")

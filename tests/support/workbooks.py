@@ -43,3 +43,12 @@ def through_libreoffice(paths, folder, ending="xlsx"):
     ]
     subprocess.run(command, check=True, capture_output=True, timeout=300)
     return [folder / f"{path.stem}.{ending}" for path in paths]
+
+
+def lines_of_result_sheet(path):
+    sheet = load_workbook(path, data_only=True, read_only=True)["Z"]
+    return [text for (text,) in sheet.iter_rows(max_col=1, values_only=True) if text]
+
+
+def alarms_in(path):
+    return [text for text in lines_of_result_sheet(path) if text.startswith("▲")]
