@@ -1,10 +1,11 @@
 """The one error that users see: what is wrong, where, and what to do about it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 MOST_PROBLEMS_SHOWN = 60
+MOST_REMARKS_SHOWN = 20
 
 
 class Place(NamedTuple):
@@ -21,16 +22,47 @@ NOWHERE = Place()
 
 
 class InputError(Exception):
-    """The input is unusable. `problems` holds one message for each fault: place, cause, remedy."""
+    """The input is unusable. `problems` holds one message for each fault: place, cause, remedy.
+
+    `warnings` and `notes` hold what had been remarked on until then, which often explains the fault.
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
         self.problems = problems
+        self.warnings: tuple[str, ...] = ()
+        self.notes: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        hidden = len(self.problems) - MOST_PROBLEMS_SHOWN
-        more = [f"... and {hidden} more."] if hidden > 0 else []
-        return "\n".join([*self.problems[:MOST_PROBLEMS_SHOWN], *more])
+        remarks = [f"WARNING: {each}" for each in self.warnings] + [f"Note: {each}" for each in self.notes]
+        lines = _first(list(self.problems), MOST_PROBLEMS_SHOWN) + _first(remarks, MOST_REMARKS_SHOWN)
+        return "\n".join(lines)
+
+
+def _first(lines: list[str], most: int) -> list[str]:
+    return lines if len(lines) <= most else [*lines[:most], f"... and {len(lines) - most} more."]
+
+
+class Remarked(Protocol):
+    """A table, network or epoch."""
+
+    @property
+    def notes(self) -> Sequence[str]: ...
+
+    @property
+    def warnings(self) -> Sequence[str]: ...
+
+
+@contextmanager
+def remarks_on_refusal(*sources: Remarked | None) -> Iterator[None]:
+    """A refusal within carries the notes and warnings that the sources have by then."""
+    try:
+        yield
+    except InputError as fault:
+        for source in filter(None, reversed(sources)):
+            fault.warnings = tuple(dict.fromkeys([*source.warnings, *fault.warnings]))
+            fault.notes = tuple(dict.fromkeys([*source.notes, *fault.notes]))
+        raise
 
 
 class BadValue(Exception):

@@ -162,10 +162,14 @@ def _tilt_terms(network: Network, each: Observation) -> dict[str, float]:
         return {}
     beta = heading_rad(network, each, each.target)
     if each.kind == "bubble":
+        # The bubble runs to the high side: to the right when the axis leans to the left of the sight.
+        sign = -1 if network.bubble_grows == "right" else 1
         division = network.level_division or 1.0
-        return {"U": -math.cos(beta) / division, "V": -math.sin(beta) / division}
+        return {"U": sign * math.cos(beta) / division, "V": sign * math.sin(beta) / division}
     if each.kind == "circle":
-        return {"W": 1.0, "U": math.sin(beta), "V": -math.cos(beta)}
+        # A clamped telescope tips down when the axis leans along the sight.
+        sign = 1 if network.circle_grows == "down" else -1
+        return {"W": 1.0, "U": sign * math.sin(beta), "V": -sign * math.cos(beta)}
     return {"U": -math.sin(beta), "V": math.cos(beta)}
 
 

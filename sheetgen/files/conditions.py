@@ -7,9 +7,11 @@ from datetime import date
 from pathlib import Path, PurePath
 
 from sheetgen.adjustment.history import Conditions
-from sheetgen.errors import BadValue, did_you_mean
+from sheetgen.errors import BadValue, did_you_mean, remarks_on_refusal
+from sheetgen.files.decimal_commas import find_split_numbers
 from sheetgen.files.spreadsheet import Unusable
 from sheetgen.files.table import Layout, read_table, vocabulary
+from sheetgen.files.unused_columns import name_unused_columns
 
 CONDITIONS = Layout(
     vocabulary(
@@ -39,10 +41,19 @@ def _day(text: str) -> date:
     raise BadValue(f"the date '{text[:40]}' is impossible or ambiguous", "Write it like 2026-03-01")
 
 
-def read_conditions(path: Path, epochs: Sequence[str]) -> dict[str, Conditions]:
-    """Rows for other epochs than these are passed over, so one table can serve the whole life of a dam."""
+def read_conditions(
+    path: Path, epochs: Sequence[str], remarks: list[str] | None = None
+) -> dict[str, Conditions]:
+    """Rows for other epochs than these are passed over, so one table can serve the whole life of a dam.
+
+    What is not used, or may be misread, is named in `remarks`.
+    """
     table, read = read_table(path, CONDITIONS), dict[str, Conditions]()
     table.require_unit("water_level", "m")
+    name_unused_columns(table, CONDITIONS, lambda heading: False)
+    find_split_numbers(table, ("water_level", "temperature"))
+    if remarks is not None:
+        remarks += [*table.warnings, *table.notes]
     for row in table.rows:
         with table.problems.at(table.place(row)):
             name = row.text("epoch")
@@ -57,5 +68,6 @@ def read_conditions(path: Path, epochs: Sequence[str]) -> dict[str, Conditions]:
         if name not in read:
             remedy = did_you_mean(name, set(read) - set(epochs), "Add a row with the name of its file")
             table.problems.add(table.place(), f"there is no row for the epoch '{name}'", remedy)
-    table.problems.raise_if_any()
+    with remarks_on_refusal(table):
+        table.problems.raise_if_any()
     return read

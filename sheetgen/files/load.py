@@ -4,7 +4,7 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from sheetgen.errors import Place, Problems, did_you_mean, refusal
+from sheetgen.errors import Place, Problems, did_you_mean, refusal, remarks_on_refusal
 from sheetgen.files.gama import gama_epoch, gama_network, is_gama
 from sheetgen.files.gsi import gsi_observations, is_gsi
 from sheetgen.files.observations import OBSERVATIONS, observations_in
@@ -57,7 +57,38 @@ def read_source(path: Path, test_fixed: bool = False) -> tuple[Network, Pack | N
 
 def _described_network(settings: Settings, first_notes: list[str]) -> Network:
     table = read_table(settings.points, POINTS)
-    network = replace(settings.network, points=points_in(table, settings.network))
+    with remarks_on_refusal(table):
+        points = points_in(table, settings.network)
+    network = replace(
+        settings.network, points=points, notes=(*first_notes, *table.notes), warnings=tuple(table.warnings)
+    )
+    with remarks_on_refusal(network):
+        _require_named_points(settings, network)
+        baseline = _read_survey(settings.baseline, network, is_baseline=True)
+    network = replace(
+        network,
+        observations=baseline.observations,
+        notes=(*network.notes, *baseline.notes, *_assumed_senses(settings, baseline)),
+        warnings=(*network.warnings, *baseline.warnings),
+    )
+    return complete(network, settings.face)
+
+
+def _assumed_senses(settings: Settings, baseline: Epoch) -> list[str]:
+    """The opposite sense doubles the error that the tilt readings are there to remove."""
+    kinds = {each.kind for each in baseline.observations}
+    return [
+        f'The {kind} readings are taken to grow as {sense}. If not, set {kind}_grows = "{other}" '
+        f"in {NETWORK_FILE}."
+        for kind, sense, other in (
+            ("bubble", "the bubble runs to the right, seen from the eyepiece", "left"),
+            ("circle", "the telescope tips down, like zenith angles in face I", "up"),
+        )
+        if kind in kinds and f"{kind}_grows" not in settings.stated_keys
+    ]
+
+
+def _require_named_points(settings: Settings, network: Network) -> None:
     problems = Problems()
     for key, names in (("datum", network.datum), ("face", settings.face), ("profile", network.profile)):
         for name in names:
@@ -71,14 +102,6 @@ def _described_network(settings: Settings, first_notes: list[str]) -> Network:
                     "Name fixed points",
                 )
     problems.raise_if_any()
-    baseline = _read_survey(settings.baseline, network, is_baseline=True)
-    network = replace(
-        network,
-        observations=baseline.observations,
-        notes=(*first_notes, *table.notes, *baseline.notes),
-        warnings=baseline.warnings,
-    )
-    return complete(network, settings.face)
 
 
 def _read_survey(path: Path, network: Network, is_baseline: bool, station: str = "") -> Epoch:
@@ -92,10 +115,13 @@ def _read_survey(path: Path, network: Network, is_baseline: bool, station: str =
         observations, notes = gsi_observations(content, str(path), network, station, warnings=warnings)
     else:
         table = parse_table(content, str(path), OBSERVATIONS)
-        observations, notes = observations_in(table, network, is_baseline)
+        with remarks_on_refusal(table):
+            observations, notes = observations_in(table, network, is_baseline)
+        warnings = table.warnings
     return Epoch(path.stem, tuple(observations), place, tuple(notes), tuple(warnings))
 
 
 def read_epoch(path: str | os.PathLike[str], network: Network, *, station: str = "") -> Epoch:
     """Read a table, a GNU Gama .gkf or a Leica GSI file. `station` is for a GSI file that marks none."""
-    return _read_survey(Path(path), network, is_baseline=False, station=station)
+    with remarks_on_refusal(network):
+        return _read_survey(Path(path), network, is_baseline=False, station=station)

@@ -5,23 +5,20 @@ from functools import partial
 from typing import Any
 
 from sheetgen import limits
-from sheetgen.errors import BadValue, did_you_mean, refusal
+from sheetgen.errors import BadValue, describe, did_you_mean, refusal
 from sheetgen.files import values
+from sheetgen.files.decimal_commas import find_split_numbers
+from sheetgen.files.height_columns import HEIGHT_SPELLINGS
 from sheetgen.files.ids import KnownIds
+from sheetgen.files.packed_angles import find_packed_angles
 from sheetgen.files.table import Layout, Row, Table, plain, vocabulary
+from sheetgen.files.unused_cells import name_unused_cells
+from sheetgen.files.unused_columns import is_weather, name_unused_columns
 from sheetgen.network.kinds import END_SHIFTS, KINDS, LEVELLED, TILT_READINGS, TRIGONOMETRIC
 from sheetgen.network.model import Network, Observation
 from sheetgen.network.sets import Reading, reduce_sets
-from sheetgen.network.trigonometric import ENDS
+from sheetgen.network.trigonometric import RAW_COLUMNS
 
-RAW_COLUMNS = (
-    *(
-        name + end
-        for name in ("slope", "zenith", "refraction", "dispersion", "deflection", "latitude")
-        for end in ENDS
-    ),
-    "anomaly",
-)
 OBSERVATIONS = Layout(
     vocabulary(
         {
@@ -47,7 +44,11 @@ OBSERVATIONS = Layout(
     ),
     ("kind", "station", "target"),
     often_empty="backsight",
+    lesser_names=vocabulary(HEIGHT_SPELLINGS),
 )
+_NUMERIC = set(OBSERVATIONS.names.values()) - {"kind", "station", "target", "backsight", "face"}
+_DECLARE_PACKED = f'. If all are run together, set angles = "{values.PACKED}" in network.toml'
+_METRES_PER_UNIT = {"cm": 0.01, "mm": 0.001}
 _KINDS = vocabulary(
     dict.fromkeys(KINDS, "")
     | {
@@ -69,10 +70,10 @@ MOST_READINGS_PER_OBSERVATION = 2 * limits.SETS
 
 
 def observations_in(table: Table, network: Network, is_baseline: bool) -> tuple[list[Observation], list[str]]:
-    """The observations, with sets reduced to means, and notes for the user."""
+    """The observations, with sets reduced to means, and notes. Warnings are added to the table's."""
     _require_usable(table, is_baseline)
     reader = _RowReader(table, network, is_baseline)
-    readings = []
+    readings, rows = [], []
     lines: dict[tuple, int] = {}
     for row in table.rows:
         if reading := reader.read(row):
@@ -87,9 +88,32 @@ def observations_in(table: Table, network: Network, is_baseline: bool) -> tuple[
             else:
                 lines[key] = row.line
                 readings.append(reading)
+                rows.append((row, reading.observation))
+    table.notes += reader.ids.notes.values()
+    has_distances = any(each.kind in {"distance", "slope", *TRIGONOMETRIC} for _, each in rows)
+    name_unused_columns(table, OBSERVATIONS, lambda heading: has_distances or not is_weather(heading))
+    name_unused_cells(table, rows, is_baseline)
+    find_split_numbers(table, _NUMERIC)
+    find_packed_angles(table, rows, network, is_baseline)
+    table.warnings += _on_circle_in_face_two([each for _, each in rows], network)
     observations, notes = reduce_sets(network, readings, table.problems)
     table.problems.raise_if_any()
-    return observations, [*table.notes, *reader.ids.notes.values(), *notes]
+    return observations, [*table.notes, *notes]
+
+
+def _on_circle_in_face_two(observations: list[Observation], network: Network) -> list[str]:
+    """A zenith angle near three quarters of the circle grows as the telescope tips up."""
+    circle = network.angle_units.circle
+    turned = [
+        each
+        for each in observations
+        if each.kind == "circle" and 5 / 8 < (each.value or 0.0) / circle < 7 / 8
+    ]
+    if not turned or network.circle_grows == "up":
+        return []
+    cause = f"{turned[0]} looks like a reading in face II, which reverses the tilt"
+    remedy = 'Give every circle reading in face I, or every one in face II with circle_grows = "up"'
+    return [describe(turned[0].place, cause, remedy)]
 
 
 def _require_usable(table: Table, is_baseline: bool) -> None:
@@ -100,6 +124,7 @@ def _require_usable(table: Table, is_baseline: bool) -> None:
     if not table.rows and not table.problems.found:
         raise refusal(table.place(), "the table has no observations", "Add a row for each")
     if not is_baseline and not {"value", "difference", "zenith"} & set(table.units):
+        name_unused_columns(table, OBSERVATIONS, lambda heading: False)
         raise refusal(
             table.place(), "an epoch needs a column 'value' or 'difference'", "Add the readings under one"
         )
@@ -179,8 +204,8 @@ class _RowReader:
             "current_sigma": partial(self._positive, row, "current_sigma", units.small),
             "setups": partial(self._positive, row, "setups", ""),
             "length_m": partial(self._length_m, row),
-            "instrument_height_m": partial(self._number, row, "instrument_height", "m"),
-            "target_height_m": partial(self._number, row, "target_height", "m"),
+            "instrument_height_m": partial(self._height_m, row, "instrument_height"),
+            "target_height_m": partial(self._height_m, row, "target_height"),
             "heading": lambda: self._angle(row, "heading") if kind in TILT_READINGS else None,
             "raw": lambda: self._raw(row) if kind in TRIGONOMETRIC else {},
             "face": partial(self._face, row),
@@ -191,6 +216,20 @@ class _RowReader:
             self.table.require_unit(column, unit)
         return self.table.number(row, column)
 
+    def _height_m(self, row: Row, column: str) -> float | None:
+        unit = values.stated_unit(self.table.units.get(column, ""))
+        if unit not in _METRES_PER_UNIT:
+            return self._number(row, column, "m")
+        height = self.table.number(row, column)
+        return height and height * _METRES_PER_UNIT[unit]
+
+    def _notation(self, column: str) -> str:
+        if stated := values.stated_notation(self.table.units[column]):
+            return stated
+        if self.network.packed_angles:
+            return values.PACKED
+        return values.DECIMAL if self.decimal_degrees else ""
+
     def _positive(self, row: Row, column: str, unit: str) -> float | None:
         return values.positive(self._number(row, column, unit), column)
 
@@ -199,7 +238,9 @@ class _RowReader:
             return None
         units = self.network.angle_units
         self.table.require_unit(column, units.large)
-        angle = values.angle(row.text(column), self.network.angles, column, self.decimal_degrees)
+        angle = values.angle(
+            row.text(column), self.network.angles, column, self._notation(column), _DECLARE_PACKED
+        )
         if abs(angle) > 2 * units.circle:
             raise BadValue(
                 f"the {column} '{row.text(column)}' is more than two full circles",
@@ -242,7 +283,7 @@ class _RowReader:
         read = {
             column: self._angle(row, column)
             if column.startswith("zenith")
-            else self.table.number(row, column)
+            else self._number(row, column, "m" if column.startswith("slope") else "")
             for column in RAW_COLUMNS
         }
         return {column: value for column, value in read.items() if value is not None}

@@ -2,8 +2,11 @@
 
 from sheetgen import limits
 from sheetgen.errors import BadValue, did_you_mean, refusal
+from sheetgen.files.decimal_commas import find_split_numbers
+from sheetgen.files.height_columns import HEIGHT_SPELLINGS
 from sheetgen.files.ids import clean_id
-from sheetgen.files.table import Layout, Row, Table, plain, vocabulary
+from sheetgen.files.table import Layout, Row, Table, bare_heading, plain, vocabulary
+from sheetgen.files.unused_columns import name_unused_columns
 from sheetgen.network.model import ROLES, Network, Point
 
 POINTS = Layout(
@@ -28,6 +31,7 @@ _ROLES = vocabulary(
         "held": "mark nieruchomy",
     }
 )
+_SIGHT_HEIGHTS = vocabulary(HEIGHT_SPELLINGS)
 
 
 def points_in(table: Table, network: Network) -> dict[str, Point]:
@@ -38,6 +42,9 @@ def points_in(table: Table, network: Network) -> dict[str, Point]:
         raise refusal(table.place(), "there are columns for both x, y and north, east", "Keep one pair")
     for column in ("x", "y", "north", "east", "h"):
         table.require_unit(column, "m")
+    # Coordinates need only be rough, so no other column of this table could shift a point.
+    name_unused_columns(table, POINTS, lambda heading: bare_heading(heading) in _SIGHT_HEIGHTS)
+    find_split_numbers(table, ("x", "y", "north", "east", "h"))
     points: dict[str, Point] = {}
     for row in table.rows:
         name, role, coordinates = "", "", {}

@@ -16,10 +16,16 @@ from sheetgen.network.model import AXES, Network
 FORMAT = 1
 KEYS = (
     *("format", "name", "angles", "axes", "clockwise", "points", "baseline", "datum", "sigma"),
-    *("face", "profile", "largest_shift", "level_division", "gsi"),
+    *("face", "profile", "largest_shift", "level_division", "bubble_grows", "circle_grows", "gsi"),
 )
 SIGMA_KEYS = (*KINDS, "distance_ppm", "slope_ppm", "height_per_km", "refraction")
 GSI_KEYS = ("station", "station_code")
+_CHOICES = {
+    "angles": (*ANGLE_UNITS, values.PACKED),
+    "axes": AXES,
+    "bubble_grows": ("right", "left"),
+    "circle_grows": ("down", "up"),
+}
 _PLUS_PPM = re.compile(r"([\d.,]+)\s*(?:mm)?\s*\+\s*([\d.,]+)\s*ppm")
 _PATH_SETTING = re.compile(r'^(\s*(?:points|baseline)\s*=\s*")([^"\n]*)', re.MULTILINE)
 
@@ -33,6 +39,7 @@ class Settings:
     baseline: Path
     face: tuple[str, ...]
     text: str
+    stated_keys: frozenset[str]
 
     def place(self, key: str) -> Place:
         return _place_of(key, self.text, self.network.place.file)
@@ -115,8 +122,10 @@ def _setting(key: str, value: object) -> Any:
         raise BadValue(f"{key} must be a section", f"Write [{key}] on a line of its own, with its keys below")
     if key in ("name", "points", "baseline"):
         return _text(key, value)
-    if key in ("angles", "axes"):
-        return _text(key, value, tuple(ANGLE_UNITS) if key == "angles" else AXES)
+    if key == "angles" and values.stated_notation(str(value)) == values.PACKED:
+        return values.PACKED
+    if key in _CHOICES:
+        return _text(key, value, _CHOICES[key])
     if key in ("datum", "face", "profile"):
         return _ids(key, value)
     return _amount(key, value) if key in ("largest_shift", "level_division") else value
@@ -157,9 +166,10 @@ def parse_settings(text: str, path: Path) -> Settings:
             Place(file, 1), "the unit of the angles is not stated", 'Add angles = "gon", "dms" or "deg"'
         )
     problems.raise_if_any()
+    packed_angles = read.get("angles") == values.PACKED
     network = Network(
         name=read.get("name", path.resolve().parent.name)[: limits.NAME_LETTERS],
-        angles=read.get("angles", "gon"),
+        angles="dms" if packed_angles else read.get("angles", "gon"),
         axes=read.get("axes", "ne"),
         clockwise=read.get("clockwise", True),
         datum=read.get("datum", ()),
@@ -168,7 +178,10 @@ def parse_settings(text: str, path: Path) -> Settings:
         level_division=read.get("level_division"),
         profile=read.get("profile", ()),
         gsi=gsi,
+        packed_angles=packed_angles,
+        bubble_grows=read.get("bubble_grows", "right"),
+        circle_grows=read.get("circle_grows", "down"),
         place=Place(file),
     )
     points, baseline = (path.parent / read.get(key, f"{key}.csv") for key in ("points", "baseline"))
-    return Settings(network, points, baseline, read.get("face", ()), text)
+    return Settings(network, points, baseline, read.get("face", ()), text, frozenset(read))

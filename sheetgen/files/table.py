@@ -7,10 +7,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from types import MappingProxyType
 from typing import NamedTuple
 
 from sheetgen import limits
-from sheetgen.errors import BadValue, Place, Problems, did_you_mean, refusal
+from sheetgen.errors import BadValue, Place, Problems, did_you_mean, listing, refusal
 from sheetgen.files import spaced, values
 from sheetgen.files.spreadsheet import Grid, Unusable, is_workbook, read_workbook
 from sheetgen.files.text import decode, read_bytes
@@ -24,6 +25,11 @@ def plain(word: str) -> str:
     """A heading, kind or role without its case, accents, spaces and punctuation."""
     letters = unicodedata.normalize("NFKD", word.casefold().replace("ł", "l"))
     return "".join(letter for letter in letters if letter.isalnum())
+
+
+def bare_heading(heading: str) -> str:
+    """`plain`, and without its unit."""
+    return plain(_UNIT.sub("", heading[:80]))
 
 
 def vocabulary(synonyms: Mapping[str, str]) -> dict[str, str]:
@@ -43,6 +49,16 @@ class Row(NamedTuple):
         return cell
 
 
+class Column(NamedTuple):
+    number: int
+    heading: str
+    name: str | None  # None if the reader does not know it
+    cells: list[str]
+
+    def __str__(self) -> str:
+        return f"the column {self.heading[:40]!r}" if self.heading else f"the unnamed column {self.number}"
+
+
 @dataclass
 class Table:
     """`problems` starts with the rows that could not be split.
@@ -58,6 +74,10 @@ class Table:
     remarks: list[str] = field(default_factory=list)  # titles and comments
     notes: list[str] = field(default_factory=list)
     problems: Problems = field(default_factory=Problems)
+    warnings: list[str] = field(default_factory=list)
+    all_columns: list[Column] = field(default_factory=list)  # known or not, from left to right
+    delimiter: str = ""  # none in a workbook
+    overlong_lines: set[int] = field(default_factory=set)  # those with empty fields beyond the header's
 
     def row(self, index: int) -> Row:
         cells = {name: column[index] for name, column in self.columns.items()}
@@ -87,7 +107,7 @@ class Table:
 
     def require_unit(self, column: str, unit: str) -> None:
         """Refuse a heading such as `x [mm]`, which would otherwise be read in the wrong unit."""
-        stated = values.UNIT_NAMES.get(self.units.get(column, "").strip().casefold())
+        stated = values.stated_unit(self.units.get(column, ""))
         if stated and stated != values.UNIT_NAMES.get(unit, unit):
             cause = f"the column {column} is headed as being in {self.units[column]}, but is read in {unit}"
             self.problems.add(self.place(), cause, "Convert the column, or correct its heading")
@@ -100,9 +120,12 @@ class Layout(NamedTuple):
     required: tuple[str, ...]
     # In text with spaces a row that is one word short is taken to lack this column.
     often_empty: str = ""
+    # Further spellings, which give way to any other column of the same meaning.
+    lesser_names: Mapping[str, str] = MappingProxyType({})
 
     def recognise(self, heading: str) -> str | None:
-        return self.names.get(plain(_UNIT.sub("", heading[:80])))
+        word = bare_heading(heading)
+        return self.names.get(word) or self.lesser_names.get(word)
 
     def fit(self, headings: Sequence[str]) -> tuple[int, int]:
         found = {self.recognise(heading) for heading in headings[: limits.TABLE_COLUMNS]} - {None}
@@ -149,6 +172,7 @@ def parse_table(content: bytes, file: str, layout: Layout) -> Table:
     )
     table = _start(file, at + 1, headings, layout)
     table.notes += notes
+    table.delimiter = delimiter
     table.remarks += lines[:at]
     for index, line in enumerate(lines[at + 1 :], at + 1):
         if _is_comment(line):
@@ -178,11 +202,15 @@ def table_in_workbook(grids: dict[str, Grid], file: str, layout: Layout) -> Tabl
     ((name, at),) = headers.items()
     grid = grids[name]
     table = _start(file, *grid[at], layout)
-    body = [(line, row[: len(grid[at][1])]) for line, row in grid[at + 1 :] if not _is_comment(row[0])]
+    body = [(line, row) for line, row in grid[at + 1 :] if not _is_comment(row[0])]
+    width = max(len(row) for _, row in [grid[at], *body])
+    headings = grid[at][1] + [""] * (width - len(grid[at][1]))
+    if others := [repr(title) for title, other in grids.items() if other and title != name]:
+        table.notes.append(f"{file}: only the worksheet {name!r} is used, not {listing(others)}.")
     table.remarks += [
         " ".join(row) for index, (_, row) in enumerate(grid) if index < at or _is_comment(row[0])
     ]
-    _add_rows(table, body, grid[at][1], layout)
+    _add_rows(table, body, headings, layout)
     return table
 
 
@@ -228,12 +256,16 @@ def _start(file: str, line: int, headings: list[str], layout: Layout) -> Table:
 
 def _column_names(headings: list[str], layout: Layout) -> list[str | None]:
     """A column under its proper name wins over one under a synonym: `id` over `name`."""
-    proper = {plain(_UNIT.sub("", heading[:80])) for heading in headings}
-    names = [layout.recognise(heading) for heading in headings]
-    return [
-        None if name and plain(name) in proper and plain(_UNIT.sub("", heading[:80])) != plain(name) else name
-        for heading, name in zip(headings, names, strict=True)
+    words = [bare_heading(heading) for heading in headings]
+    names = [layout.names.get(word) for word in words]
+    names = [
+        None if name and plain(name) in words and word != plain(name) else name
+        for word, name in zip(words, names, strict=True)
     ]
+    for at, word in enumerate(words):
+        if word in layout.lesser_names and layout.lesser_names[word] not in names:
+            names[at] = layout.lesser_names[word]
+    return names
 
 
 def _split_at_delimiter(
@@ -257,6 +289,8 @@ def _split_at_delimiter(
                     "With decimal commas, part the fields by semicolons; otherwise name every column",
                 )
             else:
+                if len(cells) > width:
+                    table.overlong_lines.add(line)
                 yield line, [*map(str.strip, cells)]
             line = header_at + 2 + reader.line_num
     except csv.Error:
@@ -281,11 +315,18 @@ def _add_rows(
     table: Table, grid: Iterable[tuple[int, list[str]]], headings: list[str], layout: Layout
 ) -> None:
     header = [heading.strip() for heading in headings]
-    body = [(line, cells) for line, cells in grid if cells and cells != header]
+    body = [(line, cells) for line, cells in grid if cells and not _repeats(header, cells)]
     table.lines = [line for line, _ in body]
     for at, name in enumerate(_column_names(headings, layout)):
-        if name:
-            table.columns[name] = [cells[at] if at < len(cells) else "" for _, cells in body]
+        if name or at < limits.TABLE_COLUMNS:
+            column = [cells[at] if at < len(cells) else "" for _, cells in body]
+            table.all_columns.append(Column(at + 1, header[at], name, column))
+            if name:
+                table.columns[name] = column
+
+
+def _repeats(header: list[str], cells: list[str]) -> bool:
+    return cells[0] == header[0] and [*filter(None, cells)] == [*filter(None, header)]
 
 
 def as_text_cell(text: str) -> str:

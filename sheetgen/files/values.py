@@ -1,7 +1,9 @@
 """Numbers and angles as people write them."""
 
+import math
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 
 from sheetgen import limits
 from sheetgen.errors import BadValue
@@ -29,17 +31,40 @@ UNIT_NAMES = {
         "m": "m metres meters",
         "mm": "mm",
         "cm": "cm",
+        "dm": "dm",
         "km": "km",
+        "µm": "um \u03bcm",
+        "0.1 mm": "0.1mm 0,1mm 1/10mm",
+        "0.01 mm": "0.01mm 0,01mm 1/100mm",
+        "inch": "inch inches",
         "ft": "ft feet",
         "gon": "gon g grad grads",
         "cc": "cc",
         "mgon": "mgon",
         "°": "° deg degrees dms",
         "″": '″ " s sec arcsec',
+        "′": "′ arcmin",
         "rad": "rad",
+        "mrad": "mrad",
     }.items()
     for word in words.split()
 }
+
+
+PACKED, DECIMAL = "ddd.mmss", "decimal"
+
+
+def stated_unit(text: str) -> str | None:
+    """The unit that a heading's brackets name, if any."""
+    return UNIT_NAMES.get(text.replace(" ", "").casefold())
+
+
+def stated_notation(text: str) -> str:
+    """PACKED or DECIMAL, if a heading's brackets or a setting say how plain numbers stand for degrees."""
+    word = text.strip().casefold()
+    if re.fullmatch(r"d+[.,]?mms+", word):
+        return PACKED
+    return DECIMAL if word in (DECIMAL, "decimal degrees") else ""
 
 
 def number(text: str, what: str = "value") -> float:
@@ -91,18 +116,36 @@ def _from_parts(text: str, parts: tuple[str | None, ...], per_unit: int) -> floa
     return sum(float(part) / per_unit**rank for rank, part in enumerate(given))
 
 
+def _packed_parts(text: str) -> tuple[str, str, str]:
+    """Spreadsheets drop the last zeros, and write small numbers with an exponent."""
+    whole, _, digits = f"{Decimal(repr(abs(number(text)))):f}".partition(".")
+    digits = digits.ljust(4, "0")
+    return whole, digits[:2], f"{digits[2:4]}.{digits[4:]}"
+
+
+def unpacked_degrees(text: str) -> float:
+    """From DDD.MMSSs."""
+    return math.copysign(_from_parts(text, _packed_parts(text), 60), number(text))
+
+
 def could_be_packed(text: str) -> bool:
     """Whether a plain number might be degrees, minutes and seconds run together as DDD.MMSSs."""
-    digits = re.split("[.,]", text.strip() + ".")[1].ljust(4, "0")
-    return digits[0] < "6" and digits[2] < "6"
+    try:
+        return all(float(part) < 60 for part in _packed_parts(text)[1:])
+    except BadValue:
+        return False
 
 
 def is_plain_number(text: str) -> bool:
     return len(text) <= 60 and bool(_PLAIN.fullmatch(text.translate(_SIGNS).strip()))
 
 
-def angle(text: str, angles: str, what: str = "value", surely_decimal: bool = False) -> float:
-    """In gon where `angles` is 'gon', or else in degrees. An angle that names its own unit is converted."""
+def angle(text: str, angles: str, what: str = "value", notation: str = "", other_remedy: str = "") -> float:
+    """In gon where `angles` is 'gon', or else in degrees. An angle that names its own unit is converted.
+
+    `notation` is PACKED or DECIMAL where it is known how a plain number stands for degrees. Where it is
+    not, the refusal ends with `other_remedy`.
+    """
     cleaned = text[:80].translate(_SIGNS).strip().removeprefix("'")
     sign = -1 if cleaned.startswith("-") else 1
     body = re.sub(r"^[+-]\s*", "", cleaned)
@@ -121,10 +164,12 @@ def angle(text: str, angles: str, what: str = "value", surely_decimal: bool = Fa
     if angles != "gon" and not is_plain_number(cleaned):
         raise BadValue(f"the {what} '{text[:40]}' is not an angle", "Write it like 57-32-28.4")
     value = number(text, what)
-    if angles == "dms" and value != int(value) and not surely_decimal and could_be_packed(cleaned):
+    if notation == PACKED:
+        return unpacked_degrees(text) * per_degree
+    if angles == "dms" and value != int(value) and notation != DECIMAL and could_be_packed(cleaned):
         raise BadValue(
             f"the {what} '{text}' is ambiguous: decimal degrees, or degrees, "
             "minutes and seconds run together",
-            "Write it like 57-32-28.4, or add ° for decimal degrees",
+            f"Write it like 57-32-28.4, or add ° for decimal degrees{other_remedy}",
         )
     return value

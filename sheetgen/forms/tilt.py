@@ -18,11 +18,18 @@ def write_tilts(job: Job) -> None:
         sheet = job.sheet("U", "tilt", calculator)
         for group in own:
             sheet.caption(job.words("tilt.station", station=job.equations.unknowns[group.columns[0]].owner))
+            _senses(job, sheet, group)
             cracovian = of_differences(job, group.rows, group.cracovian, group.columns)
             for block in cracovian.blocks("U"):
                 cracovian.write(sheet, block)
             _residuals(job, sheet, group)
             _reduction(job, sheet, group)
+
+
+def _senses(job: Job, sheet: Sheet, group: Group) -> None:
+    senses = {"bubble": job.network.bubble_grows, "circle": job.network.circle_grows}
+    for kind in dict.fromkeys(job.network.observations[row].kind for row in group.rows):
+        sheet.caption(job.words(f"tilt.{kind}_{senses[kind]}"), bold=False)
 
 
 def _residuals(job: Job, sheet: Sheet, group: Group) -> None:

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from sheetgen import limits
-from sheetgen.errors import Problems, listing, refusal
+from sheetgen.errors import Problems, listing, refusal, remarks_on_refusal
 from sheetgen.network import consistency, trigonometric
 from sheetgen.network.geometry import sight_m
 from sheetgen.network.kinds import LEVELLED, TRIGONOMETRIC, ZENITHS
@@ -21,6 +21,15 @@ def complete(network: Network, face: tuple[str, ...] = ()) -> Network:
             f"Give it 1 to {limits.OBSERVATIONS} observations, "
             f"and keep within the limit of {limits.POINTS} points",
         )
+    with remarks_on_refusal(network):
+        network = _with_heights(_located(network, face))
+    with remarks_on_refusal(network):  # now with the notes on what was computed
+        consistency.require_possible_sights(network)
+        consistency.require_agreement_with_coordinates(network)
+        return _weighted(network)
+
+
+def _located(network: Network, face: tuple[str, ...]) -> Network:
     wanted = consistency.needing_plan(network)
     if face or not all(network.points[point].located for point in wanted):
         # SciPy's optimiser is slow to import, and most networks come with coordinates.
@@ -29,10 +38,7 @@ def complete(network: Network, face: tuple[str, ...] = ()) -> Network:
         if not all(network.points[point].located for point in wanted):
             network = approximate.locate(network, wanted)
         network = approximate.turn_to_face(network, *face) if face else network
-    network = _with_heights(network)
-    consistency.require_possible_sights(network)
-    consistency.require_agreement_with_coordinates(network)
-    return _weighted(network)
+    return network
 
 
 def _with_heights(network: Network) -> Network:

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from statistics import median_low
 
-from sheetgen.errors import BadValue, Problems, listing, refusal
-from sheetgen.network import trigonometric
-from sheetgen.network.geometry import measured_sights_m, sight_length_m, sloping_value
+from sheetgen.errors import BadValue, Problems, listing, refusal, remarks_on_refusal
+from sheetgen.network import heights, trigonometric
+from sheetgen.network.geometry import measured_sights_m, sight_length_m
 from sheetgen.network.kinds import ALIGNMENT, KINDS, REVERSIBLE, SLOPING, TILT_READINGS, TRIGONOMETRIC
 from sheetgen.network.model import Epoch, Identity, Network, Observation
 from sheetgen.network.selection import select_observations
-from sheetgen.network.weights import epoch_sigma
+from sheetgen.network.weights import difference_sigma, epoch_sigma
 from sheetgen.notation import wrap
 
 # A shift s across a sight of length d leaves about s²/d that the linear equations do not model.
@@ -19,6 +19,11 @@ NOTABLE_NONLINEARITY_MM = 0.05
 REFUSED_NONLINEARITY_MM = 0.5
 LARGEST_LINEAR_CHANGE_MM = 1000.0
 LARGEST_TILT_RAD = 0.005
+# Noise alone stays within a small share s of its sigma with a chance of 0.8·s. Differences are suspect if all
+# are below the first share and that chance is as slight as this, or if all are below the second.
+SMALL_SHARE_OF_SIGMA = 0.25
+SLIGHT_CHANCE = 0.001
+TINY_SHARE_OF_SIGMA = 0.03
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,11 @@ class Comparison:
 
 
 def compare(network: Network, epoch: Epoch, exclude: Iterable[str] = ()) -> Comparison:
+    with remarks_on_refusal(network, epoch):
+        return _compare(network, epoch, exclude)
+
+
+def _compare(network: Network, epoch: Epoch, exclude: Iterable[str]) -> Comparison:
     excluded = select_observations(network, exclude)
     unwanted = {observation.number for observation in excluded}
     current, extra = _match(network, epoch)
@@ -54,10 +64,8 @@ def compare(network: Network, epoch: Epoch, exclude: Iterable[str] = ()) -> Comp
     sights_m = measured_sights_m(network)
     differences, shared = {}, []
     for baseline in planned:
-        now = current[baseline.number]
-        if baseline.kind in SLOPING | TRIGONOMETRIC and now.difference is None:
-            now, warning = _with_heights(baseline, now)
-            warnings += warning
+        now, on_heights = heights.with_heights(network, baseline, current[baseline.number])
+        warnings += on_heights
         with problems.at(now.place):
             if baseline.kind in TRIGONOMETRIC and now.raw:
                 _require_same_site(baseline, now)
@@ -66,13 +74,15 @@ def compare(network: Network, epoch: Epoch, exclude: Iterable[str] = ()) -> Comp
             differences[baseline.number] = _difference(network, baseline, now, sights_m)
         current[baseline.number] = now
         entry = replace(baseline, current_sigma=epoch_sigma(network, baseline, now))
-        if baseline.kind in SLOPING and now.difference is None:
+        if baseline.kind in SLOPING:
             entry = replace(
                 entry, instrument_height_m=now.instrument_height_m, target_height_m=now.target_height_m
             )
         shared.append(entry)
     problems.raise_if_any()
     common = replace(network, observations=tuple(shared))
+    warnings += heights.on_reduced_differences(common, current)
+    warnings += _on_tiny_differences(common, current)
     _remove_circle_settings(common, differences, current)
     warnings += _require_small(common, differences, current)
     return Comparison(common, differences, current, missing, extra, excluded, list(dict.fromkeys(warnings)))
@@ -95,26 +105,6 @@ def _match(network: Network, epoch: Epoch) -> tuple[dict[int, Observation], list
     return current, extra
 
 
-def _with_heights(baseline: Observation, now: Observation) -> tuple[Observation, list[str]]:
-    instrument_m = (
-        baseline.instrument_height_m if now.instrument_height_m is None else now.instrument_height_m
-    )
-    target_m = baseline.target_height_m if now.target_height_m is None else now.target_height_m
-    completed = replace(now, instrument_height_m=instrument_m, target_height_m=target_m)
-    warnings = []
-    if completed.raised_m != now.raised_m:
-        warnings.append("Instrument or target heights that the epoch omits were taken as in the baseline.")
-    if (instrument_m and baseline.instrument_height_m is None) or (
-        target_m and baseline.target_height_m is None
-    ):
-        warnings.append(
-            "The epoch gives instrument or target heights that the baseline omits. "
-            "They were taken as zero in "
-            "the baseline: if they were not, add them there, or they pass for a change of height."
-        )
-    return completed, warnings
-
-
 def _require_same_site(baseline: Observation, now: Observation) -> None:
     for key in trigonometric.SITE_CONSTANTS:
         if key in now.raw and now.raw[key] != baseline.raw.get(key):
@@ -130,22 +120,39 @@ def _difference(
     now: Observation,
     sights_m: dict[tuple[str, str], tuple[float, float]],
 ) -> float:
+    units, effect = network.units(baseline.kind), 0.0
+    if baseline.kind in SLOPING:
+        effect = heights.effect_of_heights(network, baseline, now, sights_m[now.station, now.target])
     if now.difference is not None:
-        return now.difference
+        return now.difference - effect * units.small_per_large
     if baseline.value is None:
         raise BadValue(
             f"{now} has a value, but the baseline has no initial value to subtract",
             "Add the initial values to the baseline, or give a 'difference' column here",
         )
     assert now.value is not None
-    units, change = network.units(baseline.kind), now.value - baseline.value
-    if baseline.kind in SLOPING:
-        level_m, rise_m = sights_m[baseline.station, baseline.target]
-        before, after = (
-            sloping_value(network, now.kind, level_m, rise_m + each.raised_m) for each in (baseline, now)
-        )
-        change -= after - before
+    change = now.value - baseline.value - effect
     return (wrap(change, units.circle) if units.circle else change) * units.small_per_large
+
+
+def _on_tiny_differences(network: Network, current: dict[int, Observation]) -> list[str]:
+    """Differences typed in metres, gon or degrees make any movement vanish."""
+    shares: dict[str, list[float]] = {}
+    for each in network.observations:
+        if (difference := current[each.number].difference) and each.kind != "bubble":
+            shares.setdefault(each.kind, []).append(abs(difference) / difference_sigma(each))
+    warnings = []
+    for kind, own in shares.items():
+        largest, units = max(own), network.units(kind)
+        unlikely = largest < SMALL_SHARE_OF_SIGMA and (0.8 * largest) ** len(own) < SLIGHT_CHANCE
+        if unlikely or largest < TINY_SHARE_OF_SIGMA:
+            large = {"m": "metres", "gon": "gon"}.get(units.large, "degrees")
+            warnings.append(
+                f"Every {kind} difference is far below its sigma: the largest is {largest:.2g} of it. "
+                f"Differences are read in {units.small}. If these are in {large}, multiply them by "
+                f"{units.small_per_large:.0f}, or the shifts come out that many times too small."
+            )
+    return warnings
 
 
 def _remove_circle_settings(

@@ -133,6 +133,9 @@ class Network:
     place: Place = field(default=NOWHERE, compare=False)
     notes: tuple[str, ...] = field(default=(), compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)  # of its files: what could shift a point
+    packed_angles: bool = False  # its tables write angles as DDD.MMSS
+    bubble_grows: str = "right"  # or left: where the bubble runs, seen from the eyepiece
+    circle_grows: str = "down"  # or up: where the telescope tips
 
     @property
     def angle_units(self) -> Units:

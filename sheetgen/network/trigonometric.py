@@ -14,6 +14,14 @@ LONGEST_SIDE_M = 500.0
 RED_UM, BLUE_UM = 0.633, 0.442
 DEFAULT_REFRACTION_DIFFERENCE = 0.1
 ENDS = ("", "_back")
+RAW_COLUMNS = (
+    *(
+        name + end
+        for name in ("slope", "zenith", "refraction", "dispersion", "deflection", "latitude")
+        for end in ENDS
+    ),
+    "anomaly",
+)
 # These belong to the site, so every epoch takes them from the baseline and they cancel in a difference.
 SITE_CONSTANTS = ("deflection", "deflection_back", "latitude", "latitude_back", "anomaly")
 

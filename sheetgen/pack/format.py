@@ -21,10 +21,12 @@ from sheetgen.forms.rules import Blank
 if TYPE_CHECKING:
     from sheetgen.forms.layout import Form
 
-FORMAT = 1
+FORMATS = (1, 2)
+# Format 2 is format 1 with any of these in its network. They are stored only where they are not the default.
+FORMAT_2_SETTINGS = frozenset({"packed_angles", "bubble_grows", "circle_grows"})
 PACK_FILE = "pack.json"
 SECTIONS = ("name", "options", "network", "working", "references", "inputs", "styles", "blanks", "forms")
-_HEAD = re.compile(rb'\{"format":1,"hash":"(\w+)",\n')
+_HEAD = re.compile(rb'\{"format":[12],"hash":"(\w+)",\n')
 # A blank is stored as its label, name and terms, and the index of a style that holds its other fields.
 _OWN_FIELDS = 3
 
@@ -41,7 +43,9 @@ class Pack:
         return json.loads(self._lines[name][len(name) + 3 : -1])
 
     def to_bytes(self) -> bytes:
-        return b"\n".join([f'{{"format":{FORMAT},"hash":"{self.hash}",'.encode(), *self._lines.values(), b""])
+        """In the oldest format that can hold it, so that older releases read what they can."""
+        number = 2 if FORMAT_2_SETTINGS & self.network.keys() else 1
+        return b"\n".join([f'{{"format":{number},"hash":"{self.hash}",'.encode(), *self._lines.values(), b""])
 
     @cached_property
     def name(self) -> str:
@@ -130,9 +134,9 @@ def read_pack(path: str | os.PathLike[str]) -> Pack:
     # A file that an editor has only re-indented, or given other line ends, is still the same pack.
     try:
         sections = json.loads(raw)
-        if sections["format"] != FORMAT:
+        if sections["format"] not in FORMATS:
             raise refusal(
-                place, f"its format is {str(sections['format'])[:20]}, not {FORMAT}", "Upgrade sheetgen"
+                place, f"its format is {str(sections['format'])[:20]}, not 1 or 2", "Upgrade sheetgen"
             )
         pack, stated = _from_sections(sections), sections["hash"]
     except (ValueError, KeyError, TypeError, RecursionError) as fault:

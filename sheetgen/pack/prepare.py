@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sheetgen.adjustment.chain import Adjustment, adjust_what_remains, adjust_whole
 from sheetgen.adjustment.statistics import SIGNIFICANCE
-from sheetgen.errors import listing
+from sheetgen.errors import listing, remarks_on_refusal
 from sheetgen.forms.build import Options, build_forms
 from sheetgen.forms.work import epoch_work
 from sheetgen.network import selection
@@ -107,8 +107,9 @@ def prepare(
     """
     folder = Path(folder)
     options = Options(calculators, scheme, lang, paper, pairs, tuple(stable), sets, significance)
-    adjustment, gaps = _adjustment(network, without, epoch)
-    pack, notes = pack_of(adjustment, options)
+    with remarks_on_refusal(network, epoch):
+        adjustment, gaps = _adjustment(network, without, epoch)
+        pack, notes = pack_of(adjustment, options)
     del adjustment
     outputs = plan_outputs(pack)
     require_replaceable(folder, [PACK_FILE, *(each.name for each in outputs)], pack.hash)
@@ -125,6 +126,6 @@ def prepare(
         calculators=max(1, *(form["calculator"] for form in pack.forms)),
         pages_per_epoch=work.pages,
         multiplications=work.multiplications,
-        notes=[*network.notes, *gaps, *notes],
-        warnings=list(network.warnings),
+        notes=[*network.notes, *(epoch.notes if epoch else ()), *gaps, *notes],
+        warnings=[*network.warnings, *(epoch.warnings if epoch else ())],
     )

@@ -236,3 +236,49 @@ def test_analyse_names_the_steep_sights(tmp_path):
 def test_too_few_tilt_readings_are_refused(tmp_path):
     network = sheetgen.read_network(site(tmp_path, rows("bubble", [0, 180]), "level_division = 20"))
     assert "cannot determine U S, V S" in cases.refusal_of(sheetgen.analyse, network)
+
+
+@pytest.mark.parametrize(
+    ("kind", "sense", "sign", "printed"),
+    [
+        ("bubble", "right", 1, {"en": "RIGHT", "pl": "PRAWO"}),
+        ("bubble", "left", -1, {"en": "LEFT", "pl": "LEWO"}),
+        ("circle", "down", 1, {"en": "DOWN", "pl": "DÓŁ"}),
+        ("circle", "up", -1, {"en": "UP", "pl": "GÓRĘ"}),
+    ],
+)
+def test_each_sense_means_what_the_sheet_says(tmp_path, kind, sense, sign, printed):
+    """An instrument is tilted in space, with x north, y east and z up."""
+    axis = np.array([math.radians(20 / 3600), math.radians(-30 / 3600), 1.0])
+
+    def forward_and_right(heading_deg):
+        level = np.array([math.cos(math.radians(heading_deg)), math.sin(math.radians(heading_deg)), 0])
+        forward = level - axis * (level @ axis)
+        return forward, np.cross(axis, forward)
+
+    north, east = forward_and_right(0)
+    turned = []
+    for up, turn in zip(np.radians(SITE["elevation_deg"]), SITE["direction_deg"], strict=True):
+        sight = np.array([math.cos(math.radians(turn)), math.sin(math.radians(turn)), math.tan(up)])
+        turned.append(
+            3600 * ((math.degrees(math.atan2(sight @ east, sight @ north)) - turn + 180) % 360 - 180)
+        )
+    headings = [0, 90, 180, 270]
+    # A bubble runs to the higher end of its level.
+    rises = [
+        right[2] if kind == "bubble" else -forward[2] for forward, right in map(forward_and_right, headings)
+    ]
+    folder = site(tmp_path, rows(kind, headings), f'level_division = 1\n{kind}_grows = "{sense}"')
+    epoch_rows = rows("direction", MARKS, turned) + rows(kind, headings, sign * 3600 * np.degrees(rises))
+    solution = solve_rows(folder, epoch_rows)
+    cases.assert_shifts(solution, {}, 0.005)
+    assert "taken to grow" not in " ".join(solution.notes)
+    for lang, word in printed.items():
+        assert word in str(cases.pack_for(sheetgen.read_network(folder), lang=lang).forms_of("U"))
+
+
+def test_an_unstated_sense_is_noted_and_a_circle_in_face_two_is_warned_of(tmp_path):
+    readings = [row | {"value": 270.001} for row in rows("circle", [0, 90, 180])]
+    network = sheetgen.read_network(site(tmp_path, readings))
+    assert 'set circle_grows = "up"' in network.notes[0]
+    assert "face II" in network.warnings[0]

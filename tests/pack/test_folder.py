@@ -124,7 +124,7 @@ def test_an_altered_pack_is_refused_but_a_reindented_one_is_not(pack):
     assert "altered since it was prepared" in refusal_of(sheetgen.read_pack, pack)
     (pack / "pack.json").write_text('{"format": 1, "hash"')
     assert "not a whole pack" in refusal_of(sheetgen.read_pack, pack)
-    (pack / "pack.json").write_text('{"format": 2}')
+    (pack / "pack.json").write_text('{"format": 3}')
     assert "Upgrade sheetgen" in refusal_of(sheetgen.read_pack, pack)
 
 

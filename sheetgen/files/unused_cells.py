@@ -1,0 +1,102 @@
+"""Names the figures that stand in a known column, on a row whose kind does not take them."""
+
+from sheetgen.errors import listing
+from sheetgen.files.table import Row, Table
+from sheetgen.network.kinds import LEVELLED, SLOPING, TILT_READINGS, TRIGONOMETRIC
+from sheetgen.network.model import Identity, Observation
+from sheetgen.network.trigonometric import RAW_COLUMNS
+
+MOST_LINES_LISTED = 6
+_HORIZONTAL = frozenset({"direction", "angle", "azimuth", "distance"})
+_HEIGHTS = ("instrument_height", "target_height")
+_WEIGHTS = ("sigma", "current_sigma", "setups", "length", "length_km")
+_SIZES_OF_SECTIONS = ("setups", "length", "length_km")
+_ON_HEIGHTS = (
+    "Heights count only on the slope or zenith row itself, and beside the raw readings of a reciprocal or "
+    "middle side. Put them there, or make sure that the figure given allows for them."
+)
+_REASONS = dict.fromkeys(_HEIGHTS, _ON_HEIGHTS) | {
+    "heading": "Only bubble and circle rows take a heading.",
+    "current_sigma": "It belongs in the baseline. In an epoch, head the column sigma.",
+}
+_ON_RAW = "Only reciprocal and middle rows take that column. Give any other reading a row of its own."
+
+
+def name_unused_cells(table: Table, rows: list[tuple[Row, Observation]], is_baseline: bool) -> None:
+    used_heights = {
+        (each.setup, each.target, column, height_m)
+        for _, each in rows
+        if each.kind in SLOPING
+        for column, height_m in _heights_m(each).items()
+    }
+    unused: dict[str, list[Observation]] = {}
+    for row, each in rows:
+        columns = [column for column in row.cells if not _is_taken(column, row, each, is_baseline)]
+        if not _takes_heights(each, is_baseline):
+            # Instruments repeat a sight's heights on its direction's row.
+            columns += [
+                column
+                for column, height_m in _heights_m(each).items()
+                if height_m
+                and not (
+                    each.kind in _HORIZONTAL and (each.setup, each.target, column, height_m) in used_heights
+                )
+            ]
+        for column in columns:
+            unused.setdefault(column, []).append(each)
+    for column, observations in unused.items():
+        kinds = listing(dict.fromkeys(each.kind for each in observations))
+        lead = f"{table.file}: the {column} is not used on the {kinds} rows at {_lines(observations)}."
+        if column in _SIZES_OF_SECTIONS:
+            table.notes.append(lead)
+        else:
+            table.warnings.append(f"{lead} {_REASONS.get(column, _ON_RAW)}")
+    _name_weights_of_later_sets(table, rows)
+
+
+def _lines(observations: list[Observation]) -> str:
+    numbers = listing((str(each.place.line) for each in observations), MOST_LINES_LISTED)
+    return f"lines {numbers}" if len(observations) > 1 else f"line {numbers}"
+
+
+def _heights_m(each: Observation) -> dict[str, float | None]:
+    return dict(zip(_HEIGHTS, (each.instrument_height_m, each.target_height_m), strict=True))
+
+
+def _takes_heights(each: Observation, is_baseline: bool) -> bool:
+    if each.kind in TRIGONOMETRIC:
+        return bool(each.raw) or (is_baseline and each.value is None)
+    return each.kind in SLOPING
+
+
+def _is_taken(column: str, row: Row, each: Observation, is_baseline: bool) -> bool:
+    if column in RAW_COLUMNS:
+        return each.kind in TRIGONOMETRIC
+    if column == "heading":
+        return each.kind in TILT_READINGS
+    if column == "current_sigma":
+        return is_baseline
+    if column == "setups":
+        return each.kind == "height"
+    if column == "length" and "length_km" in row.cells:
+        return False
+    if column in ("length", "length_km"):
+        return each.kind in LEVELLED or each.kind == "direction"
+    return True
+
+
+def _name_weights_of_later_sets(table: Table, rows: list[tuple[Row, Observation]]) -> None:
+    """The mean of an observation's sets takes its weight from the first of its rows."""
+    first_rows: dict[Identity, Row] = {}
+    differing: dict[str, list[Observation]] = {}
+    for row, each in rows:
+        first = first_rows.setdefault(each.identity, row)
+        for column in _WEIGHTS:
+            if column in row.cells and table.number(row, column) != table.number(first, column):
+                differing.setdefault(column, []).append(each)
+    for column, observations in differing.items():
+        remarks = table.warnings if "sigma" in column else table.notes
+        remarks.append(
+            f"{table.file}: the {column} at {_lines(observations)} is not used. Sets count equally, "
+            f"and their mean takes the {column} of the observation's first row."
+        )

@@ -1,0 +1,96 @@
+"""Instrument and target heights that differ between an epoch and the baseline."""
+
+from dataclasses import replace
+
+from sheetgen.errors import listing
+from sheetgen.network.geometry import initial_value, sloping_value
+from sheetgen.network.kinds import SLOPING, TRIGONOMETRIC
+from sheetgen.network.model import Network, Observation
+
+
+def with_heights(network: Network, baseline: Observation, now: Observation) -> tuple[Observation, list[str]]:
+    """The epoch's observation with the heights that it is reduced by, and warnings."""
+    if now.kind in SLOPING and now.difference is not None:
+        return _beside_difference(network, baseline, now)
+    if now.kind in SLOPING or (now.kind in TRIGONOMETRIC and now.raw):
+        return _beside_value(baseline, now)
+    return now, []
+
+
+def _has_heights_the_baseline_omits(baseline: Observation, now: Observation) -> bool:
+    return bool(
+        (now.instrument_height_m and baseline.instrument_height_m is None)
+        or (now.target_height_m and baseline.target_height_m is None)
+    )
+
+
+def _completed(baseline: Observation, now: Observation) -> Observation:
+    instrument_m = (
+        baseline.instrument_height_m if now.instrument_height_m is None else now.instrument_height_m
+    )
+    target_m = baseline.target_height_m if now.target_height_m is None else now.target_height_m
+    return replace(now, instrument_height_m=instrument_m, target_height_m=target_m)
+
+
+def _beside_value(baseline: Observation, now: Observation) -> tuple[Observation, list[str]]:
+    completed, warnings = _completed(baseline, now), []
+    if completed.raised_m != now.raised_m:
+        warnings.append("Instrument or target heights that the epoch omits were taken as in the baseline.")
+    if _has_heights_the_baseline_omits(baseline, now):
+        warnings.append(
+            "The epoch gives instrument or target heights that the baseline omits. "
+            "They were taken as zero in "
+            "the baseline: if they were not, add them there, or they pass for a change of height."
+        )
+    return completed, warnings
+
+
+def _beside_difference(
+    network: Network, baseline: Observation, now: Observation
+) -> tuple[Observation, list[str]]:
+    """A baseline for differences is often a bare plan, so a height that it omits is unknown, not zero."""
+    warnings = []
+    if _has_heights_the_baseline_omits(baseline, now):
+        warnings.append(
+            "Instrument or target heights beside a difference are not used where the baseline omits them. "
+            "If they have changed, add the initial ones to the baseline, or the change passes for a movement."
+        )
+    if baseline.instrument_height_m is None:
+        now = replace(now, instrument_height_m=None)
+    if baseline.target_height_m is None:
+        now = replace(now, target_height_m=None)
+    now = _completed(baseline, now)
+    if now.raised_m != baseline.raised_m:
+        # Sheet R takes the change of heights off a reading, so it needs the reading.
+        change = (now.difference or 0.0) / network.units(now.kind).small_per_large
+        now = replace(now, value=initial_value(network, baseline) + change)
+    return now, warnings
+
+
+def effect_of_heights(
+    network: Network, baseline: Observation, now: Observation, sight_m: tuple[float, float]
+) -> float:
+    """What the change of heights alone does to a sloping sight's reading, in the large unit."""
+    level_m, rise_m = sight_m
+    before, after = (
+        sloping_value(network, now.kind, level_m, rise_m + each.raised_m) for each in (baseline, now)
+    )
+    return after - before
+
+
+def on_reduced_differences(network: Network, current: dict[int, Observation]) -> list[str]:
+    """A difference may have been reduced already by whoever worked it out, so the user must know."""
+    sights = dict.fromkeys(
+        each.sight
+        for each in network.observations
+        if each.kind in SLOPING
+        and (now := current.get(each.number))
+        and now.difference is not None
+        and now.value is not None
+    )
+    if not sights:
+        return []
+    return [
+        f"The instrument or target heights of {listing(sights)} are not the baseline's, and the effect was "
+        "taken off their differences. If the differences already allow for it, empty those heights."
+    ]
