@@ -87,14 +87,14 @@ class Alerts:
         return self.points.get(blank.label, "")
 
     def rows(self, address: Address) -> Iterator[tuple[str, str, str, str]]:
-        """Columns A and C are text, and B and D are formulas."""
+        """Column A is text. The others are formulas, so that numbers get the spreadsheet's decimal mark."""
         for blank in self.limited:
             cell, limit = address(blank.label), blank.limit or 0.0
             times = f"ABS({cell})/{max(limit, blank.step):.15G}"
             yield (
                 " ".join([blank.label, f"({blank.name})", self._point(blank)[:20]]).strip(),
                 f'=IF(ISNUMBER({cell}),FIXED({cell},{blank.decimals},TRUE),"")',
-                self.words.number(limit, blank.decimals),
+                f"=FIXED({limit:.15G},{blank.decimals},TRUE)",
                 f'=IF(ISNUMBER({cell}),IF({is_beyond(blank, cell)},{times},0),"")',
             )
 

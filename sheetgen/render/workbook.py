@@ -82,8 +82,8 @@ def number_format(decimals: int) -> str:
 
 
 def _redden(sheet: Any, address: str, condition: str) -> None:
-    """Bold as well, for a printer without colour."""
-    font, fill = Font(bold=True, color="C00000"), PatternFill(bgColor="FFC7CE")
+    """Not bold, which would widen a number until it shows as ###."""
+    font, fill = Font(color="C00000"), PatternFill(bgColor="FFC7CE")
     sheet.conditional_formatting.add(address, FormulaRule([condition], font=font, fill=fill))
 
 
@@ -274,7 +274,7 @@ class _Writer:
         sheet = book.create_sheet(ALERTS_SHEET)
         sheet.sheet_state, sheet.protection.sheet = "hidden", True
         for name, value, limit, excess in alerts.rows(partial(self._address, ALERTS_SHEET)):
-            sheet.append([self.cells.make(sheet, name), value, self.cells.make(sheet, limit), excess])
+            sheet.append([self.cells.make(sheet, name), value, limit, excess])
         sheet.close()
 
     def write(self, path: Path) -> None:
