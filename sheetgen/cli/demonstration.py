@@ -5,6 +5,7 @@ from pathlib import Path
 import sheetgen
 from sheetgen.cli import show, show_check
 from sheetgen.cli.preparing import progress_bar
+from sheetgen.files.checksum import csv_with_checksum
 from sheetgen.files.filled import filled_csv
 from sheetgen.files.text import write_text
 from sheetgen.forms.rules import fill
@@ -26,12 +27,9 @@ def demonstrate(folder: Path, as_json: bool) -> None:
     slipped = next(
         blank.label for blank in pack.blanks.values() if blank.name == f"dx {network.with_role('target')[0]}"
     )
-    write_text(
-        filled,
-        filled_csv(
-            pack, fill(pack.blanks.values(), inputs, {slipped: -fill(pack.blanks.values(), inputs)[slipped]})
-        ),
-    )
+    right = fill(pack.blanks.values(), inputs)
+    with_slip = fill(pack.blanks.values(), inputs, {slipped: -right[slipped]})
+    write_text(filled, csv_with_checksum(filled_csv(pack, with_slip)))
     checked = sheetgen.check(pack, filled)
     if as_json:
         show.as_json({"prepare": prepared.to_json(), "check": checked.to_json(), "solve": solution.to_json()})

@@ -1,7 +1,7 @@
 """The entry point, and the exit status: 0 fine, 1 the check found slips, 2 the input is unusable."""
 
 import gc
-import io
+import logging
 import signal
 import sys
 from importlib import import_module
@@ -9,6 +9,7 @@ from types import FrameType
 
 import click
 
+from sheetgen.cli import windows
 from sheetgen.errors import InputError
 
 UNUSABLE = 2
@@ -51,6 +52,8 @@ def _interrupt(number: int, frame: FrameType | None) -> None:
 
 
 def run(arguments: list[str]) -> int:
+    if logging.lastResort:  # prints on standard error, which leaves --json clean
+        logging.getLogger("sheetgen").addHandler(logging.lastResort)
     try:
         return commands.main(arguments, "sheetgen", standalone_mode=False) or 0
     except click.ClickException as fault:
@@ -69,9 +72,8 @@ def run(arguments: list[str]) -> int:
 
 def main() -> None:
     signal.signal(signal.SIGTERM, _interrupt)  # so that scratch files are cleared away
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # an old console may lack → or ″
-    status = run(sys.argv[1:])
+    windows.suit_output_to_its_code_page()
+    arguments = sys.argv[1:]
+    status = run(windows.with_wildcards_expanded(arguments) if sys.platform == "win32" else arguments)
     gc.freeze()  # the process is ending, and needs no last sweep of the pack
     sys.exit(status)

@@ -1,4 +1,4 @@
-"""Tells a user's own data from an earlier output, so that a mistyped output name destroys nothing."""
+"""Refuses an output named like survey data, which other files refer to and so must keep its name."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -22,7 +22,7 @@ def _has_table(path: Path, layout: Layout) -> bool:
 
 
 def require_no_data(path: Path, is_key: bool = False) -> None:
-    """A key may replace a filled file, as nothing tells it from an earlier key."""
+    """A key may take a filled file's name, which scripts rely on. That file is then kept under another."""
     if not path.is_file() or path.suffix.lower() == ".pdf":
         return
     if path.suffix.lower() in (".gkf", ".xml"):

@@ -16,8 +16,8 @@ from sheetgen.files.checksum import has_true_checksum
 def scratch_folder(parent: Path) -> Iterator[Path]:
     """A hidden folder whose files have the access rights of any other file in `parent`.
 
-    From Python 3.12.4 on Windows, `tempfile` makes folders that only their owner may open, and a file
-    keeps that access list when it is renamed out of one.
+    On Windows, from Python 3.11.10 and 3.12.4, `tempfile` makes folders that only their owner may open,
+    and a file keeps that access list when it is renamed out of one.
     """
     folder = parent / f".sheetgen-{os.urandom(6).hex()}"
     folder.mkdir()
@@ -38,7 +38,7 @@ def errors_named_after(path: Path) -> Iterator[None]:
         raise
 
 
-def is_expendable(old: Path, new: Path) -> bool:
+def _is_expendable(old: Path, new: Path) -> bool:
     """Whether `old` is our own unchanged output, or the very same as `new`."""
     with suppress(OSError):
         if old.stat().st_size <= limits.FILE_BYTES:
@@ -47,13 +47,18 @@ def is_expendable(old: Path, new: Path) -> bool:
     return False
 
 
-def set_aside(path: Path) -> Path:
-    """Renames filled.csv to filled.kept-1.csv, or with the first such number that is free."""
+def claim_kept_name(path: Path) -> Path:
+    """For filled.csv, an empty filled.kept-1.csv, or with the first such number that is free."""
     for number in count(1):
         kept = path.with_name(f"{path.stem}.kept-{number}{path.suffix}")
         with suppress(FileExistsError):
-            kept.touch(exist_ok=False)  # claims the name, even against another run at the same moment
+            kept.touch(exist_ok=False)  # fails even if another run takes the name at the same moment
             break
+    return kept
+
+
+def _set_aside(path: Path) -> Path:
+    kept = claim_kept_name(path)
     try:
         path.replace(kept)
     except OSError:
@@ -62,22 +67,20 @@ def set_aside(path: Path) -> Path:
     return kept
 
 
-def announce_kept(path: Path, kept: Path) -> None:
+def announce(message: str) -> None:
     """Python prints this on standard error, unless the calling program has set up its own logging."""
-    logging.getLogger("sheetgen").warning(
-        "%s was already there, and not as sheetgen wrote it. It is kept as %s.", path, kept
-    )
+    logging.getLogger("sheetgen").warning(message)
 
 
 def put_in_place(new: Path, path: Path, keep_previous: bool) -> None:
-    if not keep_previous or not path.is_file() or is_expendable(path, new):
+    if not keep_previous or not path.is_file() or _is_expendable(path, new):
         new.replace(path)
         return
-    kept = set_aside(path)
+    kept = _set_aside(path)
     try:
         new.replace(path)
     except BaseException:
         if not path.exists():
             kept.replace(path)
         raise
-    announce_kept(path, kept)
+    announce(f"{path} was already there, and may hold your own work. It is kept as {kept}.")

@@ -3,15 +3,20 @@
 import hashlib
 import json
 import shutil
-import tempfile
+import zipfile
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from sheetgen.errors import Place, refusal
+from sheetgen import limits
+from sheetgen.errors import Place, listing, refusal
+from sheetgen.files.checksum import has_true_checksum
+from sheetgen.files.placing import announce, claim_kept_name, errors_named_after, scratch_folder
 from sheetgen.pack.format import PACK_FILE, pack_file, stated_hash
 
 MANIFEST = "files.json"
+_RESULT_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def _digest(path: Path) -> str:
@@ -66,11 +71,39 @@ def _mentions(path: Path, pack_hash: str) -> bool:
     return path.is_file() and pack_hash.encode() in path.read_bytes()
 
 
+def _holds_results(path: Path, pack_hash: str) -> bool:
+    """Whether it is a table or workbook that names the pack, and not a key or report of our own."""
+    if path.suffix.lower() not in _RESULT_ENDINGS or not path.is_file():
+        return False
+    with suppress(OSError, zipfile.BadZipFile, zlib.error, RuntimeError):
+        if has_true_checksum(content := path.read_bytes()):
+            return False
+        if not zipfile.is_zipfile(path):
+            return pack_hash.encode() in content.replace(b"\0", b"")  # UTF-16 too
+        with zipfile.ZipFile(path) as archive:
+            parts = (part for part in archive.infolist() if part.file_size <= limits.FILE_BYTES)
+            return any(pack_hash.encode() in archive.read(part) for part in parts)
+    return True  # it cannot be read just now, and keeping a pack costs little
+
+
+def _keep_pack_for_its_results(folder: Path, new_hash: str) -> None:
+    """Filled sheets are of no use without the very pack that they were printed from."""
+    old_pack = folder / PACK_FILE
+    old_hash = stated_hash(old_pack) if old_pack.is_file() else ""
+    if old_hash in ("", new_hash):
+        return
+    ours = {folder / name for name in _untouched_files(folder)}
+    others = sorted(set(folder.rglob("*")) - ours)
+    if results := [str(path.relative_to(folder)) for path in others if _holds_results(path, old_hash)]:
+        kept = shutil.copyfile(old_pack, claim_kept_name(old_pack))
+        announce(f"The old pack is kept as {kept}, since checking {listing(results)} needs it.")
+
+
 @contextmanager
 def staged(folder: Path, pack_hash: str) -> Iterator[Path]:
     """A scratch folder to write the pack in. On a clean exit its files replace the old pack's."""
     folder.resolve().parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".sheetgen-", dir=folder.resolve().parent) as scratch:
+    with errors_named_after(folder), scratch_folder(folder.resolve().parent) as scratch:
         new, old = Path(scratch, "new"), Path(scratch, "old")
         new.mkdir()
         old.mkdir()
@@ -82,6 +115,7 @@ def staged(folder: Path, pack_hash: str) -> Iterator[Path]:
             return
         # Rendering takes a while, and someone may have saved a workbook meanwhile.
         require_replaceable(folder, list(digests), pack_hash)
+        _keep_pack_for_its_results(folder, pack_hash)
         outgoing = sorted(name for name in {*_untouched_files(folder), *digests} if (folder / name).exists())
         moves = [(folder / name, old / name) for name in outgoing] + [
             (new / name, folder / name) for name in (*digests, MANIFEST)

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from sheetgen.errors import Place, refusal
+from sheetgen.files.checksum import csv_with_checksum
 from sheetgen.files.table import as_text_cell
 from sheetgen.files.text import replacing, write_text
 from sheetgen.forms.book import Book, Sheet
@@ -60,7 +61,7 @@ def save_tables(path: Path, verdict: Sequence[str], tables: Mapping[str, Rows], 
     """A workbook has the verdict and every table. A CSV has the verdict as comments, then the first table."""
     if path.suffix.lower() == ".csv":
         as_csv = _csv_with_commas if decimal_comma else _csv_with_points
-        write_text(path, as_csv(verdict, next(iter(tables.values()))))
+        write_text(path, csv_with_checksum(as_csv(verdict, next(iter(tables.values())))))
         return
     from openpyxl import Workbook
     from openpyxl.utils import get_column_letter
