@@ -82,6 +82,7 @@ def _compare(network: Network, epoch: Epoch, exclude: Iterable[str]) -> Comparis
     problems.raise_if_any()
     common = replace(network, observations=tuple(shared))
     warnings += heights.on_reduced_differences(common, current)
+    warnings += heights.on_sheets_without_heights(network, current)
     warnings += _on_tiny_differences(common, current)
     _remove_circle_settings(common, differences, current)
     warnings += _require_small(common, differences, current)

@@ -78,6 +78,18 @@ def effect_of_heights(
     return after - before
 
 
+def on_sheets_without_heights(network: Network, current: dict[int, Observation]) -> list[str]:
+    sloping = [each for each in network.observations if each.kind in SLOPING]
+    if any(each.instrument_height_m or each.target_height_m for each in sloping):
+        return []
+    if not any(current[each.number].raised_m for each in sloping if each.number in current):
+        return []
+    return [
+        "The baseline has no instrument or target height above zero, so its sheets have no blank for this "
+        "epoch's. Only 'solve' allows for them: on the sheets and in their key they pass for a movement."
+    ]
+
+
 def on_reduced_differences(network: Network, current: dict[int, Observation]) -> list[str]:
     """A difference may have been reduced already by whoever worked it out, so the user must know."""
     sights = dict.fromkeys(

@@ -96,6 +96,7 @@ class TestColumns:
         solution = solve_rows(site(tmp_path, survey()), rows)
         assert_shifts(solution, MOVED_T, 0.005, "xyh")
         assert "not used" not in " ".join(solution.warnings)
+        assert "its sheets have no blank" in " ".join(solution.warnings)
 
     def test_a_second_column_of_heights_gives_way_and_is_named(self, tmp_path):
         rows = with_prism(with_prism(survey(prism_at_u_m=0.02), "prism_height", 0.5), "ht", 0.02)
