@@ -33,7 +33,8 @@ def test_every_example_goes_from_init_to_a_checked_key(cli, tmp_path, name):
         in cli("solve", tmp_path / "n", tmp_path / "n" / "epoch-1.csv", "--key", tmp_path / "key.csv").out
     )
     result = sheetgen.check(cases.example_pack(name)[0], tmp_path / "key.csv")
-    assert (result.wrong, result.unchecked, result.notes) == ([], 0, [])
+    assert (result.wrong, result.unchecked) == ([], 0)
+    assert ["is marked as a KEY" in note for note in result.notes] == [True]
 
 
 def test_solve_json_from_a_pack(cli, janusz_pack):

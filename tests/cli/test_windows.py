@@ -50,7 +50,11 @@ def test_wildcards_are_expanded_on_windows(tmp_path):
     )
     command = [sys.executable, "-c", script, "history", JANUSZ, tmp_path / "epoch-*.csv", "--json"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert [epoch["epoch"] for epoch in json.loads(done.stdout)["epochs"]] == ["epoch-a", "epoch-b", "epoch-c"]
+    assert [epoch["epoch"] for epoch in json.loads(done.stdout)["epochs"]] == [
+        "epoch-a",
+        "epoch-b",
+        "epoch-c",
+    ]
 
 
 def test_brackets_and_patterns_that_match_nothing_stay_as_typed(tmp_path, monkeypatch):
