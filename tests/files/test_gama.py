@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import sheetgen
-from sheetgen.files.gama import gama_network
 from sheetgen.network.model import AXES
 from tests.support import cases
 from tests.support.cases import JANUSZ, NETWORKS, OUTSIDE, assert_shifts, needs_outside, refusal_of
@@ -146,15 +145,17 @@ def test_a_third_point_that_no_angle_reaches_confirms_no_sense(tmp_path):
     )
 
 
-def test_an_undeclared_point_is_named():
+def test_a_refusal_names_the_undeclared_point_behind_it(tmp_path, cli):
     body = """<point id="A" x="0" y="0" fix="xy"/><point id="B" x="10" y="120" fix="xy"/>
     <point id="T" adj="xy"/>
     <obs from="A"><direction to="B" val="94.70706"/><direction to="U" val="47.80563"/>
     <distance to="U" val="102.5914"/></obs>
     <obs from="U"><direction to="A" val="247.80563"/><direction to="T" val="270.48328"/></obs>
     <obs from="B"><direction to="A" val="294.70706"/><direction to="T" val="335.56154"/></obs>"""
-    (warning,) = gama_network(document(body, section=STDEVS).encode(), "net.gkf").warnings
-    assert "no <point> gives U a fix or adj" in warning
+    (tmp_path / "net.gkf").write_text(document(body, section=STDEVS))
+    outcome = cli("analyse", tmp_path / "net.gkf")
+    assert outcome.status == 2
+    assert "no <point> gives U a fix or adj" in outcome.err
 
 
 @pytest.mark.parametrize(
