@@ -13,7 +13,7 @@ from sheetgen.adjustment.findings import about
 from sheetgen.adjustment.reliability import point_checks
 from sheetgen.adjustment.statistics import SIGNIFICANCE, Yardstick, detectable_sigmas
 from sheetgen.adjustment.verdicts import confidence_ellipse, require_reference
-from sheetgen.errors import InputError
+from sheetgen.errors import InputError, remarks_on_refusal
 from sheetgen.forms import work
 from sheetgen.forms.build import SCHEMES, Options, build_forms
 from sheetgen.network import trigonometric
@@ -145,7 +145,8 @@ def analyse(
     It needs no readings.
     """
     options = [Options(calculators, scheme, significance=significance) for scheme in SCHEMES]
-    on_paper = adjust_whole(network)
+    with remarks_on_refusal(network):
+        on_paper = adjust_whole(network)
     adjustment = adjust_whole(network, simultaneous=True) if simultaneous else on_paper
     chosen = select_points(network, datum, "--datum")
     if chosen:

@@ -16,7 +16,7 @@ from sheetgen.adjustment.refusals import TOO_UNCERTAIN_REMEDY, too_uncertain_phr
 from sheetgen.adjustment.solution import Solution
 from sheetgen.adjustment.statistics import SIGNIFICANCE, require_significance
 from sheetgen.adjustment.verdicts import decide, require_reference
-from sheetgen.errors import InputError, describe, listing
+from sheetgen.errors import InputError, describe, listing, remarks_on_refusal
 from sheetgen.network.differences import Comparison, compare
 from sheetgen.network.model import Epoch, Network
 from sheetgen.network.selection import select_points
@@ -37,7 +37,8 @@ def solve(
     from the sights of points that this epoch cannot determine.
     """
     require_significance(significance)
-    solution = _solve(network, epoch, datum, simultaneous, exclude, significance)
+    with remarks_on_refusal(network, epoch):
+        solution = _solve(network, epoch, datum, simultaneous, exclude, significance)
     if not solution.excluded:
         return solution
     try:

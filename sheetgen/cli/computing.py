@@ -229,11 +229,15 @@ def history(
             replace(epoch, name=path.as_posix()) for epoch, path in zip(epochs, epoch_paths, strict=True)
         ]
     alarm_mm, point_alarms_mm = _alarm_limits(alarm)
+    remarks: list[str] = []
+    known = read_conditions(conditions, [epoch.name for epoch in epochs], remarks) if conditions else None
+    for remark in remarks:
+        click.echo(f"Note: {remark}", err=True)
     result = sheetgen.history(
         network,
         epochs,
         datum=options.items(datum, network.points),
-        conditions=read_conditions(conditions, [epoch.name for epoch in epochs]) if conditions else None,
+        conditions=known,
         alarm_mm=alarm_mm,
         point_alarms_mm=point_alarms_mm,
         simultaneous=simultaneous,

@@ -85,6 +85,8 @@ def write_network(folder: Path, network: Network) -> None:
         "profile": network.profile or None,
         "largest_shift": network.largest_shift_mm,
         "level_division": network.level_division,
+        "bubble_grows": network.bubble_grows if network.bubble_grows != Network.bubble_grows else None,
+        "circle_grows": network.circle_grows if network.circle_grows != Network.circle_grows else None,
     }
     lines = [f"# North stands for the zero of the circle at {network.north_at}."] * bool(network.north_at)
     for heading, section in (("", settings), ("\n[sigma]", network.sigma), ("\n[gsi]", network.gsi)):
