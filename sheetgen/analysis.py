@@ -2,14 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
 
 import numpy as np
 
 from sheetgen.adjustment import blunders, design_rules, pairs
 from sheetgen.adjustment.chain import Adjustment, adjust_whole
-from sheetgen.adjustment.findings import about
+from sheetgen.adjustment.design_results import (
+    Analysis,
+    ObservationReliability,
+    PointAccuracy,
+    ReferenceAccuracy,
+    SideBudget,
+    TrigonometricDesign,
+)
+from sheetgen.adjustment.records import about
 from sheetgen.adjustment.reliability import point_checks
 from sheetgen.adjustment.statistics import SIGNIFICANCE, Yardstick, detectable_sigmas
 from sheetgen.adjustment.verdicts import confidence_ellipse, require_reference
@@ -26,110 +32,106 @@ from sheetgen.network.weights import difference_sigma
 BEST_PAIRS_LISTED = 10
 
 
-@dataclass(frozen=True)
-class Analysis:
-    """docs/json.md describes each field."""
+def _detectable_mm(
+    adjustment: Adjustment, point: str, datum: Sequence[str], significance: float
+) -> float | None:
+    """The smallest shift that is found in the point's weakest direction.
 
-    name: str
-    orders: int
-    redundancy: int
-    m0_expected: float
-    m0_unit: str
-    significance: float
-    datum: list[str]
-    points: dict[str, dict[str, Any]]
-    observations: list[dict[str, Any]]
-    pairs: list[dict[str, Any]]
-    breaches: list[dict[str, Any]]
-    steep_sights: list[dict[str, Any]]
-    trigonometric: dict[str, Any]
-    calculators: int
-    multiplications: dict[str, int]
-    pages: dict[str, int]
-    hours: dict[str, float]
-    assumption: str
-    notes: list[str]
-    warnings: list[str]
-
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self)
-
-
-def _points(adjustment: Adjustment, datum: Sequence[str], significance: float) -> dict[str, dict[str, Any]]:
-    equations, sigma = adjustment.equations, adjustment.unit_sigma
-    cofactors, roots = (
-        adjustment.datum.cofactors_onto(datum, adjustment.cofactors),
-        adjustment.datum.root_cofactors(datum, adjustment.cofactors),
+    A datum point's shift is judged against the other datum points, or the fit would hide part of it.
+    """
+    others = [each for each in datum if each != point]
+    if not adjustment.datum.is_fixed_by(others):
+        return None
+    columns = adjustment.equations.columns_of(point)
+    reference, fit = adjustment.datum.fit(others)
+    onto_others = np.hstack([np.eye(len(columns)), -adjustment.datum.motions[columns] @ fit])
+    block = (
+        onto_others @ adjustment.cofactors[np.ix_(columns + reference, columns + reference)] @ onto_others.T
     )
+    weakest = math.sqrt(max(float(np.linalg.eigvalsh(block)[-1]), 0.0))
+    return detectable_sigmas(len(columns), significance) * adjustment.unit_sigma * weakest
+
+
+def _points(adjustment: Adjustment, datum: Sequence[str], significance: float) -> dict[str, PointAccuracy]:
+    network = adjustment.network
+    sigma = adjustment.unit_sigma
+    cofactors = adjustment.datum.cofactors_onto(datum, adjustment.cofactors)
+    roots = adjustment.datum.root_cofactors(datum, adjustment.cofactors)
     checks = point_checks(adjustment, datum)
     points = {}
     for name in adjustment.free_points:
-        columns, axes = equations.columns_of(name), equations.axes[name]
-        block, others = cofactors[np.ix_(columns, columns)], [point for point in datum if point != name]
-        record: dict[str, Any] = {"role": adjustment.network.points[name].role}
-        record |= {
-            f"m{axis}": sigma * float(roots[column]) for axis, column in zip(axes, columns, strict=True)
-        }
-        if "x" in axes:
-            record["ellipse"] = asdict(
-                confidence_ellipse(adjustment.network, block[:2, :2], Yardstick(sigma))
-            )
-        record["detectable_mm"] = None
-        if adjustment.datum.is_fixed_by(others):
-            # A datum point's shift is judged against the other datum points, or the fit
-            # would hide part of it.
-            reference, fit = adjustment.datum.fit(others)
-            mix = np.hstack([np.eye(len(columns)), -adjustment.datum.motions[columns] @ fit])
-            block = mix @ adjustment.cofactors[np.ix_(columns + reference, columns + reference)] @ mix.T
-            weakest = math.sqrt(max(float(np.linalg.eigvalsh(block)[-1]), 0.0))
-            record["detectable_mm"] = detectable_sigmas(len(columns), significance) * sigma * weakest
-        record["unchecked"] = [f"d{axis}" for axis in checks[name].unchecked]
-        record["weakly_checked"] = [f"d{axis}" for axis in checks[name].weakly_checked]
-        points[name] = record
+        columns = adjustment.equations.columns_of(name)
+        axes = adjustment.equations.axes[name]
+        block = cofactors[np.ix_(columns, columns)]
+        errors_mm = {axis: sigma * float(roots[column]) for axis, column in zip(axes, columns, strict=True)}
+        points[name] = PointAccuracy(
+            role=network.points[name].role,
+            mx=errors_mm.get("x"),
+            my=errors_mm.get("y"),
+            mp=errors_mm.get("p"),
+            mh=errors_mm.get("h"),
+            ellipse=confidence_ellipse(network, block[:2, :2], Yardstick(sigma)) if "x" in axes else None,
+            detectable_mm=_detectable_mm(adjustment, name, datum, significance),
+            unchecked=[f"d{axis}" for axis in checks[name].unchecked],
+            weakly_checked=[f"d{axis}" for axis in checks[name].weakly_checked],
+        )
     return points
 
 
-def _observations(adjustment: Adjustment, significance: float) -> list[dict[str, Any]]:
-    network, sizes = adjustment.network, blunders.detectable_blunders(adjustment, significance)
-    limits, records = blunders.residual_limits(adjustment, significance), []
+def _observations(adjustment: Adjustment, significance: float) -> list[ObservationReliability]:
+    network = adjustment.network
+    sizes = blunders.detectable_blunders(adjustment, significance)
+    limits = blunders.residual_limits(adjustment, significance)
+    records = []
     for row, each in enumerate(network.observations):
-        units, sigma = network.units(each.kind), difference_sigma(each)
-        record = about(each) | {
-            "unit": units.small,
-            "sigma": sigma,
-            "redundancy": float(adjustment.redundancy_numbers[row]),
-            "residual_limit": float(limits[row]),
-            "detectable_blunder": float(sizes[row]) if math.isfinite(sizes[row]) else None,
-        }
+        units = network.units(each.kind)
+        sigma = difference_sigma(each)
+        transverse_mm = allowed_length_error_m = None
         if each.kind in ("direction", "angle", "offset-angle", "vertical-offset-angle"):
-            length_m, error_rad = sight_length_m(network, each), sigma / units.small_per_radian
-            record["transverse_mm"] = design_rules.transverse_error_mm(length_m, error_rad)
+            length_m = sight_length_m(network, each)
+            error_rad = sigma / units.small_per_radian
             change_rad = network.largest_shift_mm / 1000 / length_m
-            record["allowed_length_error_m"] = design_rules.allowed_length_error_m(
-                length_m, error_rad, change_rad
+            transverse_mm = design_rules.transverse_error_mm(length_m, error_rad)
+            allowed_length_error_m = design_rules.allowed_length_error_m(length_m, error_rad, change_rad)
+        records.append(
+            ObservationReliability(
+                **about(each),
+                unit=units.small,
+                sigma=sigma,
+                redundancy=float(adjustment.redundancy_numbers[row]),
+                residual_limit=float(limits[row]),
+                detectable_blunder=float(sizes[row]) if math.isfinite(sizes[row]) else None,
+                transverse_mm=transverse_mm,
+                allowed_length_error_m=allowed_length_error_m,
             )
-        records.append(record)
+        )
     return records
 
 
-def _trigonometric(network: Network) -> dict[str, Any]:
+def _trigonometric(network: Network) -> TrigonometricDesign:
     sides = [each for each in network.observations if each.kind in TRIGONOMETRIC and each.raw]
     if not sides or not {"zenith", "slope"} <= network.sigma.keys():
-        return {}
+        return TrigonometricDesign(sides=[], climb_m=0.0, best_side_m=None)
     budgets = [trigonometric.error_budget(network, each) for each in sides]
     climb_m = sum(abs(each.value or 0.0) for each in sides)
     refraction = network.sigma.get("refraction", trigonometric.DEFAULT_REFRACTION_DIFFERENCE)
     zenith_error_rad = network.sigma["zenith"] / network.angle_units.small_per_radian
-    return {
-        "sides": [
-            about(each) | budget._asdict() | {"total_mm": budget.total_mm}
+    return TrigonometricDesign(
+        sides=[
+            SideBudget(
+                **about(each),
+                zenith_mm=budget.zenith_mm,
+                distance_mm=budget.distance_mm,
+                refraction_mm=budget.refraction_mm,
+                total_mm=budget.total_mm,
+            )
             for each, budget in zip(sides, budgets, strict=True)
         ],
-        "climb_m": climb_m,
-        "best_side_m": trigonometric.best_side_m(
+        climb_m=climb_m,
+        best_side_m=trigonometric.best_side_m(
             climb_m, len(sides), zenith_error_rad, network.sigma["slope"], refraction
         ),
-    }
+    )
 
 
 def analyse(
@@ -174,10 +176,10 @@ def analyse(
         points=_points(adjustment, reference, significance),
         observations=_observations(adjustment, significance),
         pairs=[
-            {"points": list(each.points), "mean_sqrt_q": each.mean_root_q}
+            ReferenceAccuracy(points=list(each.points), mean_sqrt_q=each.mean_root_q)
             for each in ranked[:BEST_PAIRS_LISTED]
         ],
-        breaches=[each._asdict() for each in design_rules.breaches(network)],
+        breaches=design_rules.breaches(network),
         steep_sights=design_rules.steep_sights(network),
         trigonometric=_trigonometric(network),
         calculators=calculators,

@@ -11,52 +11,57 @@ import numpy as np
 from sheetgen.adjustment.blunders import MOST_SUSPECTS, Suspect, explanation, unit_effects
 from sheetgen.adjustment.chain import Adjustment, adjust
 from sheetgen.adjustment.global_test import GlobalTest
-from sheetgen.adjustment.marks import MovedMark
-from sheetgen.adjustment.solution import MOVED, UNDECIDED, Solution
-from sheetgen.errors import InputError, listing
-from sheetgen.network.model import Network
+from sheetgen.adjustment.records import named
+from sheetgen.adjustment.solution import MOVED, UNDECIDED, MovedMark, Solution
+from sheetgen.errors import InputError
+from sheetgen.network.model import Network, Observation
 from sheetgen.network.selection import select_observations, without
+from sheetgen.notices import Notice
 
 MOST_ALIKE_NAMED = 20
 
 
-def _reason_to_keep(test: GlobalTest, suspect: Suspect, mark: MovedMark | None) -> str | None:
-    """Why a suspect that has no look-alike may still be a good sight."""
+def _remedy(test: GlobalTest, suspect: Suspect, mark: MovedMark | None) -> Notice:
+    """For a suspect that has no look-alike. It may still be a good sight."""
     adjustment = test.screened
     if mark:
-        return "the held mark may be the cause"
+        return Notice("phrase.keep_for_mark")
     if test.noisy or len(test.suspects) >= MOST_SUSPECTS:
-        return "too much is amiss in this epoch to single out one sight"
+        return Notice("phrase.keep_for_noise")
     for other in test.suspects:
         spread = other.error * unit_effects(adjustment, [other.row])[suspect.row, 0]
         if other.alike and abs(spread) > adjustment.residual_sigmas[suspect.row]:
-            return "another blunder, which cannot be placed, disturbs its test"
-    return None
+            return Notice("phrase.keep_for_other_blunder")
+    return Notice("phrase.exclude_sight", number=adjustment.network.observations[suspect.row].number)
 
 
-def on_suspects(test: GlobalTest, residuals: np.ndarray, mark: MovedMark | None) -> list[str]:
-    adjustment, network = test.screened, test.screened.network
+def _size(network: Network, sight: Observation, error: float) -> Notice:
+    return Notice("phrase.size", size=float(error), unit=network.units(sight.kind).small)
+
+
+def _on_unplaced_blunder(test: GlobalTest, residuals: np.ndarray, suspect: Suspect) -> Notice:
+    network = test.screened.network
+    sights = []
+    sizes = []
+    for row in [suspect.row, *suspect.alike][:MOST_ALIKE_NAMED]:
+        sight = network.observations[row]
+        swapped = explanation(test.screened, residuals, test.suspects, {suspect.row: row})
+        sights.append(named(sight))
+        sizes.append(_size(network, sight, swapped.errors[test.suspects.index(suspect)]))
+    return Notice("warning.unplaced_blunder", sights=sights, sizes=sizes)
+
+
+def on_suspects(test: GlobalTest, residuals: np.ndarray, mark: MovedMark | None) -> list[Notice]:
+    network = test.screened.network
     warnings = []
     for suspect in test.suspects:
-        sight = network.observations[suspect.row]
         if suspect.alike:
-            sights, sizes = [], []
-            for row in [suspect.row, *suspect.alike][:MOST_ALIKE_NAMED]:
-                swapped = explanation(adjustment, residuals, test.suspects, {suspect.row: row})
-                sights.append(network.observations[row])
-                error = swapped.errors[test.suspects.index(suspect)]
-                sizes.append(f"{error:+.1f} {network.units(sights[-1].kind).small}")
-            warnings.append(
-                f"Repeat {listing(map(str, sights))}: one of them holds a blunder, and the test cannot tell "
-                f"which (in that order, about {' or '.join(sizes)}). It is still in the result. "
-                "Do not leave one out on a guess: without a good sight, the bad one passes for a movement."
-            )
+            warnings.append(_on_unplaced_blunder(test, residuals, suspect))
             continue
-        reason = _reason_to_keep(test, suspect, mark)
-        remedy = f"keep it there, as {reason}" if reason else f"--exclude '#{sight.number}' leaves it out"
+        sight = network.observations[suspect.row]
+        size = _size(network, sight, suspect.error)
         warnings.append(
-            f"Repeat {sight}: a blunder of about {suspect.error:+.1f} {network.units(sight.kind).small} "
-            f"is likely. It is still in the result; {remedy}."
+            Notice("warning.blunder", sight=named(sight), size=size, remedy=_remedy(test, suspect, mark))
         )
     return warnings
 
@@ -74,50 +79,47 @@ def _loses_nothing(adjustment: Adjustment, changed: Network) -> bool:
     )
 
 
-def on_moved_mark(adjustment: Adjustment, found: MovedMark) -> str:
-    network, mark = adjustment.network, found.mark
-    lead = f"Held mark {mark} has moved by {found.shift_mm:.1f} mm or more, or was misread."
+def on_moved_mark(adjustment: Adjustment, found: MovedMark) -> Notice:
+    network = adjustment.network
+    mark = found.mark
+    moved = Notice("phrase.mark_moved", mark=mark, shift_mm=found.shift_mm)
     if found.alike:
-        return (
-            f"{lead} The test cannot tell it from {listing(found.alike)}. It distorts every displacement "
-            "below: repeat the sights to these marks, and inspect them. Do not leave one out on a guess."
-        )
-    remedies = []
+        return Notice("warning.unplaced_moved_mark", moved=moved, alike=found.alike)
+    remedy = None
     if _loses_nothing(adjustment, without(network, select_observations(network, [mark]))):
-        remedies.append(f"solve again with --exclude {mark}")
+        remedy = Notice("phrase.exclude_mark", mark=mark)
     freed = network.points | {mark: replace(network.points[mark], role="fixed")}
     if _loses_nothing(adjustment, replace(network, points=freed)):
-        remedies.append("give it the role 'fixed'")
-    remedy = ", or ".join(remedies) or "repeat its sights, and inspect it"
-    return f"{lead} It distorts every displacement below: {remedy}."
+        free = Notice("phrase.free_mark")
+        remedy = Notice("phrase.either", first=remedy, second=free) if remedy else free
+    return Notice("warning.moved_mark", moved=moved, remedy=remedy or Notice("phrase.inspect_mark"))
+
+
+def _hidden_faults(solution: Solution, whole: Solution) -> list[Notice]:
+    sighted = {end for each in solution.residuals for end in (each.station, each.target, each.backsight)}
+    for mark in whole.moved_marks:
+        marks = [mark.mark, *mark.alike]
+        kept_marks = [name for name in marks if name in sighted]
+        if not kept_marks:
+            return []  # the mark is gone, and with it the cause of the whole epoch's suspects
+        if not solution.moved_marks and len(kept_marks) < len(marks):
+            return [Notice("warning.hidden_moved_mark", marks=marks, kept=kept_marks)]
+    excluded = set(solution.excluded)
+    limits = {each.observation: each.limit for each in solution.residuals}
+    still_named = {name for each in solution.suspects for name in (each.observation, *each.alike)}
+    warnings = []
+    for suspect in whole.suspects:
+        sights = [suspect.observation, *suspect.alike]
+        kept = [name for name in sights if name in limits]
+        lost_sight_of = excluded.intersection(sights) or not all(limits[name] for name in kept)
+        if kept and lost_sight_of and still_named.isdisjoint(kept):
+            warnings.append(Notice("warning.hidden_blunder", sights=sights, kept=kept))
+    return warnings
 
 
 def with_hidden_faults(solution: Solution, whole: Solution) -> Solution:
     """The solution, told of faults that `whole` shows and that the exclusions only put out of sight."""
-    excluded, warnings = set(solution.excluded), []
-    limits = {each["observation"]: each["limit"] for each in solution.residuals}
-    still_named = {name for each in solution.suspects for name in (each["observation"], *each["alike"])}
-    for mark in whole.moved_marks:
-        marks = [mark["mark"], *mark["alike"]]
-        sighted = {each.get(end) for each in solution.residuals for end in ("station", "target", "backsight")}
-        kept = [name for name in marks if name in sighted]
-        if not kept:
-            return solution  # the mark is gone, and with it the cause of the whole epoch's suspects
-        if not solution.moved_marks and len(kept) < len(marks):
-            warnings.append(
-                f"With nothing excluded, one of the held marks {listing(marks)} has moved, and the test "
-                f"cannot tell which. If it is {' or '.join(kept)}, every displacement below is distorted."
-            )
-    for suspect in [] if warnings else whole.suspects:
-        sights = [suspect["observation"], *suspect["alike"]]
-        kept = [name for name in sights if name in limits]
-        lost_sight_of = excluded.intersection(sights) or not all(limits[name] for name in kept)
-        if kept and lost_sight_of and still_named.isdisjoint(kept):
-            warnings.append(
-                f"With nothing excluded, the test finds a blunder in {' or '.join(sights)}. "
-                f"The exclusion hides it: if it is in {' or '.join(kept)}, it is still in the result and "
-                "passes for a movement. Repeat those sights, unless you know that the excluded one was wrong."
-            )
+    warnings = _hidden_faults(solution, whole)
     if not warnings:
         return solution
     points = dict(solution.points)

@@ -8,8 +8,11 @@ import math
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from sheetgen.adjustment.datum import Datum, find_datum
 from sheetgen.adjustment.determinacy import undetermined_unknowns, unseen_motions
@@ -98,58 +101,63 @@ class Adjustment:
         return math.sqrt(self.weights[rows] @ residuals[rows] ** 2 / redundancy) if redundancy else None
 
 
-def _connected(equations: Equations, rows: list[int], solved: set[int]) -> list[tuple[list[int], list[int]]]:
-    """The rows in groups that share no unknown beyond those already solved."""
-    leader: dict[int, int] = {}
+class _Part(NamedTuple):
+    rows: list[int]
+    columns: list[int]
 
-    def find(column: int) -> int:
-        while leader.setdefault(column, column) != column:
-            leader[column] = leader[leader[column]]
-            column = leader[column]
-        return column
 
+def _connected(equations: Equations, rows: list[int], solved: set[int]) -> list[_Part]:
+    """The rows in parts that share no unknown beyond those already solved, in the order of the unknowns."""
+    if not rows:
+        return []
     touched = {row: [column for column in _columns(equations, row) if column not in solved] for row in rows}
-    for columns in touched.values():
-        for column in columns:
-            leader[find(column)] = find(columns[0])
-    groups: dict[int, tuple[list[int], set[int]]] = {}
+    starts, ends = np.array(
+        [(columns[0], column) for columns in touched.values() for column in columns], dtype=np.int32
+    ).T
+    size = len(equations.column)
+    links = coo_array((np.ones(len(starts)), (starts, ends)), shape=(size, size))
+    _, part_of_column = connected_components(links, directed=False)
+    rows_by_part: dict[int, list[int]] = {}
     for row, columns in touched.items():
-        members, unknowns = groups.setdefault(find(columns[0]), ([], set()))
-        members.append(row)
-        unknowns.update(columns)
-    return sorted(
-        ((members, sorted(unknowns)) for members, unknowns in groups.values()), key=lambda group: group[1][-1]
-    )
+        rows_by_part.setdefault(part_of_column[columns[0]], []).append(row)
+    parts = [
+        _Part(members, np.flatnonzero(part_of_column == part).tolist())
+        for part, members in rows_by_part.items()
+    ]
+    return sorted(parts, key=lambda part: part.columns[-1])
 
 
 def _columns(equations: Equations, row: int) -> list[int]:
     """By the observation's points, not by which coefficients happen to be zero."""
     shifts = [
-        Unknown(point, axis) for leg in equations.legs[row] for point in leg[:2] for axis in leg.gradient
+        Unknown(point, axis)
+        for leg in equations.legs[row]
+        for point in (leg.start, leg.end)
+        for axis in leg.gradient
     ]
     return [
         equations.column[each] for each in (*equations.setup_terms[row], *shifts) if each in equations.column
     ]
 
 
-def _split_orders(
-    datum: Datum, rows: list[int], solved: set[int], simultaneous: bool
-) -> tuple[list[int], list[int]]:
+def _split_orders(datum: Datum, rows: list[int], solved: set[int], simultaneous: bool) -> _Part:
     """The first order's rows and columns: everything, unless it can stand and be judged
     without the targets.
     """
     equations, network = datum.equations, datum.equations.network
-    everything = rows, [column for column in range(len(equations.column)) if column not in solved]
+    everything = _Part(rows, [column for column in range(len(equations.column)) if column not in solved])
     targets = set(network.with_role("target"))
     first = [row for row in rows if targets.isdisjoint(network.observations[row].moving_points)]
     pillars = equations.columns_of(*(point for point in equations.axes if point not in targets))
     columns = sorted({*pillars, *(column for row in first for column in _columns(equations, row))} - solved)
     if simultaneous or not columns or len(first) in (0, len(rows)):
         return everything
-    unjudged = len(first) - len(columns) + datum.defect <= 0 < len(rows) - len(everything[1]) + datum.defect
+    first_redundancy = len(first) - len(columns) + datum.defect
+    whole_redundancy = len(rows) - len(everything.columns) + datum.defect
+    unjudged = first_redundancy <= 0 < whole_redundancy
     if unjudged or unseen_motions(equations.design[np.ix_(first, columns)], datum.motions[columns]).shape[1]:
         return everything
-    return first, columns
+    return _Part(first, columns)
 
 
 def _unit_of_weight(network: Network, rows: list[int]) -> tuple[float, str]:
@@ -183,6 +191,10 @@ def _solve_group(
     if not np.abs(block @ (made @ cracovian) - made).max() <= LOST_TO_ROUNDING * np.abs(block).max():
         raise np.linalg.LinAlgError
     return Group(rows, columns, cofactors, cracovian, len(rows) - len(columns) + defect)
+
+
+def _solve_without_defect(design: np.ndarray, weights: np.ndarray, part: _Part) -> Group:
+    return _solve_group(design, weights, part.rows, part.columns, np.zeros((len(part.columns), 0)))
 
 
 def _require_datum(datum: Datum, fixed: list[str]) -> None:
@@ -226,10 +238,8 @@ def adjust(network: Network, simultaneous: bool = False) -> Adjustment:
     second_parts = _connected(equations, sorted(set(others) - set(rows)), solved | set(columns))
     try:
         first = _solve_group(design, weights, rows, columns, conditions[columns])
-        tilts, second = (
-            [_solve_group(design, weights, *part, np.zeros((len(part[1]), 0))) for part in parts]
-            for parts in (tilt_parts, second_parts)
-        )
+        tilts = [_solve_without_defect(design, weights, part) for part in tilt_parts]
+        second = [_solve_without_defect(design, weights, part) for part in second_parts]
     except np.linalg.LinAlgError:
         raise weights_too_far_apart(network) from None
     transfer = np.zeros(design.shape[::-1])

@@ -6,10 +6,10 @@ import cmath
 import math
 from collections.abc import Iterator
 from itertools import combinations
-from typing import Any, NamedTuple
 
 import numpy as np
 
+from sheetgen.adjustment.design_results import Breach, SteepSight
 from sheetgen.errors import listing
 from sheetgen.network.geometry import rise_m, sight_m
 from sheetgen.network.kinds import LEVELLED, TILT, TRIGONOMETRIC
@@ -26,12 +26,6 @@ DANGER_CIRCLE_SHARE = 0.1
 # Of Janusz's theodolite, levelled with care.
 LEVELLING_ERROR_ARCSEC = 8.0
 ARCSEC_PER_RADIAN = 180 * 3600 / math.pi
-
-
-class Breach(NamedTuple):
-    rule: str
-    points: list[str]
-    message: str
 
 
 def levelling_error_arcsec(
@@ -56,7 +50,7 @@ def allowed_length_error_m(sight_length_m: float, angle_error_rad: float, change
     return 0.3 * angle_error_rad * sight_length_m / change_rad
 
 
-def steep_sights(network: Network) -> list[dict[str, Any]]:
+def steep_sights(network: Network) -> list[SteepSight]:
     """Directions to which the levelling error of two epochs adds more than their own error."""
     reduced = {each.setup for each in network.observations if each.kind in TILT}
     tilt = math.sqrt(2) * LEVELLING_ERROR_ARCSEC / ARCSEC_PER_RADIAN * network.angle_units.small_per_radian
@@ -71,12 +65,12 @@ def steep_sights(network: Network) -> list[dict[str, Any]]:
             if tilt * abs(slope) > difference_sigma(each):
                 elevation_deg = math.degrees(math.atan(slope))
                 steep.append(
-                    {
-                        "observation": str(each),
-                        "elevation_deg": elevation_deg,
-                        "tilt_error": tilt * abs(slope),
-                        "reduced": each.setup in reduced,
-                    }
+                    SteepSight(
+                        observation=str(each),
+                        elevation_deg=elevation_deg,
+                        tilt_error=tilt * abs(slope),
+                        reduced=each.setup in reduced,
+                    )
                 )
     return steep
 
@@ -180,7 +174,7 @@ def breaches(network: Network) -> list[Breach]:
     ):
         found.setdefault(rule, {})[point] = None
     return [
-        Breach(rule, list(found[rule]), f"{text}: {listing(found[rule], 12)}.")
+        Breach(rule=rule, points=list(found[rule]), message=f"{text}: {listing(found[rule], 12)}.")
         for rule, text in _MESSAGES.items()
         if rule in found
     ]

@@ -8,7 +8,8 @@ import numpy as np
 
 from sheetgen.adjustment.blunders import Suspect, single_risk, snoop
 from sheetgen.adjustment.chain import Adjustment
-from sheetgen.adjustment.statistics import Yardstick, m0_limits, normal_limit, square_limit
+from sheetgen.adjustment.statistics import Yardstick, m0_decimals, m0_limits, normal_limit, square_limit
+from sheetgen.notices import Notice
 
 FEW_REDUNDANT = 10
 # A small m0 that is only luck would make false movements, so it must be this unlikely before it is believed.
@@ -23,7 +24,7 @@ class GlobalTest(NamedTuple):
     yardstick: Yardstick
     screened: Adjustment  # with the standard deviation that blunders were sought by
     suspects: list[Suspect]
-    warnings: list[str]
+    warnings: list[Notice]
 
     @property
     def noisy(self) -> bool:
@@ -69,42 +70,29 @@ def global_test(adjustment: Adjustment, residuals: np.ndarray, significance: flo
     suspects, cleared = snoop(adjustment, residuals, significance)
     m0, m0_cleared = adjustment.m0(residuals), adjustment.m0(cleared)
     if m0 is None or m0_cleared is None:
-        warning = "No observation is redundant: nothing checks them, and the errors come from [sigma]."
-        return GlobalTest(None, None, Yardstick(sigma), adjustment, suspects, [warning])
+        return GlobalTest(
+            None, None, Yardstick(sigma), adjustment, suspects, [Notice("warning.no_redundancy")]
+        )
     low, high = m0_limits(sigma, redundancy, significance)
     stated = GlobalTest(m0, (low, high), Yardstick(sigma), adjustment, suspects, [])
-    places = 2 if sigma > 0.5 else 3
-    lead = (
-        f"m0 = {m0:.{places}f} {adjustment.unit} is outside its limits, {low:.{places}f} to {high:.{places}f}"
+    outside = Notice(
+        "phrase.m0_outside", m0=m0, unit=adjustment.unit, low=low, high=high, places=m0_decimals(sigma)
     )
     in_first = len({each.row for each in suspects} & set(adjustment.first.rows))
     if m0 > high and (m0_cleared > high or in_first > max(1, redundancy // 10)):
-        warning = (
-            f"The global test fails: {lead}. The epoch is noisier than [sigma] says, "
-            "so the verdicts rest on m0, and a small movement may be missed."
-        )
+        warning = Notice("warning.noisy_epoch", outside=outside)
         return stated._replace(yardstick=Yardstick(m0, redundancy), warnings=[warning])
     if m0 > high:
-        return stated._replace(warnings=[f"The global test fails: {lead}."])
+        return stated._replace(warnings=[Notice("warning.m0_high", outside=outside)])
     if m0 < low and (finer := _finer_than_stated(adjustment, residuals, m0, significance)):
-        warning = (
-            f"{lead}. The epoch is far finer than [sigma] says, so the verdicts rest on m0. "
-            "Check the units of differences and lengths. If they are right and it is always so low, "
-            "lower [sigma]."
-        )
-        return GlobalTest(m0, (low, high), Yardstick(m0, redundancy), *finer, [warning])
+        screened, suspects = finer
+        warning = Notice("warning.fine_epoch", outside=outside)
+        return GlobalTest(m0, (low, high), Yardstick(m0, redundancy), screened, suspects, [warning])
     if m0 < low:
-        warning = (
-            f"{lead}, so the mean errors m0·√Q may be far too small. The verdicts rest on [sigma]. "
-            "Check the units of differences and lengths, and that the readings are this epoch's own."
-        )
+        warning = Notice("warning.m0_low", outside=outside)
         if redundancy >= FEW_REDUNDANT and m0 > LEAST_BELIEVABLE_RATIO * sigma:
-            warning += " If it is always so low, lower [sigma] for the kinds whose residuals are small."
+            warning = Notice("warning.m0_low_for_some_kinds", m0_low=warning)
         return stated._replace(warnings=[warning])
     if redundancy < FEW_REDUNDANT and m0 < sigma / 2:
-        warning = (
-            f"m0 rests on a redundancy of only {redundancy} and is under half of what [sigma] expects, "
-            "so the mean errors may be far too small. The verdicts rest on [sigma]."
-        )
-        return stated._replace(warnings=[warning])
+        return stated._replace(warnings=[Notice("warning.m0_rough", count=redundancy)])
     return stated

@@ -4,14 +4,16 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from sheetgen.adjustment.records import JsonObject, Record, json_value
 from sheetgen.adjustment.solution import Solution
 from sheetgen.adjustment.solve import solve
 from sheetgen.adjustment.statistics import SIGNIFICANCE
 from sheetgen.errors import NOWHERE, InputError, listing, refusal
 from sheetgen.network.model import Epoch, Network
 from sheetgen.network.selection import select_points
+from sheetgen.notices import Notice, code_of, located
 
 
 class Conditions(NamedTuple):
@@ -22,6 +24,17 @@ class Conditions(NamedTuple):
     temperature_c: float | None = None
 
 
+class Alarm(Record):
+    """A point whose shift is longer than its limit."""
+
+    epoch: str
+    point: str
+    shift_mm: float
+    limit_mm: float
+    verdict: str
+    unchecked: list[str]
+
+
 @dataclass(frozen=True)
 class History:
     network: Network = field(repr=False)
@@ -29,18 +42,30 @@ class History:
     solutions: list[Solution]
     conditions: list[Conditions]
     limits_mm: dict[str, float]
-    alarms: list[dict[str, Any]]
+    alarms: list[Alarm]
     warnings: list[str]
 
-    def to_json(self) -> dict[str, Any]:
+    @property
+    def warning_codes(self) -> list[str]:
+        return [code_of(warning) for warning in self.warnings]
+
+    def to_json(self) -> JsonObject:
         epochs = [
-            {"date": day and day.isoformat(), "water_level": water_level_m, "temperature": temperature_c}
-            | {key: value for key, value in solution.to_json().items() if key != "residuals"}
-            for solution, (day, water_level_m, temperature_c) in zip(
-                self.solutions, self.conditions, strict=True
-            )
+            {
+                "date": conditions.day.isoformat() if conditions.day else None,
+                "water_level": conditions.water_level_m,
+                "temperature": conditions.temperature_c,
+                **{key: value for key, value in solution.to_json().items() if key != "residuals"},
+            }
+            for solution, conditions in zip(self.solutions, self.conditions, strict=True)
         ]
-        return {"datum": self.datum, "epochs": epochs, "alarms": self.alarms, "warnings": self.warnings}
+        return {
+            "datum": self.datum,
+            "epochs": epochs,
+            "alarms": json_value(self.alarms),
+            "warnings": json_value(self.warnings),
+            "warning_codes": self.warning_codes,
+        }
 
 
 def history(
@@ -102,21 +127,23 @@ def history(
         except InputError:
             raise no_datum from None
     alarms = [
-        {
-            "epoch": solution.epoch,
-            "point": name,
-            "shift_mm": point.size_mm,
-            "limit_mm": limits_mm[name],
-            "verdict": point.verdict,
-            "unchecked": [f"d{axis}" for axis in point.unchecked],
-        }
+        Alarm(
+            epoch=solution.epoch,
+            point=name,
+            shift_mm=point.size_mm,
+            limit_mm=limits_mm[name],
+            verdict=point.verdict,
+            unchecked=[f"d{axis}" for axis in point.unchecked],
+        )
         for solution in solutions
         for name, point in solution.points.items()
         if point.size_mm > limits_mm.get(name, math.inf)
     ]
     shared = solutions[0].datum
-    warnings = [f"{solution.epoch}: {warning}" for solution in solutions for warning in solution.warnings]
+    warnings: list[str] = [
+        located(solution.epoch, warning) for solution in solutions for warning in solution.warnings
+    ]
     if 0 < len(shared) < 3 and not datum:
-        warnings.insert(0, f"The shared datum rests on {listing(shared)} alone.")
-    met = [conditions.get(solution.epoch, Conditions()) for solution in solutions]
-    return History(network, shared, solutions, met, limits_mm, alarms, warnings)
+        warnings.insert(0, Notice("warning.weak_shared_datum", points=shared, count=len(shared)))
+    epoch_conditions = [conditions.get(solution.epoch, Conditions()) for solution in solutions]
+    return History(network, shared, solutions, epoch_conditions, limits_mm, alarms, warnings)

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sheetgen import limits
 from sheetgen.adjustment.chain import Adjustment, adjust_what_remains
 from sheetgen.adjustment.equations import build_equations
+from sheetgen.adjustment.solution import MovedMark, StationStability
 from sheetgen.adjustment.statistics import DISTINCT_SQUARES, m0_limits, square_limit, square_risk
 from sheetgen.errors import NOWHERE, refusal
-from sheetgen.files.ids import clean_id
 from sheetgen.network.differences import compare
 from sheetgen.network.geometry import azimuth_rad
 from sheetgen.network.model import Epoch, Network, Point
@@ -36,43 +37,45 @@ def sights_to_marks(adjustment: Adjustment) -> dict[tuple[str, int], list[int]]:
     return {setup: rows for setup, rows in sets.items() if len(rows) >= FEWEST_MARKS_TESTED}
 
 
-class StationTest(NamedTuple):
-    """`ratio` is Lazzarini's μ0: the scatter of the differences over what measuring alone would give."""
-
-    station: str
-    marks: int
-    mean_error: float  # of the mean difference, m_S
-    ratio: float
-    limit: float
-
-
-def station_tests(adjustment: Adjustment, differences: np.ndarray, significance: float) -> list[StationTest]:
+def station_tests(
+    adjustment: Adjustment, differences: np.ndarray, significance: float
+) -> list[StationStability]:
     tests = []
     for (station, _), rows in sights_to_marks(adjustment).items():
-        weights, freedom = adjustment.weights[rows], len(rows) - 1
+        weights = adjustment.weights[rows]
+        freedom = len(rows) - 1
         scatter = math.sqrt(
             weights @ (differences[rows] - np.average(differences[rows], weights=weights)) ** 2 / freedom
         )
-        limit = m0_limits(1.0, freedom, significance)[1]
+        ratio = scatter / adjustment.unit_sigma
+        _, limit = m0_limits(1.0, freedom, significance)
         tests.append(
-            StationTest(
-                station, len(rows), scatter / math.sqrt(weights.sum()), scatter / adjustment.unit_sigma, limit
+            StationStability(
+                station=station,
+                marks=len(rows),
+                mean_error=scatter / math.sqrt(weights.sum()),
+                ratio=ratio,
+                limit=limit,
+                stable=ratio <= limit,
             )
         )
     return tests
 
 
-class MovedMark(NamedTuple):
+class _FreedMark(NamedTuple):
+    """What setting one held mark free would explain."""
+
     mark: str
-    changes: dict[int, float]  # by row: what its shift did to each sight of it
-    shift_mm: float  # the least shift that would do that
-    ratio_without: float | None  # μ0 once it is set free
-    alike: list[str]
+    square: float  # the fall in [pvv]/σ²
+    freedom: int
+    shift_mm: np.ndarray
+    changes: np.ndarray  # what that shift does to each observation
 
 
 def find_moved_mark(adjustment: Adjustment, residuals: np.ndarray, significance: float) -> MovedMark | None:
     """Set each held mark free in turn, and name the one whose freedom best explains the residuals."""
-    rows, equations = adjustment.first.rows, adjustment.equations
+    rows = adjustment.first.rows
+    equations = adjustment.equations
     scale = np.sqrt(adjustment.weights[rows]) / adjustment.unit_sigma
     standardised = residuals[rows] * scale
     trials = []
@@ -80,30 +83,37 @@ def find_moved_mark(adjustment: Adjustment, residuals: np.ndarray, significance:
         columns = equations.held_columns(mark)
         effects = adjustment.residuals(columns)[rows] * scale[:, None]
         size = np.abs(columns[rows] * scale[:, None]).max(initial=0.0)
-        if freedom := int(np.linalg.matrix_rank(effects, tol=1e-6 * size)) if size else 0:
-            shift = np.linalg.pinv(effects, rcond=1e-6) @ standardised
-            trials.append((float(np.sum((effects @ shift) ** 2)), freedom, mark, shift, columns @ shift))
-    failed = [each for each in trials if each[0] > square_limit(each[1], significance / len(trials))]
+        freedom = int(np.linalg.matrix_rank(effects, tol=1e-6 * size)) if size else 0
+        if freedom:
+            shift_mm = np.linalg.pinv(effects, rcond=1e-6) @ standardised
+            square = float(np.sum((effects @ shift_mm) ** 2))
+            trials.append(_FreedMark(mark, square, freedom, shift_mm, columns @ shift_mm))
+    failed = [each for each in trials if each.square > square_limit(each.freedom, significance / len(trials))]
     if not failed:
         return None
-    square, freedom, mark, shift, changes = min(
-        failed, key=lambda each: (square_risk(each[0], each[1]), 2 * each[1] - each[0])
+    # Risks too small for a float are all zero, and Akaike's criterion then decides.
+    best = min(
+        failed, key=lambda each: (square_risk(each.square, each.freedom), 2 * each.freedom - each.square)
     )
     sigmas = adjustment.residual_sigmas[rows]
-    singles = np.divide(residuals[rows], sigmas, out=np.zeros(len(rows)), where=sigmas > 0) ** 2
-    if singles.max() > square + DISTINCT_SQUARES:
+    single_squares = np.divide(residuals[rows], sigmas, out=np.zeros(len(rows)), where=sigmas > 0) ** 2
+    if single_squares.max() > best.square + DISTINCT_SQUARES:
         return None  # one faulty sight explains far more
-    left = adjustment.first.redundancy - freedom
+    freedom_left = adjustment.first.redundancy - best.freedom
+    square_left = max(float(standardised @ standardised) - best.square, 0.0)
+    observations = adjustment.network.observations
     return MovedMark(
-        mark,
-        {
-            row: float(changes[row])
+        mark=best.mark,
+        changes={
+            str(observations[row]): float(best.changes[row])
             for row in rows
-            if mark in adjustment.network.observations[row].moving_points
+            if best.mark in observations[row].moving_points
         },
-        float(np.linalg.norm(shift)),
-        math.sqrt(max(float(standardised @ standardised) - square, 0.0) / left) if left > 0 else None,
-        [each[2] for each in failed if each[2] != mark and each[0] > square - DISTINCT_SQUARES],
+        shift_mm=float(np.linalg.norm(best.shift_mm)),
+        ratio_without=math.sqrt(square_left / freedom_left) if freedom_left > 0 else None,
+        alike=[
+            each.mark for each in failed if each is not best and each.square > best.square - DISTINCT_SQUARES
+        ],
     )
 
 
@@ -113,7 +123,13 @@ def with_new_mark(network: Network, new: str) -> Network:
         raise refusal(
             NOWHERE, f"The network already has a point '{new}'", "Give the new mark an id of its own"
         )
-    return replace(network, points=network.points | {new: Point(clean_id(new), "held")})
+    if not new.strip() or len(new) > limits.ID_LETTERS or not new.isprintable():
+        raise refusal(
+            NOWHERE,
+            f"The id '{new[:40]}' is empty, too long or has unprintable characters",
+            f"Use at most {limits.ID_LETTERS} printable characters",
+        )
+    return replace(network, points=network.points | {new: Point(new, "held")})
 
 
 def replace_mark(network: Network, epoch: Epoch, lost: str, new: str, distance_m: float) -> Network:

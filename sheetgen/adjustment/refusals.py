@@ -4,6 +4,7 @@ from sheetgen.adjustment.equations import Unknown
 from sheetgen.errors import InputError, listing, refusal
 from sheetgen.network.model import Network
 from sheetgen.network.weights import difference_sigma
+from sheetgen.notices import Notice
 
 # No shift that the linear model allows could be told from an error of this size.
 HOPELESS_ERROR_MM = 1000.0
@@ -48,24 +49,28 @@ class TooUncertain(NoResult):
             network,
             list(errors_mm),
             f"the observations barely determine {_points_phrase(list(self.point_errors_mm))}. "
-            f"The {too_uncertain_phrase(self.point_errors_mm)}",
-            TOO_UNCERTAIN_REMEDY,
+            f"The {_over_error_limit(self.point_errors_mm)}",
+            Notice("phrase.improve_geometry"),
         )
 
 
-TOO_UNCERTAIN_REMEDY = (
-    "Check the standard deviations and the coordinates, and their units. If they are right, the sights cut "
-    "too flatly or a station is near the danger circle: add sights from other stations"
-)
+def _over_error_limit(errors_mm: dict[str, float]) -> Notice:
+    errors = [
+        Notice("phrase.point_error", point=point, error_m=error_mm / 1000)
+        for point, error_mm in errors_mm.items()
+    ]
+    return Notice("phrase.over_error_limit", limit_m=HOPELESS_ERROR_MM / 1000, errors=errors)
 
 
-def too_uncertain_phrase(errors_mm: dict[str, float]) -> str:
-    sizes = listing(f"{point} ({error_mm / 1000:.2f} m)" for point, error_mm in errors_mm.items())
-    return f"mean error is over the limit of {HOPELESS_ERROR_MM / 1000:g} m at {sizes}"
+def too_uncertain_warning(errors_mm: dict[str, float]) -> Notice:
+    return Notice(
+        "warning.too_uncertain", cause=_over_error_limit(errors_mm), remedy=Notice("phrase.improve_geometry")
+    )
 
 
 def weights_too_far_apart(network: Network) -> InputError:
-    finest, coarsest = (pick(network.observations, key=difference_sigma) for pick in (min, max))
+    finest = min(network.observations, key=difference_sigma)
+    coarsest = max(network.observations, key=difference_sigma)
     return refusal(
         finest.place if finest.place.file else network.place,
         f"the standard deviations of {finest} and {coarsest} are too far apart to compute with",

@@ -1,12 +1,16 @@
 """What `solve` answers. The field names are those of its JSON."""
 
 import math
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass, field
 
+from sheetgen.adjustment.records import JsonObject, ObservationRecord, Record, json_fields
 from sheetgen.network.model import Network
+from sheetgen.notices import Notice, code_of
 
-STABLE, MOVED, UNDECIDED, NOT_SIGNIFICANT = "stable", "moved", "undecided", "not significant"
+STABLE = "stable"
+MOVED = "moved"
+UNDECIDED = "undecided"
+NOT_SIGNIFICANT = "not significant"
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ class Displacement:
         """The length of the shift, over the components that are known."""
         return math.hypot(*(self.plan_mm or ()), self.shift_mm.get("h", 0.0))
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
         return {
             **{f"d{axis}": value for axis, value in self.shift_mm.items()},
             **{f"m{axis}": value for axis, value in self.error_mm.items()},
@@ -50,7 +54,7 @@ class Displacement:
             **{f"s{axis}": value for axis, value in self.test_error_mm.items()},
             "unchecked": [f"d{axis}" for axis in self.unchecked],
             "weakly_checked": [f"d{axis}" for axis in self.weakly_checked],
-            **({"ellipse": vars(self.ellipse)} if self.ellipse else {}),
+            **({"ellipse": json_fields(self.ellipse)} if self.ellipse else {}),
         }
 
 
@@ -68,8 +72,79 @@ class OtherDatum:
     points: dict[str, Displacement]
     largest_change_mm: float  # between these shifts and the solution's, over the points that are not fixed
 
-    def to_json(self) -> dict[str, Any]:
-        return vars(self) | {"points": {name: point.to_json() for name, point in self.points.items()}}
+    def to_json(self) -> JsonObject:
+        return json_fields(self)
+
+
+class PairRule(Record):
+    """The answer of the forms' own rule: the accepted pair, and the fixed points that are zero on it."""
+
+    pair: list[str]
+    stable: list[str]
+
+
+class Residual(ObservationRecord):
+    v: float
+    limit: float  # 0 where nothing checks the observation
+    unit: str
+
+
+class SuspectSight(ObservationRecord):
+    error: float  # how much too large its difference is
+    unit: str
+    sigmas: float
+    alike: list[Notice]  # observations that would explain the residuals about as well
+
+
+class StationStability(Record):
+    """`ratio` is Lazzarini's μ0: the scatter of the differences over what measuring alone would give."""
+
+    station: str
+    marks: int
+    mean_error: float  # of the mean difference, m_S
+    ratio: float
+    limit: float
+    stable: bool
+
+
+class MovedMark(Record):
+    mark: str
+    changes: dict[str, float]  # by observation: what the mark's shift did to each sight of it
+    shift_mm: float  # the least shift that would do that
+    ratio_without: float | None  # μ0 once it is set free
+    alike: list[str]
+
+
+class Tilt(Record):
+    """The change of a station's axis tilt, in the small unit of angles."""
+
+    U: float
+    V: float
+
+
+class LoopClosure(Record):
+    """The closures of the two epochs are known only where the baseline has readings."""
+
+    points: list[str]
+    change_mm: float
+    initial_mm: float | None = None
+    current_mm: float | None = None
+    limit_mm: float
+    closes: bool
+
+    @property
+    def closure_mm(self) -> float:
+        """The one that `limit_mm` is for."""
+        return self.change_mm if self.current_mm is None else self.current_mm
+
+
+class BenchmarkChange(Record):
+    """Of the height difference between two benchmarks."""
+
+    points: list[str]
+    change_mm: float
+    limit_mm: float
+    stable: bool
 
 
 @dataclass(frozen=True)
@@ -90,27 +165,27 @@ class Solution:
     moved: list[str]
     undecided: list[str]
     alternatives: list[list[str]]
-    pair_rule: dict[str, list[str]] | None
+    pair_rule: PairRule | None
     points: dict[str, Displacement]
     undetermined: list[str]
     missing: list[str]
     extra: list[str]
     excluded: list[str]
-    suspects: list[dict[str, Any]]
-    residuals: list[dict[str, Any]]
-    stations: list[dict[str, Any]]
-    moved_marks: list[dict[str, Any]]
-    tilts: dict[str, dict[str, float]]
-    loops: list[dict[str, Any]]
-    benchmark_pairs: list[dict[str, Any]]
+    suspects: list[SuspectSight]
+    residuals: list[Residual]
+    stations: list[StationStability]
+    moved_marks: list[MovedMark]
+    tilts: dict[str, Tilt]
+    loops: list[LoopClosure]
+    benchmark_pairs: list[BenchmarkChange]
     warnings: list[str]
     notes: list[str]
     test_sigma: float
     other_datums: list[OtherDatum]
 
-    def to_json(self) -> dict[str, Any]:
-        plain = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "network"}
-        return plain | {
-            "points": {name: point.to_json() for name, point in self.points.items()},
-            "other_datums": [each.to_json() for each in self.other_datums],
-        }
+    @property
+    def warning_codes(self) -> list[str]:
+        return [code_of(warning) for warning in self.warnings]
+
+    def to_json(self) -> JsonObject:
+        return json_fields(self, without="network") | {"warning_codes": self.warning_codes}

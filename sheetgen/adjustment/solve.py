@@ -11,15 +11,18 @@ from sheetgen.adjustment.congruence import find_stable
 from sheetgen.adjustment.displacements import Judge
 from sheetgen.adjustment.equations import build_equations
 from sheetgen.adjustment.findings import Findings
+from sheetgen.adjustment.marks import station_tests
 from sheetgen.adjustment.pairs import pair_rule
-from sheetgen.adjustment.refusals import TOO_UNCERTAIN_REMEDY, too_uncertain_phrase
-from sheetgen.adjustment.solution import Solution
+from sheetgen.adjustment.records import named
+from sheetgen.adjustment.refusals import too_uncertain_warning
+from sheetgen.adjustment.solution import PairRule, Solution, Tilt
 from sheetgen.adjustment.statistics import SIGNIFICANCE, require_significance
 from sheetgen.adjustment.verdicts import decide, require_reference
 from sheetgen.errors import InputError, describe, listing, remarks_on_refusal
 from sheetgen.network.differences import Comparison, compare
 from sheetgen.network.model import Epoch, Network
 from sheetgen.network.selection import select_points
+from sheetgen.notices import Notice
 
 
 def solve(
@@ -66,67 +69,78 @@ def _solve(
         require_reference(adjustment, chosen, "--datum")
     differences = np.array([comparison.differences[each.number] for each in adjustment.network.observations])
     unknowns = adjustment.transfer @ differences
-    findings = Findings(adjustment, comparison, differences, significance)
-    m0 = adjustment.unit_sigma if findings.m0 is None else findings.m0
-    stability = find_stable(adjustment, unknowns, findings.yardstick, significance)
+    findings = Findings(adjustment, differences, significance)
+    m0 = adjustment.unit_sigma if findings.test.m0 is None else findings.test.m0
+    stability = find_stable(adjustment, unknowns, findings.test.yardstick, significance)
     by_pairs = pair_rule(adjustment, unknowns, m0)
     decision = decide(adjustment, stability, by_pairs, chosen)
-    undetermined, gaps = _gaps(network, comparison, adjustment)
-    suspects, moved_marks, loops = findings.suspects(), findings.moved_marks(), findings.loops()
+    undetermined = [
+        point
+        for point in network.with_role("fixed", "auxiliary", "target")
+        if point not in adjustment.equations.axes
+    ]
+    moved_marks = [findings.moved_mark] if findings.moved_mark else []
     judge = Judge(
         adjustment,
         unknowns,
         m0,
-        findings.yardstick,
+        findings.test.yardstick,
         significance,
         explanations(adjustment, findings.residuals, findings.test.suspects),
     )
     points = judge.displacements(decision)
     other_datums = [judge.other_datum(each, points) for each in decision.other_sets]
-    tilts: dict[str, dict[str, float]] = {}
-    for unknown, column in adjustment.equations.column.items():
-        if unknown.axis in "UV":
-            tilts.setdefault(unknown.owner, {})[unknown.axis] = float(unknowns[column])
     return Solution(
         network=network,
         epoch=epoch.name,
-        m0=findings.m0,
+        m0=findings.test.m0,
         m0_unit=adjustment.unit,
         m0_expected=adjustment.unit_sigma,
-        m0_limits=findings.m0_limits,
+        m0_limits=findings.test.limits,
         redundancy=adjustment.first.redundancy,
         orders=2 if adjustment.second else 1,
         significance=significance,
         datum=decision.datum,
         stable=decision.stable,
-        moved=decision.moved + [each["mark"] for each in moved_marks],
+        moved=decision.moved + [each.mark for each in moved_marks],
         undecided=decision.undecided,
         alternatives=[list(each.points) for each in stability.rivals],
-        pair_rule=by_pairs and {"pair": list(by_pairs.pair), "stable": by_pairs.stable},
+        pair_rule=PairRule(pair=list(by_pairs.pair), stable=by_pairs.stable) if by_pairs else None,
         points=points,
         undetermined=undetermined,
         missing=[str(each) for each in comparison.missing],
         extra=[str(each) for each in comparison.extra],
         excluded=[str(each) for each in comparison.excluded],
-        suspects=suspects,
+        suspects=findings.suspects(),
         residuals=findings.residual_records(),
-        stations=findings.stations(),
+        stations=station_tests(adjustment, differences, significance),
         moved_marks=moved_marks,
-        tilts=tilts,
-        loops=loops,
-        benchmark_pairs=findings.benchmark_pairs(unknowns),
+        tilts=_tilts(adjustment, unknowns),
+        loops=findings.loops,
+        benchmark_pairs=findings.benchmark_changes(unknowns),
         warnings=[
             *decision.warnings,
-            *findings.warnings,
-            *gaps,
+            *findings.warnings(),
+            *_gap_warnings(network, comparison, adjustment, undetermined),
             *comparison.warnings,
             *network.warnings,
             *epoch.warnings,
         ],
         notes=[*network.notes, *epoch.notes],
-        test_sigma=findings.yardstick.sigma,
+        test_sigma=findings.test.yardstick.sigma,
         other_datums=other_datums,
     )
+
+
+def _tilts(adjustment: Adjustment, unknowns: np.ndarray) -> dict[str, Tilt]:
+    column = adjustment.equations.column
+    return {
+        unknown.owner: Tilt(
+            U=float(unknowns[column[unknown]]), V=float(unknowns[column[unknown._replace(axis="V")]])
+        )
+        for unknown in column
+        if unknown.axis == "U"
+    }
 
 
 def _what_is_lacking(comparison: Comparison, epoch: Epoch) -> list[str]:
@@ -145,34 +159,30 @@ def _what_is_lacking(comparison: Comparison, epoch: Epoch) -> list[str]:
     return leads
 
 
-def _gaps(network: Network, comparison: Comparison, adjustment: Adjustment) -> tuple[list[str], list[str]]:
-    """The points without a result, and a warning for everything that this epoch lacks or adds."""
-    remaining, too_uncertain_mm = adjustment.equations.axes, adjustment.too_uncertain_mm
-    undetermined = [
-        point for point in network.with_role("fixed", "auxiliary", "target") if point not in remaining
-    ]
+def _gap_warnings(
+    network: Network, comparison: Comparison, adjustment: Adjustment, undetermined: list[str]
+) -> list[Notice]:
+    """A warning for everything that this epoch lacks or adds."""
+    remaining = adjustment.equations.axes
+    too_uncertain_mm = adjustment.too_uncertain_mm
     used = {each.number for each in adjustment.network.observations}
-    whole = len(used) == len(network.observations)
-    planned = remaining if whole else build_equations(network).axes
-    partial = [
-        f"{point} (d{', d'.join(sorted(set(planned[point]) - set(remaining[point])))})"
-        for point in adjustment.free_points
-        if set(planned[point]) - set(remaining[point]) and point not in too_uncertain_mm
-    ]
-    lists: dict[str, Sequence[object]] = {
-        "Cannot be determined in this epoch": [
-            point for point in undetermined if point not in too_uncertain_mm
-        ]
-        + partial,
-        "Missing from this epoch": comparison.missing,
-        "Not in the baseline, and so not used": comparison.extra,
-        "Excluded as you asked": comparison.excluded,
-        "Of no use, as they lead to what has no result": [
-            each for each in comparison.network.observations if each.number not in used
-        ],
+    planned = remaining if len(used) == len(network.observations) else build_equations(network).axes
+    without_result = [point for point in undetermined if point not in too_uncertain_mm]
+    for point in adjustment.free_points:
+        lost_axes = sorted(set(planned[point]) - set(remaining[point]))
+        if lost_axes and point not in too_uncertain_mm:
+            components = [f"d{axis}" for axis in lost_axes]
+            without_result.append(Notice("phrase.components", point=point, components=components))
+    warnings = [too_uncertain_warning(too_uncertain_mm)] if too_uncertain_mm else []
+    if without_result:
+        warnings.append(Notice("warning.undetermined", items=without_result))
+    left_out = {
+        "warning.missing": comparison.missing,
+        "warning.extra": comparison.extra,
+        "warning.excluded": comparison.excluded,
+        "warning.unused": [each for each in comparison.network.observations if each.number not in used],
     }
-    warnings = [f"{lead}: {listing(map(str, items))}." for lead, items in lists.items() if items]
-    if too_uncertain_mm:
-        phrase = too_uncertain_phrase(too_uncertain_mm)
-        warnings.insert(0, f"No shift is given where the {phrase}. {TOO_UNCERTAIN_REMEDY}.")
-    return undetermined, warnings
+    for key, observations in left_out.items():
+        if observations:
+            warnings.append(Notice(key, items=[named(each) for each in observations]))
+    return warnings

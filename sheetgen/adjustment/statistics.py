@@ -45,6 +45,11 @@ def m0_limits(unit_sigma: float, redundancy: int, significance: float) -> tuple[
     return unit_sigma * math.sqrt(low / redundancy), unit_sigma * math.sqrt(high / redundancy)
 
 
+def m0_decimals(unit_sigma: float) -> int:
+    """Enough to tell m0 from its limits, which in levelling are tenths of a millimetre."""
+    return 2 if unit_sigma > 0.5 else 3
+
+
 @cache
 def detectable_sigmas(freedom: int, risk: float) -> float:
     """√λ: how many standard deviations an effect must be, to be found with the stated power."""

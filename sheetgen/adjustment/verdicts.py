@@ -8,14 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from sheetgen.adjustment.chain import Adjustment
-from sheetgen.adjustment.congruence import Stability
+from sheetgen.adjustment.congruence import Congruent, Stability
 from sheetgen.adjustment.pairs import CONFIRMATIONS_NEEDED, PairVerdict
 from sheetgen.adjustment.solution import Ellipse
 from sheetgen.adjustment.statistics import CONFIDENCE, Yardstick
 from sheetgen.errors import NOWHERE, listing, refusal
 from sheetgen.network.model import Network
+from sheetgen.notices import Notice
 
 MOST_OTHER_SETS = 4
+POINTS_IN_PAIR = 2
 # Among many moved points a few agree by chance, so a far smaller set is mentioned but not offered as a datum.
 LEAST_SHARE_OF_STABLE = 0.25
 
@@ -25,7 +27,7 @@ class Decision(NamedTuple):
     stable: list[str]
     moved: list[str]
     undecided: list[str]
-    warnings: list[str]
+    warnings: list[Notice]
     other_sets: Sequence[Sequence[str]] = ()  # that agree among themselves, and may be the ones that held
 
 
@@ -45,23 +47,63 @@ def require_reference(adjustment: Adjustment, points: Sequence[str], option: str
         raise refusal(NOWHERE, cause, "Name at least two points that stand apart")
 
 
+def _large_blocks(stability: Stability, best: Congruent) -> list[Congruent]:
+    return [each for each in stability.apart if len(each.points) >= LEAST_SHARE_OF_STABLE * len(best.points)]
+
+
+def _on_other_sets(stability: Stability, best: Congruent, datum: list[str]) -> list[Notice]:
+    warnings = []
+    advice = Notice("phrase.choose_datum", datum=datum)
+    if stability.rivals:
+        sets = [
+            Notice("phrase.set", points=each.points) for each in (best, *stability.rivals[:MOST_OTHER_SETS])
+        ]
+        warnings.append(Notice("warning.ambiguous_stable_points", sets=sets, advice=advice))
+    blocks = _large_blocks(stability, best)
+    if stability.apart and not blocks:
+        warnings.append(Notice("warning.small_block", points=stability.apart[0].points))
+    for block in blocks:
+        warnings.append(Notice("warning.two_blocks", points=block.points, largest=best.points, advice=advice))
+    return warnings
+
+
+def _on_confirmation(
+    adjustment: Adjustment, best: Congruent, taken: Congruent, by_pairs: PairVerdict | None
+) -> list[Notice]:
+    """Whether enough points confirm the datum, and whether the forms' rule comes to the same."""
+    fixed = adjustment.fixed_points
+    warnings = []
+    smallest_reference = next(adjustment.datum.smallest_references(fixed), None)
+    wanted = (len(smallest_reference) if smallest_reference else POINTS_IN_PAIR) + CONFIRMATIONS_NEEDED
+    if len(taken.points) < wanted:
+        warnings.append(
+            Notice("warning.weak_datum", count=len(taken.points), points=taken.points, wanted=wanted)
+        )
+    elif by_pairs is None:
+        warnings.append(Notice("warning.no_pair_accepted"))
+    if by_pairs and set(by_pairs.stable) != set(best.points):
+        disputed = [point for point in fixed if (point in by_pairs.stable) != (point in best.points)]
+        warnings.append(
+            Notice("warning.methods_disagree", points=disputed, pair=by_pairs.pair, kept=by_pairs.stable)
+        )
+    return warnings
+
+
 def decide(
     adjustment: Adjustment, stability: Stability, by_pairs: PairVerdict | None, chosen: Sequence[str]
 ) -> Decision:
-    fixed, best, warnings = adjustment.fixed_points, stability.best, []
+    fixed = adjustment.fixed_points
+    best = stability.best
     if not adjustment.datum.defect:
         stable = list(best.points) if best else []
         held = [point for point in adjustment.network.with_role("held") if point in adjustment.equations.axes]
-        return Decision(held, stable, [point for point in fixed if point not in stable], [], [])
+        moved = [point for point in fixed if point not in stable]
+        return Decision(held, stable, moved, undecided=[], warnings=[])
     if best is None:
         working = [point for point in adjustment.network.datum if point in fixed]
         datum = list(chosen) or (working if working and adjustment.datum.is_fixed_by(working) else fixed)
-        warnings.append(
-            f"No stable points can be confirmed: fewer than three fixed points agree. The shifts are only "
-            f"relative to {listing(datum)}, which may have moved. Add fixed points or, if you know "
-            "from elsewhere which held, name them with --datum."
-        )
-        return Decision(datum, [], [], fixed, warnings)
+        warning = Notice("warning.no_stable_points", datum=datum)
+        return Decision(datum, stable=[], moved=[], undecided=fixed, warnings=[warning])
     candidates = [best, *stability.rivals]
     # Which of two blocks held is beyond the observations, so a datum within the smaller one settles it.
     taken = next((each for each in stability.apart if chosen and set(chosen) <= set(each.points)), best)
@@ -69,51 +111,11 @@ def decide(
     stable = [point for point in fixed if all(point in each for each in sets)]
     moved = [point for point in fixed if not any(point in each for each in sets)]
     datum = list(chosen or best.points)
-    if stability.rivals:
-        shown = " or ".join(
-            f"({listing(each.points)})" for each in (best, *stability.rivals[:MOST_OTHER_SETS])
-        )
-        warnings.append(
-            f"The stable points are ambiguous: different sets fit equally well, {shown}. "
-            f"The shifts are relative to {listing(datum)}; if you know from elsewhere which held, "
-            "choose with --datum."
-        )
-    blocks = [
-        each for each in stability.apart if len(each.points) >= LEAST_SHARE_OF_STABLE * len(best.points)
-    ]
-    if stability.apart and not blocks:
-        warnings.append(
-            f"{listing(stability.apart[0].points)} agree among themselves, and may have moved as one block."
-        )
-    for other in blocks:
-        warnings.append(
-            f"{listing(other.points)} agree among themselves, and so do {listing(best.points)}. "
-            "One set moved as a block, and the observations cannot tell which. "
-            f"The shifts are relative to {listing(datum)}; if you know from elsewhere which held, "
-            "choose with --datum."
-        )
-    wanted = len(next(adjustment.datum.smallest_references(fixed), (0, 0))) + CONFIRMATIONS_NEEDED
-    if len(taken.points) < wanted:
-        warnings.append(
-            f"Only {len(taken.points)} fixed points confirm each other ({listing(taken.points)}), "
-            "and the method asks "
-            f"for {wanted}. The datum is weak."
-        )
-    elif by_pairs is None:
-        warnings.append("The two methods disagree: the pair rule of the forms accepts no pair.")
-    if by_pairs and set(by_pairs.stable) != set(best.points):
-        warnings.append(
-            "The two methods disagree about "
-            f"{listing(point for point in fixed if (point in by_pairs.stable) != (point in best.points))}: "
-            f"the pair rule of the forms, on {listing(by_pairs.pair)}, keeps {listing(by_pairs.stable)}. "
-            "The verdict follows the test on the full covariance."
-        )
+    warnings = _on_other_sets(stability, best, datum) + _on_confirmation(adjustment, best, taken, by_pairs)
     if doubtful := [point for point in chosen if point in moved]:
-        warnings.append(
-            f"The datum you chose includes {listing(doubtful)}, which moved. "
-            "Every shift is distorted by that."
-        )
+        warnings.append(Notice("warning.datum_moved", points=doubtful, count=len(doubtful)))
     undecided = [point for point in fixed if point not in (*stable, *moved)]
+    blocks = _large_blocks(stability, best)
     agreeing = [each.points for each in dict.fromkeys((best, taken, *blocks, *stability.rivals))]
     used = next((points for points in agreeing if set(datum) <= set(points)), None)
     others = [points for points in agreeing if points != used] if len(agreeing) > 1 else []

@@ -9,9 +9,9 @@ from sheetgen.language import words_for
 from sheetgen.notation import fixed
 
 if TYPE_CHECKING:
+    from sheetgen.adjustment.design_results import Analysis, TrigonometricDesign
     from sheetgen.adjustment.history import History
     from sheetgen.adjustment.solution import Solution
-    from sheetgen.analysis import Analysis
     from sheetgen.pack.prepare import Prepared
 
 _PURPOSES = {
@@ -68,7 +68,7 @@ def prepared(result: "Prepared") -> None:
             ),
         ]
     )
-    working = f" Working pair: {', '.join(result.working_pair)}." * bool(result.working_pair)
+    working = f" Working pair: {', '.join(result.working_pair)}." if result.working_pair else ""
     print(
         f"Each epoch takes {result.pages_per_epoch} pages and {result.multiplications} "
         f"multiplications.{working}"
@@ -97,15 +97,15 @@ def solved(solution: "Solution") -> None:
     print("\n".join(verdict_lines(solution, words_for("en"))))
     remarks("WARNING", solution.warnings)
     for each in solution.stations:
-        outcome = "station and marks held" if each["stable"] else "the station or a mark moved"
+        outcome = "station and marks held" if each.stable else "the station or a mark moved"
         print(
-            f"Station {each['station']}, before any resection: μ0 = {each['ratio']:.2f}, "
-            f"limit {each['limit']:.2f}: {outcome}."
+            f"Station {each.station}, before any resection: μ0 = {each.ratio:.2f}, "
+            f"limit {each.limit:.2f}: {outcome}."
         )
     for station, tilt in solution.tilts.items():
         print(
-            f"Change of axis tilt at {station}: U = {tilt['U']:+.1f}, "
-            f"V = {tilt['V']:+.1f} {solution.network.angle_units.small}."
+            f"Change of axis tilt at {station}: U = {tilt.U:+.1f}, "
+            f"V = {tilt.V:+.1f} {solution.network.angle_units.small}."
         )
     caption = f"Shifts and mean errors ({'[sigma]' if m0_misleads(solution) else 'm0'}·√Q) in mm"
     if any(each.ellipse for each in solution.points.values()):
@@ -127,6 +127,51 @@ def over_time(history: "History") -> None:
     _point_table(for_reading(history_rows(history), m0_misleads(*history.solutions)))
 
 
+def _accuracy(analysis: "Analysis") -> None:
+    print(f"\nMean errors and smallest detectable shifts in mm, relative to {listing(analysis.datum)}")
+    points = analysis.points
+    errors = {
+        "mx": [each.mx for each in points.values()],
+        "my": [each.my for each in points.values()],
+        "mp": [each.mp for each in points.values()],
+        "mh": [each.mh for each in points.values()],
+    }
+    columns: dict[str, Sequence[object]] = {
+        "point": list(points),
+        "role": [each.role for each in points.values()],
+        **{name: values for name, values in errors.items() if any(each is not None for each in values)},
+        "detectable_mm": [each.detectable_mm for each in points.values()],
+        "unchecked": [" ".join(each.unchecked) for each in points.values()],
+        "weakly_checked": [" ".join(each.weakly_checked) for each in points.values()],
+    }
+    _point_table([list(columns), *zip(*columns.values(), strict=True)])
+    words = words_for("en")
+    if unchecked := [name for name, each in points.items() if each.unchecked]:
+        print(words("report.unchecked", points=listing(unchecked)))
+    if weakly_checked := [name for name, each in points.items() if each.weakly_checked]:
+        print(words("report.weakly_checked", points=listing(weakly_checked)))
+
+
+def _reliability(analysis: "Analysis") -> None:
+    print("\nRedundancy numbers and minimal detectable blunders (a dash: nothing checks it)")
+    rows = [
+        [each.number, each.observation, each.sigma, each.redundancy, each.detectable_blunder, each.unit]
+        for each in analysis.observations
+    ]
+    table([["number", "observation", "sigma", "redundancy", "detectable_blunder", "unit"], *rows])
+
+
+def _error_budget(design: "TrigonometricDesign") -> None:
+    print("\nError budget of the trigonometric sides, for one epoch")
+    rows = [
+        [each.observation, each.zenith_mm, each.distance_mm, each.refraction_mm, each.total_mm]
+        for each in design.sides
+    ]
+    table([["observation", "zenith_mm", "distance_mm", "refraction_mm", "total_mm"], *rows])
+    best = f"{design.best_side_m:.0f} m" if design.best_side_m else "as short as the ground allows"
+    print(f"Best side length for climbing {design.climb_m:.0f} m in that many sides: {best}.")
+
+
 def analysed(analysis: "Analysis") -> None:
     orders = "two orders" if analysis.orders == 2 else "one order"
     print(
@@ -134,49 +179,26 @@ def analysed(analysis: "Analysis") -> None:
         f"expected m0 {analysis.m0_expected:.2f} {analysis.m0_unit}"
     )
     remarks("WARNING", analysis.warnings)
-    print(f"\nMean errors and smallest detectable shifts in mm, relative to {listing(analysis.datum)}")
-    keys = [
-        key
-        for key in ("role", "mx", "my", "mp", "mh", "detectable_mm")
-        if any(key in each for each in analysis.points.values())
-    ]
-    checks = ["unchecked", "weakly_checked"]
-    rows = [
-        [name, *map(each.get, keys), *(" ".join(each[key]) for key in checks)]
-        for name, each in analysis.points.items()
-    ]
-    _point_table([["point", *keys, *checks], *rows])
-    for key in checks:
-        if names := [name for name, each in analysis.points.items() if each[key]]:
-            print(words_for("en")(f"report.{key}", points=listing(names)))
-    print("\nRedundancy numbers and minimal detectable blunders (a dash: nothing checks it)")
-    keys = ["number", "observation", "sigma", "redundancy", "detectable_blunder", "unit"]
-    table([keys, *([each[key] for key in keys] for each in analysis.observations)])
+    _accuracy(analysis)
+    _reliability(analysis)
     if analysis.pairs:
         print("\nThe best references")
         table(
             [
                 ["held", "mean √Q"],
-                *([", ".join(each["points"]), each["mean_sqrt_q"]] for each in analysis.pairs),
+                *([", ".join(each.points), each.mean_sqrt_q] for each in analysis.pairs),
             ],
             3,
         )
-    if analysis.trigonometric:
-        print("\nError budget of the trigonometric sides, for one epoch")
-        keys = ["observation", "zenith_mm", "distance_mm", "refraction_mm", "total_mm"]
-        table([keys, *([each[key] for key in keys] for each in analysis.trigonometric["sides"])])
-        best_m, climb_m = analysis.trigonometric["best_side_m"], analysis.trigonometric["climb_m"]
-        print(
-            f"Best side length for climbing {climb_m:.0f} m in that many sides: "
-            + (f"{best_m:.0f} m." if best_m else "as short as the ground allows.")
-        )
-    print("\nDesign rules" + ": none is broken." * (not analysis.breaches))
-    remarks("Breach", (each["message"] for each in analysis.breaches))
+    if analysis.trigonometric.sides:
+        _error_budget(analysis.trigonometric)
+    print("\nDesign rules" if analysis.breaches else "\nDesign rules: none is broken.")
+    remarks("Breach", (each.message for each in analysis.breaches))
     for lead, reduced in (
         ("Steep enough to need the tilt reduction", False),
         ("Steep, and reduced for tilt", True),
     ):
-        if sights := [each["observation"] for each in analysis.steep_sights if each["reduced"] == reduced]:
+        if sights := [each.observation for each in analysis.steep_sights if each.reduced == reduced]:
             print(f"{lead}: {listing(sights)}.")
     print("\nHand work for each epoch")
     heading = ["scheme", "multiplications", "pages", f"hours for {analysis.calculators}"]

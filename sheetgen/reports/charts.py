@@ -5,16 +5,19 @@ import io
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING
 
 from sheetgen.forms.book import Sheet
 from sheetgen.forms.layout import FONT_PT
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MM_PER_INCH = 25.4
 
 
 @contextmanager
-def chart(sheet: Sheet, height_mm: float, rows: int = 1, columns: int = 1) -> Iterator[list[Any]]:
+def chart(sheet: Sheet, height_mm: float, rows: int = 1, columns: int = 1) -> Iterator[list["Axes"]]:
     """Yields the axes to draw on, and then puts the picture on the sheet."""
     import matplotlib
     from matplotlib.figure import Figure
@@ -50,15 +53,16 @@ def chart(sheet: Sheet, height_mm: float, rows: int = 1, columns: int = 1) -> It
 
 
 def banded_line(
-    axes: Any,
-    along: Sequence[Any],
+    axes: "Axes",
+    along: Sequence[float],
     values: Sequence[float],
     bands: Sequence[float],
     label: str,
     style: str = "o-",
 ) -> None:
     """A missing value is NaN, which leaves a gap."""
-    low, high = ([value + sign * band for value, band in zip(values, bands, strict=True)] for sign in (-1, 1))
+    low = [value - band for value, band in zip(values, bands, strict=True)]
+    high = [value + band for value, band in zip(values, bands, strict=True)]
     axes.fill_between(along, low, high, color="black", alpha=0.15, linewidth=0)
     axes.plot(
         along,

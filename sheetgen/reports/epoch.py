@@ -13,6 +13,7 @@ from sheetgen.forms.footers import conventions
 from sheetgen.forms.layout import Entry, constant
 from sheetgen.forms.sketch import result_sketch
 from sheetgen.language import words_for
+from sheetgen.notices import worded
 from sheetgen.render.page import Stationery
 from sheetgen.reports import document
 from sheetgen.reports.charts import banded_line, chart
@@ -24,6 +25,7 @@ from sheetgen.reports.tables import (
     m0_misleads,
     other_datum_rows,
     point_rows,
+    residual_rows,
 )
 from sheetgen.reports.verdict import verdict_lines
 
@@ -114,9 +116,9 @@ def _checks(sheet: Sheet, solution: Solution) -> None:
             in_fives(
                 [
                     [
-                        f"{each['points'][0]}–{each['points'][1]}–…–{each['points'][-2]}",
-                        constant(each.get("current_mm", each["change_mm"]), 2),
-                        constant(each["limit_mm"], 2),
+                        f"{each.points[0]}–{each.points[1]}–…–{each.points[-2]}",
+                        constant(each.closure_mm, 2),
+                        constant(each.limit_mm, 2),
                     ]
                     for each in solution.loops
                 ]
@@ -128,24 +130,25 @@ def _checks(sheet: Sheet, solution: Solution) -> None:
             ["", "Δ", "±", ""],
             [
                 [
-                    "→".join(each["points"]),
-                    constant(each["change_mm"], 2),
-                    constant(each["limit_mm"], 2),
-                    "" if each["stable"] else "!",
+                    "→".join(each.points),
+                    constant(each.change_mm, 2),
+                    constant(each.limit_mm, 2),
+                    "" if each.stable else "!",
                 ]
                 for each in solution.benchmark_pairs
             ],
         )
+    sights = {each.number: each.sight for each in solution.network.observations}
     sheet.caption(words("report.residuals"))
     sheet.packed(
         [words("common.number"), words("common.sight"), "v", "±", ""],
         [
             [
-                constant(each["number"], 0),
-                each["observation"].partition(" ")[2] + solution.network.mark(each["kind"]),
-                constant(each["v"], 2),
-                constant(each["limit"], 2),
-                "!" if each["limit"] and abs(each["v"]) > each["limit"] else "",
+                constant(each.number, 0),
+                sights[each.number] + solution.network.mark(each.kind),
+                constant(each.v, 2),
+                constant(each.limit, 2),
+                "!" if each.limit and abs(each.v) > each.limit else "",
             ]
             for each in solution.residuals
         ],
@@ -167,22 +170,18 @@ def write_report(
     """
     path, words = Path(path), words_for(lang)
     verdict = verdict_lines(solution, words)
+    warnings = worded(solution.warnings, words)
     title = f"{words('report.title')}. {words('report.epoch', epoch=solution.epoch)}"
     if require_ending(path) != ".pdf":
-        columns = ("number", "observation", "v", "limit", "unit")
-        residuals = [
-            [round(each[key], 3) if key in ("v", "limit") else each[key] for key in columns]
-            for each in solution.residuals
-        ]
         lines = [
             f"{title}. {solution.network.name}",
             *verdict,
-            *solution.warnings,
+            *warnings,
             conventions(solution.network, words),
         ]
         tables: dict[str, document.Rows] = {
             "points": point_rows(solution),
-            "residuals": [columns, *residuals],
+            "residuals": residual_rows(solution, words),
         }
         for count, other in enumerate(solution.other_datums, 1):
             tables[f"other datum {count}"] = point_rows(solution, other.points)
@@ -191,9 +190,9 @@ def write_report(
     sheet = document.start(title, lang, paper)
     sheet.caption(words("report.verdict"))
     sheet.prose("\n".join(verdict))
-    if solution.warnings:
+    if warnings:
         sheet.caption(words("report.warnings"))
-        sheet.prose("\n".join(f"• {warning}" for warning in solution.warnings))
+        sheet.prose("\n".join(f"• {warning}" for warning in warnings))
     sheet.need(0.72 * sheet.page_mm)
     sheet.drawing(result_sketch(solution.network, words, sheet.paper, sheet.room_mm, solution.points))
     _profile(sheet, solution)
@@ -205,7 +204,7 @@ def write_report(
     _checks(sheet, solution)
     if solution.notes:
         sheet.caption(words("report.notes"))
-        sheet.prose("\n".join(solution.notes))
+        sheet.prose("\n".join(worded(solution.notes, words)))
     document.save_pdf(
         path,
         sheet,

@@ -3,13 +3,14 @@
 import math
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from sheetgen.adjustment.history import History
 from sheetgen.files.text import require_ending
 from sheetgen.forms.book import Sheet
 from sheetgen.forms.footers import conventions
 from sheetgen.language import Words, words_for
+from sheetgen.notices import worded
 from sheetgen.render.page import Stationery
 from sheetgen.reports import document
 from sheetgen.reports.charts import banded_line, chart
@@ -17,14 +18,18 @@ from sheetgen.reports.epoch import print_points
 from sheetgen.reports.tables import for_reading, history_rows, m0_misleads
 from sheetgen.reports.verdict import alarm_lines
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 CHARTS_ACROSS = 3
 CHART_MM = 46.0
 _STYLES = ("o-", "s--", "^:")
 
 
-def _time_axis(axes: Any, history: History) -> list[Any]:
+def _time_axis(axes: "Axes", history: History) -> list[float]:
+    """Each epoch's place along it: by date if all have one, and otherwise evenly."""
     days = [each.day for each in history.conditions]
-    along: list[Any] = days if all(days) else list(range(len(days)))
+    along = [float(day.toordinal() if day else rank) for rank, day in enumerate(days)]
     step = len(along) // 4 + 1
     names = [
         day.isoformat() if day else each.epoch[-12:]
@@ -53,7 +58,7 @@ def _draw_conditions(sheet: Sheet, history: History) -> None:
                 axes.set_title(title)
 
 
-def _draw_point(axes: Any, history: History, name: str, words: Words) -> None:
+def _draw_point(axes: "Axes", history: History, name: str, words: Words) -> None:
     points, along = [each.points.get(name) for each in history.solutions], _time_axis(axes, history)
     for axis, style in zip(
         (each for each in "xyph" if any(point and each in point.shift_mm for point in points)),
@@ -69,9 +74,10 @@ def _draw_point(axes: Any, history: History, name: str, words: Words) -> None:
             f"d{axis}",
             style,
         )
-    for sign in (1, -1) if name in history.limits_mm else ():
-        axes.axhline(sign * history.limits_mm[name], color="black", linewidth=0.6, linestyle=(0, (6, 3)))
-    alarmed = any(each["point"] == name for each in history.alarms)
+    if name in history.limits_mm:
+        for sign in (1, -1):
+            axes.axhline(sign * history.limits_mm[name], color="black", linewidth=0.6, linestyle=(0, (6, 3)))
+    alarmed = any(each.point == name for each in history.alarms)
     title = f"{name} (mm)"
     if any(point and point.unchecked for point in points):
         title += f", {words('report.unchecked_chart')}"
@@ -92,17 +98,19 @@ def write_history(
     With `decimal_comma`, a CSV has semicolons, decimal commas and a byte-order mark.
     """
     path, words = Path(path), words_for(lang)
-    lines, (heading, *rows) = alarm_lines(history, words), history_rows(history)
+    lines = alarm_lines(history, words)
+    warnings = worded(history.warnings, words)
+    heading, *rows = history_rows(history)
     if require_ending(path) != ".pdf":
         document.save_tables(
             path,
-            [history.network.name, *lines, *history.warnings],
+            [history.network.name, *lines, *warnings],
             {"history": [heading, *rows]},
             decimal_comma,
         )
         return
     sheet = document.start(words("report.history"), lang, paper)
-    sheet.prose("\n".join([*lines, *(f"• {warning}" for warning in history.warnings)]))
+    sheet.prose("\n".join([*lines, *(f"• {warning}" for warning in warnings)]))
     sheet.prose(words("report.bands"))
     _draw_conditions(sheet, history)
     names = [
@@ -110,7 +118,7 @@ def write_history(
     ]
     while names:
         sheet.need(CHART_MM + 3)
-        depth = min(int((sheet.room_mm - 2.5) / CHART_MM), -(-len(names) // CHARTS_ACROSS))
+        depth = min(int((sheet.room_mm - 2.5) / CHART_MM), math.ceil(len(names) / CHARTS_ACROSS))
         with chart(sheet, depth * CHART_MM, depth, CHARTS_ACROSS) as panels:
             for axes, name in zip(panels, names, strict=False):
                 _draw_point(axes, history, name, words)

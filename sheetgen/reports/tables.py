@@ -8,6 +8,8 @@ from collections.abc import Sequence
 
 from sheetgen.adjustment.history import History
 from sheetgen.adjustment.solution import Displacement, OtherDatum, Solution
+from sheetgen.language import Words
+from sheetgen.notices import unit_name, worded
 
 Table = list[list[object]]
 CHECK_COLUMNS = ("unchecked", "weakly_checked")
@@ -36,7 +38,8 @@ def _cells(point: Displacement) -> dict[str, object]:
         for axis, value in values.items()
     }
     if point.ellipse:
-        numbers |= zip(_ELLIPSE_COLUMNS, vars(point.ellipse).values(), strict=True)
+        ellipse = point.ellipse
+        numbers |= {"major": ellipse.major_mm, "minor": ellipse.minor_mm, "azimuth": ellipse.azimuth_deg}
     return {
         **{name: round(value, 3) + 0.0 for name, value in numbers.items()},
         "verdict": point.verdict,
@@ -70,16 +73,30 @@ def point_rows(solution: Solution, points: dict[str, Displacement] | None = None
     return _table(_records(solution, points), axes_of(solution), [], [*ellipses, "verdict"])
 
 
+def residual_rows(solution: Solution, words: Words) -> Table:
+    names = worded((each.observation for each in solution.residuals), words)
+    rows: Table = [
+        [each.number, name, round(each.v, 3), round(each.limit, 3), unit_name(each.unit, words)]
+        for each, name in zip(solution.residuals, names, strict=True)
+    ]
+    return [["number", "observation", "v", "limit", "unit"], *rows]
+
+
 def history_rows(history: History) -> Table:
     """Each point in each epoch."""
-    alarmed = {(each["epoch"], each["point"]) for each in history.alarms}
-    lead = ["epoch", "date", "water_level", "temperature"]
+    alarmed = {(each.epoch, each.point) for each in history.alarms}
     records = []
-    for solution, (day, *conditions) in zip(history.solutions, history.conditions, strict=True):
-        when = dict(zip(lead, [solution.epoch, day and day.isoformat(), *conditions], strict=True))
+    for solution, conditions in zip(history.solutions, history.conditions, strict=True):
+        when = {
+            "epoch": solution.epoch,
+            "date": conditions.day.isoformat() if conditions.day else None,
+            "water_level": conditions.water_level_m,
+            "temperature": conditions.temperature_c,
+        }
         for record in _records(solution, solution.points):
             alarm = "ALARM" if (solution.epoch, record["point"]) in alarmed else None
             records.append(record | when | {"alarm": alarm})
+    lead = ["epoch", "date", "water_level", "temperature"]
     return _table(records, axes_of(*history.solutions), lead, ["verdict", "alarm"])
 
 

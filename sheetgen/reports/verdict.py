@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 from sheetgen.adjustment.history import History
 from sheetgen.adjustment.solution import MOVED, UNDECIDED, Displacement, Solution, significant_points
+from sheetgen.adjustment.statistics import m0_decimals
 from sheetgen.forms.axes import axes_phrase
 from sheetgen.language import Words
 from sheetgen.network.model import Network
 from sheetgen.notation import MINUS
+from sheetgen.notices import unit_name
 from sheetgen.reports.tables import m0_misleads
 
 
@@ -83,7 +85,7 @@ def verdict_lines(solution: Solution, words: Words) -> list[str]:
         lines.append(named("in_doubt", in_doubt))
     lines += _check_lines([solution], words)
     if solution.m0 is not None and solution.m0_limits:
-        decimals = 2 if solution.m0_expected > 0.5 else 3
+        decimals = m0_decimals(solution.m0_expected)
         m0, expected, low, high = (
             words.number(each, decimals) for each in (solution.m0, solution.m0_expected, *solution.m0_limits)
         )
@@ -92,7 +94,7 @@ def verdict_lines(solution: Solution, words: Words) -> list[str]:
             words(
                 "report.m0",
                 m0=m0,
-                unit=solution.m0_unit,
+                unit=unit_name(solution.m0_unit, words),
                 expected=expected,
                 low=low,
                 high=high,
@@ -107,13 +109,13 @@ def alarm_lines(history: History, words: Words) -> list[str]:
     alarms = []
     for each in history.alarms:
         line = words(
-            "report.alarm" if each["verdict"] == MOVED else "report.alarm_unproven",
-            point=each["point"],
-            epoch=each["epoch"],
-            size=words.number(each["shift_mm"], 2),
-            limit=words.typeset(f"{each['limit_mm']:g}"),
+            "report.alarm" if each.verdict == MOVED else "report.alarm_unproven",
+            point=each.point,
+            epoch=each.epoch,
+            size=words.number(each.shift_mm, 2),
+            limit=words.typeset(f"{each.limit_mm:g}"),
         )
-        alarms.append(f"{line} {words('report.alarm_unchecked')}" if each["unchecked"] else line)
+        alarms.append(f"{line} {words('report.alarm_unchecked')}" if each.unchecked else line)
     sets = [
         f"{solution.epoch}: {line}"
         for solution in history.solutions
