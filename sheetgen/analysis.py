@@ -17,7 +17,7 @@ from sheetgen.adjustment.design_results import (
 )
 from sheetgen.adjustment.records import about
 from sheetgen.adjustment.reliability import point_checks
-from sheetgen.adjustment.statistics import SIGNIFICANCE, Yardstick, detectable_sigmas
+from sheetgen.adjustment.statistics import SIGNIFICANCE, ReferenceSigma, detectable_sigmas
 from sheetgen.adjustment.verdicts import confidence_ellipse, require_reference
 from sheetgen.errors import InputError, remarks_on_refusal
 from sheetgen.forms import work
@@ -70,7 +70,9 @@ def _points(adjustment: Adjustment, datum: Sequence[str], significance: float) -
             my=errors_mm.get("y"),
             mp=errors_mm.get("p"),
             mh=errors_mm.get("h"),
-            ellipse=confidence_ellipse(network, block[:2, :2], Yardstick(sigma)) if "x" in axes else None,
+            ellipse=confidence_ellipse(network, block[:2, :2], ReferenceSigma(sigma))
+            if "x" in axes
+            else None,
             detectable_mm=_detectable_mm(adjustment, name, datum, significance),
             unchecked=[f"d{axis}" for axis in checks[name].unchecked],
             weakly_checked=[f"d{axis}" for axis in checks[name].weakly_checked],
@@ -155,7 +157,8 @@ def analyse(
         require_reference(adjustment, chosen, "--datum")
     reference = list(chosen or adjustment.fixed_points) if adjustment.datum.defect else []
     ranked = pairs.rank(adjustment, pairs.all_references(adjustment))
-    efforts, notes = {}, list(network.notes)
+    efforts = {}
+    notes = list(network.notes)
     for each in options:
         try:
             # Several pairs, as one that shares a point with the working pair needs fewer products than most.

@@ -10,7 +10,7 @@ from sheetgen.adjustment.statistics import DISTINCT_SQUARES, detectable_sigmas, 
 
 MOST_SUSPECTS = 10
 # Below this share of a residual's standard deviation, a blunder would have to be over 40 of its own.
-HANDED_ON_SHARE = 0.1
+PROPAGATED_SHARE = 0.1
 
 
 class Suspect(NamedTuple):
@@ -60,19 +60,21 @@ def explanation(
     found = [each.row for each in suspects]
     rows = [swap.get(row, row) for row in found]
     # A row with no residual of its own is seen only in that of the suspect.
-    witnesses = [
+    residual_rows = [
         row if adjustment.residual_sigmas[row] else own for row, own in zip(rows, found, strict=True)
     ]
-    inverse = np.linalg.pinv(unit_effects(adjustment, rows)[witnesses])
-    cofactors = inverse**2 @ (adjustment.residual_sigmas[witnesses] / adjustment.unit_sigma) ** 2
-    return Explanation(rows, inverse @ residuals[witnesses], cofactors)
+    inverse = np.linalg.pinv(unit_effects(adjustment, rows)[residual_rows])
+    cofactors = inverse**2 @ (adjustment.residual_sigmas[residual_rows] / adjustment.unit_sigma) ** 2
+    return Explanation(rows, inverse @ residuals[residual_rows], cofactors)
 
 
 def explanations(
     adjustment: Adjustment, residuals: np.ndarray, suspects: Sequence[Suspect]
 ) -> list[Explanation]:
+    if not suspects:
+        return []
     swaps = [{}, *({each.row: other} for each in suspects for other in each.alike)]
-    return [explanation(adjustment, residuals, suspects, swap) for swap in swaps] if suspects else []
+    return [explanation(adjustment, residuals, suspects, swap) for swap in swaps]
 
 
 def snoop(
@@ -83,7 +85,8 @@ def snoop(
     An error spreads to later orders, so the earlier orders are cleared first.
     """
     limit = normal_limit(single_risk(adjustment, significance))
-    design, transfer = adjustment.equations.design, adjustment.transfer
+    design = adjustment.equations.design
+    transfer = adjustment.transfer
     suspects: list[Suspect] = []
     effects = np.zeros((len(residuals), 0))
     cleared = residuals
@@ -92,7 +95,8 @@ def snoop(
             [row for group in groups for row in group.rows if adjustment.residual_sigmas[row] > 0], dtype=int
         )
         variances = adjustment.residual_sigmas[rows] ** 2
-        floor, covariances = 1e-6 * variances, np.zeros((len(rows), 0))
+        floor = 1e-6 * variances
+        covariances = np.zeros((len(rows), 0))
         while len(rows) and len(suspects) < MOST_SUSPECTS:
             squares = np.where(variances > floor, cleared[rows] ** 2 / np.maximum(variances, floor), 0.0)
             worst = int(np.round(squares, 6).argmax())
@@ -109,9 +113,9 @@ def snoop(
             related = covariance**2 > 0.25 * variances * variances[worst]
             close = related & (squares > squares[worst] - DISTINCT_SQUARES) & (variances > floor)
             # An error that nothing checks in an earlier order first shows in this one.
-            handed_on = np.abs(sensitivity) * np.sqrt(adjustment.weights) / adjustment.unit_sigma
+            propagated = np.abs(sensitivity) * np.sqrt(adjustment.weights) / adjustment.unit_sigma
             unchecked = (adjustment.redundancy_numbers == 0) & (
-                handed_on > HANDED_ON_SHARE * adjustment.residual_sigmas[row]
+                propagated > PROPAGATED_SHARE * adjustment.residual_sigmas[row]
             )
             alike = [int(other) for other in (*rows[close], *np.flatnonzero(unchecked)) if other != row]
             suspects.append(Suspect(row, 0.0, float(np.sqrt(squares[worst])), alike))

@@ -90,14 +90,15 @@ class Adjustment:
         design = self.equations.design
         fitted = np.einsum("ij,ij->i", design @ self.cofactors, design)
         cofactors = np.maximum(fitted + (2 * self.redundancy_numbers - 1) / self.weights, 0.0)
-        return self.unit_sigma * np.sqrt(cofactors) * (self.redundancy_numbers > 0)
+        return np.where(self.redundancy_numbers > 0, self.unit_sigma * np.sqrt(cofactors), 0.0)
 
     def residuals(self, differences: np.ndarray) -> np.ndarray:
         return self.equations.design @ (self.transfer @ differences) - differences
 
     def m0(self, residuals: np.ndarray) -> float | None:
         """√([pvv]/redundancy) of the first order."""
-        rows, redundancy = self.first.rows, self.first.redundancy
+        rows = self.first.rows
+        redundancy = self.first.redundancy
         return math.sqrt(self.weights[rows] @ residuals[rows] ** 2 / redundancy) if redundancy else None
 
 
@@ -144,12 +145,15 @@ def _split_orders(datum: Datum, rows: list[int], solved: set[int], simultaneous:
     """The first order's rows and columns: everything, unless it can stand and be judged
     without the targets.
     """
-    equations, network = datum.equations, datum.equations.network
+    equations = datum.equations
+    network = datum.equations.network
     everything = _Part(rows, [column for column in range(len(equations.column)) if column not in solved])
     targets = set(network.with_role("target"))
     first = [row for row in rows if targets.isdisjoint(network.observations[row].moving_points)]
-    pillars = equations.columns_of(*(point for point in equations.axes if point not in targets))
-    columns = sorted({*pillars, *(column for row in first for column in _columns(equations, row))} - solved)
+    non_target_columns = equations.columns_of(*(point for point in equations.axes if point not in targets))
+    columns = sorted(
+        {*non_target_columns, *(column for row in first for column in _columns(equations, row))} - solved
+    )
     if simultaneous or not columns or len(first) in (0, len(rows)):
         return everything
     first_redundancy = len(first) - len(columns) + datum.defect
@@ -216,7 +220,8 @@ def _require_datum(datum: Datum, fixed: list[str]) -> None:
 def adjust(network: Network, simultaneous: bool = False) -> Adjustment:
     """Points that no observation reaches are left out. Raises `NoResult` if any other is loose."""
     equations = build_equations(network)
-    datum, design = find_datum(equations), equations.design
+    datum = find_datum(equations)
+    design = equations.design
     fixed = [point for point in network.with_role("fixed") if point in equations.axes]
     _require_datum(datum, fixed)
     tilt_rows = [row for row, each in enumerate(network.observations) if each.kind in TILT_READINGS]
@@ -257,7 +262,8 @@ def adjust(network: Network, simultaneous: bool = False) -> Adjustment:
 
 
 def _require_usable_errors(adjustment: Adjustment) -> None:
-    unknowns, datum = adjustment.equations.unknowns, adjustment.datum
+    unknowns = adjustment.equations.unknowns
+    datum = adjustment.datum
 
     def hopeless(reference: list[str]) -> dict[Unknown, float]:
         errors_mm = adjustment.unit_sigma * datum.root_cofactors(reference, adjustment.cofactors)
@@ -271,12 +277,12 @@ def _require_usable_errors(adjustment: Adjustment) -> None:
     if not (loose := hopeless(fixed)):
         return
     # One hopeless fixed point spoils the datum for all, so see whether the rest are sound without it.
-    views = [
+    without_one = [
         hopeless(rest)
         for one in fixed
         if datum.is_fixed_by(rest := [point for point in fixed if point != one])
     ]
-    raise TooUncertain(adjustment.network, min([loose, *filter(None, views)], key=len))
+    raise TooUncertain(adjustment.network, min([loose, *filter(None, without_one)], key=len))
 
 
 def adjust_whole(network: Network, simultaneous: bool = False) -> Adjustment:

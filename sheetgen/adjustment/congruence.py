@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sheetgen.adjustment.chain import Adjustment
-from sheetgen.adjustment.statistics import DISTINCT_SQUARES, Yardstick
+from sheetgen.adjustment.statistics import DISTINCT_SQUARES, ReferenceSigma
 
 ALL_SEEDS_UP_TO_POINTS = 16
 NEIGHBOURS_SEEDED = 3
@@ -39,29 +39,34 @@ class _Search:
     """
 
     def __init__(
-        self, adjustment: Adjustment, unknowns: np.ndarray, yardstick: Yardstick, significance: float
+        self,
+        adjustment: Adjustment,
+        unknowns: np.ndarray,
+        reference_sigma: ReferenceSigma,
+        significance: float,
     ) -> None:
-        self.names, self.datum = adjustment.fixed_points, adjustment.datum
-        self.yardstick, self.significance = yardstick, significance
+        self.names = adjustment.fixed_points
+        self.datum = adjustment.datum
+        self.reference_sigma = reference_sigma
+        self.significance = significance
         columns = [adjustment.equations.columns_of(point) for point in self.names]
         self.sizes = np.array([len(each) for each in columns])
         self.width = int(self.sizes.max())
         source = [column for each in columns for column in each]
         at = [index * self.width + axis for index, each in enumerate(columns) for axis in range(len(each))]
         total = len(columns) * self.width
-        self.shifts, self.motions, self.cofactors = (
-            np.zeros(total),
-            np.zeros((total, self.datum.defect)),
-            np.eye(total),
-        )
-        self.shifts[at], self.motions[at] = unknowns[source], self.datum.motions[source]
+        self.shifts = np.zeros(total)
+        self.motions = np.zeros((total, self.datum.defect))
+        self.cofactors = np.eye(total)
+        self.shifts[at] = unknowns[source]
+        self.motions[at] = self.datum.motions[source]
         self.cofactors[np.ix_(at, at)] = adjustment.cofactors[np.ix_(source, source)]
         # Giving the unseen motions a variance makes Q regular, and changes no quantity that ignores them.
         # Fixed points that only just define the datum have no variance of their own to take the scale from.
         variance = max(float(np.median(self.cofactors.diagonal()[at])), 1e-6)
         self.cofactors += variance * self.motions @ self.motions.T
         self.point_limits = np.array(
-            [yardstick.limit(size, significance / len(columns)) for size in self.sizes]
+            [reference_sigma.limit(size, significance / len(columns)) for size in self.sizes]
         )
         self.found: dict[frozenset[int], Congruent] = {}
 
@@ -79,19 +84,22 @@ class _Search:
     def _weight_matrix(self, members: list[int]) -> np.ndarray:
         """Q⁺ of these points' shifts, whatever the datum."""
         rows = self._rows(members)
-        inverse, motions = np.linalg.inv(self.cofactors[np.ix_(rows, rows)]), self.motions[rows]
-        pulled = inverse @ motions
-        return inverse - pulled @ np.linalg.solve(motions.T @ pulled, pulled.T)
+        inverse = np.linalg.inv(self.cofactors[np.ix_(rows, rows)])
+        motions = self.motions[rows]
+        weighted_motions = inverse @ motions
+        return inverse - weighted_motions @ np.linalg.solve(motions.T @ weighted_motions, weighted_motions.T)
 
     def prune(self, members: list[int]) -> list[int]:
         """Drop the worst-fitting point until the rest pass, and record them."""
         members = list(members)
-        weights, shifts = self._weight_matrix(members), self.shifts[self._rows(members)]
+        weights = self._weight_matrix(members)
+        shifts = self.shifts[self._rows(members)]
         while members and (freedom := int(self.sizes[members].sum()) - self.datum.defect) > 0:
-            pull = weights @ shifts
+            weighted_shifts = weights @ shifts
             floor = 1e-9 * float(weights.diagonal().max())
-            shares = self._squares(self._blocks(weights), pull, floor) / self.point_limits[members]
-            square, limit = float(shifts @ pull), self.yardstick.limit(freedom, self.significance)
+            shares = self._squares(self._blocks(weights), weighted_shifts, floor) / self.point_limits[members]
+            square = float(shifts @ weighted_shifts)
+            limit = self.reference_sigma.limit(freedom, self.significance)
             if square <= limit and shares.max() <= 1:
                 points = tuple(self.names[index] for index in sorted(members))
                 if self.datum.is_fixed_by(points):
@@ -108,14 +116,17 @@ class _Search:
 
     def grow(self, seed: list[int]) -> list[int]:
         """Add the best-fitting point while one fits, each time predicting the others from those taken."""
-        members, rows = list(seed), self._rows(seed)
-        shifts, cofactors = self.shifts, self.cofactors
+        members = list(seed)
+        rows = self._rows(seed)
+        shifts = self.shifts
+        cofactors = self.cofactors
         if seed:
             inverse = np.linalg.inv(cofactors[np.ix_(rows, rows)])
-            gain, pulled = cofactors[:, rows] @ inverse, inverse @ self.motions[rows]
+            gain = cofactors[:, rows] @ inverse
+            weighted_motions = inverse @ self.motions[rows]
             unexplained = self.motions - gain @ self.motions[rows]
-            spread = unexplained @ np.linalg.inv(self.motions[rows].T @ pulled)
-            shifts = shifts - (gain + spread @ pulled.T) @ shifts[rows]
+            spread = unexplained @ np.linalg.inv(self.motions[rows].T @ weighted_motions)
+            shifts = shifts - (gain + spread @ weighted_motions.T) @ shifts[rows]
             cofactors = cofactors - gain @ cofactors[rows] + spread @ unexplained.T
         floor = 1e-9 * float(np.median(self.cofactors.diagonal()))
         while len(members) < len(self.names):
@@ -126,7 +137,8 @@ class _Search:
                 break
             rows = self._rows([best])
             gain = np.linalg.solve(cofactors[np.ix_(rows, rows)], cofactors[rows]).T
-            shifts, cofactors = shifts - gain @ shifts[rows], cofactors - gain @ cofactors[rows]
+            shifts = shifts - gain @ shifts[rows]
+            cofactors = cofactors - gain @ cofactors[rows]
             members.append(best)
         return members
 
@@ -137,13 +149,15 @@ class _Search:
         seeds = [
             [index[name] for name in reference] for reference in self.datum.smallest_references(self.names)
         ]
-        if len(self.names) <= ALL_SEEDS_UP_TO_POINTS or not seeds or len(seeds[0]) == 1:
+        are_pairs = any(len(seed) > 1 for seed in seeds)
+        if len(self.names) <= ALL_SEEDS_UP_TO_POINTS or not are_pairs:
             return seeds
         points = self.datum.equations.network.points
         seeds.sort(
             key=lambda pair: abs(points[self.names[pair[0]]].plan_m - points[self.names[pair[1]]].plan_m)
         )
-        uses, chosen = [0] * len(self.names), []
+        uses = [0] * len(self.names)
+        chosen = []
         for pair in seeds:
             if min(uses[each] for each in pair) < NEIGHBOURS_SEEDED:
                 chosen.append(pair)
@@ -166,8 +180,9 @@ class _Search:
                 self.prune(grown)
         # A point outside may fit in exchange for one inside, which makes a rival.
         largest = max(self.found, key=len, default=frozenset())
-        for outsider in set(everything) - largest if largest else ():
-            self.prune([*largest, outsider])
+        if largest:
+            for outsider in set(everything) - largest:
+                self.prune([*largest, outsider])
 
     def blocks_outside(self, taken: Sequence[str]) -> list[Congruent]:
         """Sets of the other points that agree among themselves, largest first and sharing no point."""
@@ -189,16 +204,17 @@ class _Search:
 
 
 def find_stable(
-    adjustment: Adjustment, unknowns: np.ndarray, yardstick: Yardstick, significance: float
+    adjustment: Adjustment, unknowns: np.ndarray, reference_sigma: ReferenceSigma, significance: float
 ) -> Stability:
     if not adjustment.fixed_points:
         return Stability(None, [], [])
-    search = _Search(adjustment, unknowns, yardstick, significance)
+    search = _Search(adjustment, unknowns, reference_sigma, significance)
     search.run()
     ranked = sorted(search.found.values(), key=lambda each: (-len(each.points), each.square))
     if not ranked:
         return Stability(None, [], [])
-    best, margin = ranked[0], DISTINCT_SQUARES * yardstick.sigma**2
+    best = ranked[0]
+    margin = DISTINCT_SQUARES * reference_sigma.value**2
     rivals = [
         each
         for each in ranked[1:]

@@ -65,7 +65,8 @@ class Datum:
 
 
 def _candidate_motions(equations: Equations) -> tuple[dict[str, np.ndarray], float]:
-    network, kinds = equations.network, equations.network.kinds
+    network = equations.network
+    kinds = equations.network.kinds
     points = [network.points[name] for name in equations.axes]
     anchors = [point for point in points if point.located and point.role == "fixed"]
     anchors = anchors or [point for point in points if point.located]
@@ -127,7 +128,8 @@ def _unconstrained(equations: Equations, motions: np.ndarray) -> tuple[list[int]
     design = equations.design[np.array(tied, dtype=bool)]
     changes = design @ motions / np.maximum(np.linalg.norm(design, axis=1, keepdims=True), 1e-12)
     stopped: list[int] = []
-    leaders, mixtures = [], []
+    leaders = []
+    mixtures = []
     for column in range(motions.shape[1]):
         mixture = np.zeros(motions.shape[1])
         mixture[column] = 1.0
@@ -148,7 +150,8 @@ def find_datum(equations: Equations) -> Datum:
     for name, vector in candidates.items():
         wider = np.column_stack([motions, vector])
         if len(wider) > len(names) and np.linalg.matrix_rank(wider, tol=1e-6) > len(names):
-            names, motions = [*names, name], wider
+            names = [*names, name]
+            motions = wider
     motions = _with_orientations(equations, motions)
     leaders, mixtures = _unconstrained(equations, motions)
     return Datum(equations, [names[column] for column in leaders], motions @ mixtures, lever_m)

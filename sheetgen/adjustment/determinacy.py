@@ -31,8 +31,9 @@ def undetermined_unknowns(datum: Datum) -> list[Unknown]:
     loose = unseen_motions(equations.design, datum.motions)
     if not loose.shape[1]:
         return []
-    network, unknowns = equations.network, equations.unknowns
-    # Seen from a loose point everything else is loose, so look from many sides and believe the calmest view.
+    network = equations.network
+    unknowns = equations.unknowns
+    # Seen from a loose point everything else is loose, so try many datums and blame the fewest points.
     sides = list(
         dict.fromkeys(each.moving_points[:2] for each in network.observations if len(each.moving_points) > 1)
     )
@@ -45,8 +46,9 @@ def undetermined_unknowns(datum: Datum) -> list[Unknown]:
         for view in views
     ]
 
-    def gravity(unknowns_at_fault: list[Unknown]) -> tuple[int, int]:
+    def count_points(unknowns_at_fault: list[Unknown]) -> tuple[int, int]:
+        """How many fixed points they belong to, and how many points in all."""
         points = {each.point for each in unknowns_at_fault if each.is_shift}
         return sum(network.points[point].role == "fixed" for point in points), len(points)
 
-    return min(faults, key=gravity)
+    return min(faults, key=count_points)

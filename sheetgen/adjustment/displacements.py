@@ -10,7 +10,7 @@ from sheetgen.adjustment.blunders import Explanation
 from sheetgen.adjustment.chain import Adjustment
 from sheetgen.adjustment.reliability import point_checks
 from sheetgen.adjustment.solution import MOVED, NOT_SIGNIFICANT, STABLE, UNDECIDED, Displacement, OtherDatum
-from sheetgen.adjustment.statistics import CONFIDENCE, Yardstick
+from sheetgen.adjustment.statistics import CONFIDENCE, ReferenceSigma
 from sheetgen.adjustment.verdicts import Decision, confidence_ellipse
 
 # Mean errors within this ratio of those that the verdicts rest on tell a reader the same.
@@ -22,18 +22,18 @@ def _square(shift: np.ndarray, cofactors: np.ndarray) -> float:
 
 
 @dataclass(frozen=True)
-class Judge:
+class Assessment:
     """`explanations` are the ways in which blunders could account for the residuals."""
 
     adjustment: Adjustment
     unknowns: np.ndarray
     m0: float
-    yardstick: Yardstick
+    reference_sigma: ReferenceSigma
     significance: float
     explanations: Sequence[Explanation]
 
     def _verdict(self, shift: np.ndarray, cofactors: np.ndarray) -> str:
-        limit = self.yardstick.limit(len(shift), self.significance)
+        limit = self.reference_sigma.limit(len(shift), self.significance)
         return MOVED if _square(shift, cofactors) > limit else NOT_SIGNIFICANT
 
     def _verdict_despite_blunders(
@@ -43,21 +43,24 @@ class Judge:
         verdict = self._verdict(shift, cofactors)
         for each, effect in zip(self.explanations, effects, strict=True):
             change = effect @ each.errors
-            if _square(change, cofactors) <= self.yardstick.sigma**2:
+            if _square(change, cofactors) <= self.reference_sigma.value**2:
                 continue  # it is lost in the point's own errors
             if self._verdict(shift - change, cofactors + (effect * each.cofactors) @ effect.T) != verdict:
                 return UNDECIDED
         return verdict
 
     def _m0_misleads(self, shift: np.ndarray, cofactors: np.ndarray) -> bool:
-        if 1 / ALIKE_RATIO < self.m0 / self.yardstick.sigma < ALIKE_RATIO:
+        if 1 / ALIKE_RATIO < self.m0 / self.reference_sigma.value < ALIKE_RATIO:
             return False
-        by_m0 = _square(shift, cofactors) > Yardstick(self.m0).limit(len(shift), self.significance)
+        by_m0 = _square(shift, cofactors) > ReferenceSigma(self.m0).limit(len(shift), self.significance)
         return by_m0 != (self._verdict(shift, cofactors) == MOVED)
 
     def displacements(self, decision: Decision) -> dict[str, Displacement]:
-        adjustment, reference = self.adjustment, decision.datum
-        network, equations, datum = adjustment.network, adjustment.equations, adjustment.datum
+        adjustment = self.adjustment
+        reference = decision.datum
+        network = adjustment.network
+        equations = adjustment.equations
+        datum = adjustment.datum
         roots = datum.root_cofactors(reference, adjustment.cofactors)
         shifts = np.where(roots > 0, datum.onto(reference, self.unknowns), 0.0)
         cofactors = datum.cofactors_onto(reference, adjustment.cofactors)
@@ -65,10 +68,11 @@ class Judge:
         checks = point_checks(adjustment, reference, confirmed=set(reference) <= set(decision.stable))
         given = dict.fromkeys(decision.stable, STABLE) | dict.fromkeys(decision.moved, MOVED)
         given |= dict.fromkeys(decision.undecided, UNDECIDED)
-        band = math.sqrt(self.yardstick.limit(1, 1 - CONFIDENCE))
+        band = math.sqrt(self.reference_sigma.limit(1, 1 - CONFIDENCE))
         points = {}
         for name in adjustment.free_points:
-            columns, axes = equations.columns_of(name), equations.axes[name]
+            columns = equations.columns_of(name)
+            axes = equations.axes[name]
             block = cofactors[np.ix_(columns, columns)] * np.outer(roots[columns] > 0, roots[columns] > 0)
             verdict = given.get(name) or self._verdict_despite_blunders(
                 shifts[columns], block, [effect[columns] for effect in effects]
@@ -95,9 +99,11 @@ class Judge:
                 error_mm={axis: self.m0 * root for axis, root in root_q.items()},
                 root_q=root_q,
                 band_mm={axis: band * root for axis, root in root_q.items()},
-                ellipse=confidence_ellipse(network, block[:2, :2], self.yardstick) if "x" in axes else None,
+                ellipse=confidence_ellipse(network, block[:2, :2], self.reference_sigma)
+                if "x" in axes
+                else None,
                 plan_mm=None if on_map is None else (on_map.real, on_map.imag),
-                test_error_mm={axis: self.yardstick.sigma * root for axis, root in root_q.items()},
+                test_error_mm={axis: self.reference_sigma.value * root for axis, root in root_q.items()},
                 unchecked=[axis for axis, (own, _) in sources.items() if own in unchecked],
                 weakly_checked=[axis for axis, (own, _) in sources.items() if own in weakly_checked],
                 m0_misleads=self._m0_misleads(shifts[columns], block),

@@ -89,7 +89,7 @@ class Findings:
         )
 
     def benchmark_changes(self, unknowns: np.ndarray) -> list[BenchmarkChange]:
-        factor = self.test.yardstick.limit(1, self.significance) ** 0.5
+        factor = self.test.reference_sigma.limit(1, self.significance) ** 0.5
         changes = []
         for pair in levelling.benchmark_pairs(self.adjustment):
             start, end = pair.columns

@@ -83,7 +83,8 @@ def history(
 
     `conditions` is keyed by epoch name. Epochs that all have dates are put in order of date.
     """
-    conditions, point_alarms_mm = conditions or {}, point_alarms_mm or {}
+    conditions = conditions or {}
+    point_alarms_mm = point_alarms_mm or {}
     names = [epoch.name for epoch in epochs]
     if not names or len(set(names)) < len(names):
         raise refusal(

@@ -35,7 +35,8 @@ def find_loops(network: Network) -> list[Loop]:
                         [*routes[here].points, there], [*routes[here].sections, (section, sign)]
                     )
                     waiting.append(there)
-        loops += [routes[each.station]] if each.station in routes else []
+        if each.station in routes:
+            loops.append(routes[each.station])
         links.setdefault(each.station, []).append((each.target, row, 1))
         links.setdefault(each.target, []).append((each.station, row, -1))
     return loops
@@ -56,7 +57,8 @@ class BenchmarkPair(NamedTuple):
 def benchmark_pairs(adjustment: Adjustment) -> list[BenchmarkPair]:
     if not adjustment.network.kinds & LEVELLED:
         return []
-    column, cofactors = adjustment.equations.column, adjustment.cofactors
+    column = adjustment.equations.column
+    cofactors = adjustment.cofactors
     benchmarks = {
         point: column[Unknown(point, "h")]
         for point in adjustment.fixed_points

@@ -25,7 +25,8 @@ FEWEST_MARKS_TESTED = 3
 
 def sights_to_marks(adjustment: Adjustment) -> dict[tuple[str, int], list[int]]:
     """For each set-up that has enough of them, the rows of its first-order directions to held marks."""
-    network, first = adjustment.network, set(adjustment.first.rows)
+    network = adjustment.network
+    first = set(adjustment.first.rows)
     sets = {
         setup: [
             row
@@ -164,7 +165,8 @@ def replace_mark(network: Network, epoch: Epoch, lost: str, new: str, distance_m
             epoch.place, f"the remaining marks do not fix station {sight.station}", "Start a new baseline"
         )
     old = shared.observations[shared.direction_sets[sight.setup][0]]
-    old_now, units = comparison.current[old.number].value, network.angle_units
+    old_now = comparison.current[old.number].value
+    units = network.angle_units
     if old_now is None or old.value is None or sight.value is None:
         raise refusal(epoch.place, "the old marks need values, not differences", "Give the circle readings")
     turn_rad = azimuth_rad(network, old.station, old.target) + units.radians(sight.value - old_now)

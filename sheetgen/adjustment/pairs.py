@@ -45,7 +45,8 @@ class PairVerdict(NamedTuple):
 
 def pair_rule(adjustment: Adjustment, unknowns: np.ndarray, m0: float) -> PairVerdict | None:
     """The accepted pair on which most fixed points come out as zero; of those, the most accurate."""
-    datum, fixed = adjustment.datum, adjustment.fixed_points
+    datum = adjustment.datum
+    fixed = adjustment.fixed_points
     m0 = m0 if adjustment.first.redundancy >= LEAST_REDUNDANCY_FOR_M0 else adjustment.unit_sigma
     owners = np.array(
         [index for index, point in enumerate(fixed) for _ in adjustment.equations.columns_of(point)],

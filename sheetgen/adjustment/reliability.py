@@ -55,7 +55,8 @@ def _hidden_effects(adjustment: Adjustment) -> Iterator[tuple[bool, np.ndarray]]
         sigma = adjustment.unit_sigma / np.sqrt(adjustment.weights[row])
         yield bool(shares[row] < UNCHECKED_BELOW), sigma * adjustment.transfer[:, row]
     for rows, errors in _errors_of_whole_sights(adjustment):
-        effect, weighted = adjustment.transfer[:, rows] @ errors, adjustment.weights[rows] * errors
+        effect = adjustment.transfer[:, rows] @ errors
+        weighted = adjustment.weights[rows] * errors
         absorbed = weighted @ adjustment.equations.design[rows] @ effect / (weighted @ errors)
         if 1 - absorbed < WEAK_BELOW:
             yield False, effect
@@ -66,7 +67,8 @@ def _on_sound_points(adjustment: Adjustment, points: Sequence[str], effect: np.n
 
     An error that displaces one of them stays with that point. One that deforms them all would have shown.
     """
-    datum, columns_of = adjustment.datum, adjustment.equations.columns_of
+    datum = adjustment.datum
+    columns_of = adjustment.equations.columns_of
     for left_out in (None, *points):
         rest = [point for point in points if point != left_out]
         if datum.is_fixed_by(rest):
@@ -82,12 +84,14 @@ def point_checks(adjustment: Adjustment, datum: Sequence[str], confirmed: bool =
     equations = adjustment.equations
     is_shift = np.array([each.is_shift for each in equations.unknowns])
     errors_mm = adjustment.unit_sigma * adjustment.datum.root_cofactors(datum, adjustment.cofactors)
-    unchecked, weak = np.zeros(len(is_shift), dtype=bool), np.zeros(len(is_shift), dtype=bool)
+    unchecked = np.zeros(len(is_shift), dtype=bool)
+    weak = np.zeros(len(is_shift), dtype=bool)
     for unseen, effect in _hidden_effects(adjustment):
         if confirmed and adjustment.datum.defect:
-            effect_mm = np.abs(_on_sound_points(adjustment, datum, effect)) * is_shift
+            on_datum = _on_sound_points(adjustment, datum, effect)
         else:
-            effect_mm = np.abs(adjustment.datum.onto(datum, effect)) * is_shift
+            on_datum = adjustment.datum.onto(datum, effect)
+        effect_mm = np.where(is_shift, np.abs(on_datum), 0.0)
         reached = effect_mm > NOTABLE_SHARE * np.minimum(errors_mm, effect_mm.max()) + ROUNDING_MM
         if unseen:
             unchecked |= reached

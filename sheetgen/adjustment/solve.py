@@ -8,7 +8,7 @@ from sheetgen.adjustment.advice import with_hidden_faults
 from sheetgen.adjustment.blunders import explanations
 from sheetgen.adjustment.chain import Adjustment, adjust_what_remains
 from sheetgen.adjustment.congruence import find_stable
-from sheetgen.adjustment.displacements import Judge
+from sheetgen.adjustment.displacements import Assessment
 from sheetgen.adjustment.equations import build_equations
 from sheetgen.adjustment.findings import Findings
 from sheetgen.adjustment.marks import station_tests
@@ -71,7 +71,7 @@ def _solve(
     unknowns = adjustment.transfer @ differences
     findings = Findings(adjustment, differences, significance)
     m0 = adjustment.unit_sigma if findings.test.m0 is None else findings.test.m0
-    stability = find_stable(adjustment, unknowns, findings.test.yardstick, significance)
+    stability = find_stable(adjustment, unknowns, findings.test.reference_sigma, significance)
     by_pairs = pair_rule(adjustment, unknowns, m0)
     decision = decide(adjustment, stability, by_pairs, chosen)
     undetermined = [
@@ -80,16 +80,16 @@ def _solve(
         if point not in adjustment.equations.axes
     ]
     moved_marks = [findings.moved_mark] if findings.moved_mark else []
-    judge = Judge(
+    assessment = Assessment(
         adjustment,
         unknowns,
         m0,
-        findings.test.yardstick,
+        findings.test.reference_sigma,
         significance,
         explanations(adjustment, findings.residuals, findings.test.suspects),
     )
-    points = judge.displacements(decision)
-    other_datums = [judge.other_datum(each, points) for each in decision.other_sets]
+    points = assessment.displacements(decision)
+    other_datums = [assessment.other_datum(each, points) for each in decision.other_sets]
     return Solution(
         network=network,
         epoch=epoch.name,
@@ -127,7 +127,7 @@ def _solve(
             *epoch.warnings,
         ],
         notes=[*network.notes, *epoch.notes],
-        test_sigma=findings.test.yardstick.sigma,
+        test_sigma=findings.test.reference_sigma.value,
         other_datums=other_datums,
     )
 

@@ -41,7 +41,8 @@ def square_risk(square: float, freedom: int) -> float:
 
 def m0_limits(unit_sigma: float, redundancy: int, significance: float) -> tuple[float, float]:
     """The two-sided global test."""
-    low, high = (square_limit(redundancy, risk) for risk in (1 - significance / 2, significance / 2))
+    low = square_limit(redundancy, 1 - significance / 2)
+    high = square_limit(redundancy, significance / 2)
     return unit_sigma * math.sqrt(low / redundancy), unit_sigma * math.sqrt(high / redundancy)
 
 
@@ -57,12 +58,12 @@ def detectable_sigmas(freedom: int, risk: float) -> float:
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class ReferenceSigma:
     """The standard deviation of unit weight, with its degrees of freedom, or 0 if it is taken as known."""
 
-    sigma: float
+    value: float
     freedom: int = 0
 
     def limit(self, freedom: int, risk: float) -> float:
         """For dᵀQ⁻¹d."""
-        return self.sigma**2 * square_limit(freedom, risk, self.freedom)
+        return self.value**2 * square_limit(freedom, risk, self.freedom)

@@ -11,7 +11,7 @@ from sheetgen.adjustment.chain import Adjustment
 from sheetgen.adjustment.congruence import Congruent, Stability
 from sheetgen.adjustment.pairs import CONFIRMATIONS_NEEDED, PairVerdict
 from sheetgen.adjustment.solution import Ellipse
-from sheetgen.adjustment.statistics import CONFIDENCE, Yardstick
+from sheetgen.adjustment.statistics import CONFIDENCE, ReferenceSigma
 from sheetgen.errors import NOWHERE, listing, refusal
 from sheetgen.network.model import Network
 from sheetgen.notices import Notice
@@ -122,8 +122,8 @@ def decide(
     return Decision(datum, stable, moved, undecided, warnings, others[:MOST_OTHER_SETS])
 
 
-def confidence_ellipse(network: Network, cofactors: np.ndarray, yardstick: Yardstick) -> Ellipse:
+def confidence_ellipse(network: Network, cofactors: np.ndarray, reference_sigma: ReferenceSigma) -> Ellipse:
     variances, directions = np.linalg.eigh(cofactors)
-    minor_mm, major_mm = np.sqrt(np.maximum(variances, 0.0) * yardstick.limit(2, 1 - CONFIDENCE))
+    minor_mm, major_mm = np.sqrt(np.maximum(variances, 0.0) * reference_sigma.limit(2, 1 - CONFIDENCE))
     azimuth_deg = math.degrees(cmath.phase(network.on_map(complex(*directions[:, 1])))) % 180
     return Ellipse(float(major_mm), float(minor_mm), azimuth_deg)

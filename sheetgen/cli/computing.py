@@ -122,7 +122,8 @@ def solve(
             output, DOCUMENT_ENDINGS, [epoch_path, *_own_files(source, network)], output is key
         )
     epoch = sheetgen.read_epoch(epoch_path, network, station=station)
-    chosen, unwanted = (options.items(each, network.points) for each in (datum, exclude))
+    chosen = options.items(datum, network.points)
+    unwanted = options.items(exclude, network.points)
     solution = sheetgen.solve(
         network, epoch, datum=chosen, simultaneous=simultaneous, exclude=unwanted, significance=significance
     )

@@ -36,9 +36,8 @@ def chart(sheet: Sheet, height_mm: float, rows: int = 1, columns: int = 1) -> It
             each.yaxis.set_major_formatter(lambda value, _: sheet.words.typeset(f"{round(value, 6) + 0.0:g}"))
         stream = io.BytesIO()
         with warnings.catch_warnings():
-            warnings.filterwarnings(
-                "ignore", "Glyph"
-            )  # a letter that the font lacks shows as a box, which says as much
+            # A letter that the font lacks shows as a box, which says as much.
+            warnings.filterwarnings("ignore", "Glyph")
             figure.savefig(stream, format="png", dpi=200)
     sheet.drawing(
         {

@@ -68,7 +68,8 @@ def save_tables(path: Path, verdict: Sequence[str], tables: Mapping[str, Rows], 
 
     from sheetgen.render.workbook import Cells, Look
 
-    book, cells = Workbook(write_only=True), Cells()
+    book = Workbook(write_only=True)
+    cells = Cells()
     for name, rows in {"verdict": [[line] for line in verdict], **tables}.items():
         sheet = book.create_sheet(name)
         for column, own in enumerate(zip(*rows, strict=True), 1):

@@ -168,7 +168,8 @@ def write_report(
 
     With `decimal_comma`, a CSV has semicolons, decimal commas and a byte-order mark.
     """
-    path, words = Path(path), words_for(lang)
+    path = Path(path)
+    words = words_for(lang)
     verdict = verdict_lines(solution, words)
     warnings = worded(solution.warnings, words)
     title = f"{words('report.title')}. {words('report.epoch', epoch=solution.epoch)}"

@@ -59,7 +59,8 @@ def _draw_conditions(sheet: Sheet, history: History) -> None:
 
 
 def _draw_point(axes: "Axes", history: History, name: str, words: Words) -> None:
-    points, along = [each.points.get(name) for each in history.solutions], _time_axis(axes, history)
+    points = [each.points.get(name) for each in history.solutions]
+    along = _time_axis(axes, history)
     for axis, style in zip(
         (each for each in "xyph" if any(point and each in point.shift_mm for point in points)),
         _STYLES,
@@ -97,7 +98,8 @@ def write_history(
 
     With `decimal_comma`, a CSV has semicolons, decimal commas and a byte-order mark.
     """
-    path, words = Path(path), words_for(lang)
+    path = Path(path)
+    words = words_for(lang)
     lines = alarm_lines(history, words)
     warnings = worded(history.warnings, words)
     heading, *rows = history_rows(history)

@@ -21,7 +21,9 @@ def _axes_line(network: Network, words: Words) -> str:
     line = words("report.axes", axes=axes_phrase(network, words))
     if not network.face:
         return line
-    axis, letter = next(each for each in zip("xy", network.axes, strict=True) if each[1] in "ns")
+    axis, letter = next(
+        (axis, letter) for axis, letter in zip("xy", network.axes, strict=True) if letter in "ns"
+    )
     return f"{line} {words('report.turned', axis=('+' if letter == 'n' else MINUS) + axis)}"
 
 
@@ -86,18 +88,16 @@ def verdict_lines(solution: Solution, words: Words) -> list[str]:
     lines += _check_lines([solution], words)
     if solution.m0 is not None and solution.m0_limits:
         decimals = m0_decimals(solution.m0_expected)
-        m0, expected, low, high = (
-            words.number(each, decimals) for each in (solution.m0, solution.m0_expected, *solution.m0_limits)
-        )
+        low, high = solution.m0_limits
         percent = words.typeset(f"{100 * solution.significance:g}")
         lines.append(
             words(
                 "report.m0",
-                m0=m0,
+                m0=words.number(solution.m0, decimals),
                 unit=unit_name(solution.m0_unit, words),
-                expected=expected,
-                low=low,
-                high=high,
+                expected=words.number(solution.m0_expected, decimals),
+                low=words.number(low, decimals),
+                high=words.number(high, decimals),
                 redundancy=solution.redundancy,
                 significance=percent,
             )
