@@ -9,7 +9,6 @@ from sheetgen.adjustment.solution import Solution
 from sheetgen.files.text import require_ending
 from sheetgen.forms.book import Sheet
 from sheetgen.forms.flow import in_fives
-from sheetgen.forms.footers import conventions
 from sheetgen.forms.layout import Entry, constant
 from sheetgen.forms.sketch import result_sketch
 from sheetgen.language import words_for
@@ -27,7 +26,7 @@ from sheetgen.reports.tables import (
     point_rows,
     residual_rows,
 )
-from sheetgen.reports.verdict import verdict_lines
+from sheetgen.reports.verdict import conventions_line, verdict_lines
 
 LONGEST_TEXT = 30  # an epoch may be named by its whole path
 _CHECK_MARKS = dict(zip(CHECK_COLUMNS, "*~", strict=True))
@@ -178,7 +177,7 @@ def write_report(
             f"{title}. {solution.network.name}",
             *verdict,
             *warnings,
-            conventions(solution.network, words),
+            conventions_line(solution.network, words),
         ]
         tables: dict[str, document.Rows] = {
             "points": point_rows(solution),
@@ -210,5 +209,5 @@ def write_report(
         path,
         sheet,
         Stationery(solution.network.name, pack_hash, lang, paper),
-        conventions(solution.network, words),
+        conventions_line(solution.network, words),
     )

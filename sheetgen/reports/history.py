@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from sheetgen.adjustment.history import History
 from sheetgen.files.text import require_ending
 from sheetgen.forms.book import Sheet
-from sheetgen.forms.footers import conventions
 from sheetgen.language import Words, words_for
 from sheetgen.notices import worded
 from sheetgen.render.page import Stationery
@@ -16,7 +15,7 @@ from sheetgen.reports import document
 from sheetgen.reports.charts import banded_line, chart
 from sheetgen.reports.epoch import print_points
 from sheetgen.reports.tables import for_reading, history_rows, m0_misleads
-from sheetgen.reports.verdict import alarm_lines
+from sheetgen.reports.verdict import alarm_lines, conventions_line
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -130,5 +129,8 @@ def write_history(
     unwanted = ("water_level", "temperature", "role")
     print_points(sheet, for_reading([heading, *rows], m0_misleads(*history.solutions), unwanted))
     document.save_pdf(
-        path, sheet, Stationery(history.network.name, "", lang, paper), conventions(history.network, words)
+        path,
+        sheet,
+        Stationery(history.network.name, "", lang, paper),
+        conventions_line(history.network, words),
     )

@@ -1,12 +1,15 @@
 """Results as sentences, for the terminal and for every format of report alike."""
 
+import re
 from collections.abc import Sequence
 
 from sheetgen.adjustment.history import History
 from sheetgen.adjustment.solution import MOVED, UNDECIDED, Displacement, Solution, significant_points
 from sheetgen.adjustment.statistics import m0_decimals
 from sheetgen.forms.axes import axes_phrase
+from sheetgen.forms.footers import conventions
 from sheetgen.language import Words
+from sheetgen.network.kinds import DIVISIONS
 from sheetgen.network.model import Network
 from sheetgen.notation import MINUS
 from sheetgen.notices import unit_name
@@ -25,6 +28,13 @@ def _axes_line(network: Network, words: Words) -> str:
         (axis, letter) for axis, letter in zip("xy", network.axes, strict=True) if letter in "ns"
     )
     return f"{line} {words('report.turned', axis=('+' if letter == 'n' else MINUS) + axis)}"
+
+
+def conventions_line(network: Network, words: Words) -> str:
+    """The forms' footer. A pack keeps a level's divisions as "div" in every language, and a report does not."""
+    return re.sub(
+        rf"(?<= ){DIVISIONS.small}(?=[,;])", unit_name(DIVISIONS.small, words), conventions(network, words)
+    )
 
 
 def _shift_phrase(points: dict[str, Displacement], words: Words) -> str:
