@@ -31,10 +31,9 @@ def _axes_line(network: Network, words: Words) -> str:
 
 
 def conventions_line(network: Network, words: Words) -> str:
-    """The forms' footer. A pack keeps a level's divisions as "div" in every language, and a report does not."""
-    return re.sub(
-        rf"(?<= ){DIVISIONS.small}(?=[,;])", unit_name(DIVISIONS.small, words), conventions(network, words)
-    )
+    """The forms' footer, which calls a level's divisions "div" in every language. Reports do not."""
+    unit = DIVISIONS.small
+    return re.sub(rf"(?<= ){unit}(?=[,;])", unit_name(unit, words), conventions(network, words))
 
 
 def _shift_phrase(points: dict[str, Displacement], words: Words) -> str:

@@ -15,16 +15,19 @@ def fields(text):
     return {name for _, name, _, _ in Formatter().parse(text) if name}
 
 
+def own_text(text):
+    return "".join(literal for literal, _, _, _ in Formatter().parse(text))
+
+
 @pytest.mark.parametrize("code", languages())
 def test_no_entry_is_missing_and_each_keeps_its_fields(code):
     entries = words_for(code).entries
-    assert {key: fields(text) for key, text in entries.items()} == {
-        key: fields(text) for key, text in ENGLISH.items()
-    }
-    assert (
-        code == "en"
-        or [key for key, text in entries.items() if text == ENGLISH[key] and len(text) > 12] == []
-    )
+    assert entries.keys() == ENGLISH.keys()
+    for key, text in entries.items():
+        plurals = words_for(code).plurals.get(key)
+        assert all(fields(form) == fields(ENGLISH[key]) for form in plurals or [text]), key
+    untranslated = [key for key, text in entries.items() if text == ENGLISH[key] and len(own_text(text)) > 12]
+    assert code == "en" or untranslated == []
 
 
 def test_every_entry_that_the_code_names_exists():
