@@ -1,4 +1,6 @@
+import ast
 import re
+from string import Formatter
 
 import pytest
 
@@ -17,6 +19,24 @@ def test_the_code_and_the_catalogue_name_the_same_entries():
     sources = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "sheetgen").rglob("*.py"))
     named = set(re.findall(rf"""["']((?:{"|".join(SECTIONS)})\.\w+)["']""", sources))
     assert named == {key for key in words_for("en").entries if key.partition(".")[0] in SECTIONS}
+
+
+def test_each_notice_is_given_the_fields_of_its_entry():
+    """Many are raised only by rare files, and must not fail when one turns up."""
+    calls = [
+        node
+        for path in (ROOT / "sheetgen").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Call) and ast.unparse(node.func) == "Notice"
+    ]
+    named = [call for call in calls if isinstance(call.args[0], ast.Constant)]
+    assert len(named) > 100
+    for call in named:
+        key = call.args[0].value
+        needed = {name for _, name, _, _ in Formatter().parse(words_for("en").entries[key]) if name}
+        if any(key in words_for(code).plurals for code in languages()):
+            needed.add("count")
+        assert needed <= {keyword.arg for keyword in call.keywords}, key
 
 
 def test_the_manual_lists_every_warning_code():
