@@ -158,7 +158,7 @@ def analyse(
     reference = list(chosen or adjustment.fixed_points) if adjustment.datum.defect else []
     ranked = pairs.rank(adjustment, pairs.all_references(adjustment))
     efforts = {}
-    notes = list(network.notes)
+    notes: list[str] = list(network.notes)
     for each in options:
         try:
             # Several pairs, as one that shares a point with the working pair needs fewer products than most.

@@ -74,8 +74,11 @@ class BadValue(Exception):
 
 
 def describe(place: Place, cause: str, remedy: str) -> str:
-    text = f"{place}: {cause}. {remedy}." if place.file else f"{cause}. {remedy}."
-    # Quoted input must not be able to steer the terminal.
+    return escaped(f"{place}: {cause}. {remedy}." if place.file else f"{cause}. {remedy}.")
+
+
+def escaped(text: str) -> str:
+    """Quoted input must not be able to steer the terminal."""
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
@@ -104,13 +107,18 @@ class Problems:
             raise InputError(*dict.fromkeys(self.found))
 
 
-def did_you_mean(word: str, known: Iterable[str], otherwise: str, cutoff: float = 0.5) -> str:
-    """A remedy that starts with the nearest known word, where one is near."""
+def nearest_word(word: str, known: Iterable[str], cutoff: float) -> str | None:
     from difflib import get_close_matches
 
     by_folded = {candidate.casefold(): candidate for candidate in known}
     nearest = get_close_matches(word.casefold()[:60], by_folded, n=1, cutoff=cutoff)
-    return f"Did you mean '{by_folded[nearest[0]]}'? {otherwise}" if nearest else otherwise
+    return by_folded[nearest[0]] if nearest else None
+
+
+def did_you_mean(word: str, known: Iterable[str], otherwise: str, cutoff: float = 0.5) -> str:
+    """A remedy that starts with the nearest known word, where one is near."""
+    nearest = nearest_word(word, known, cutoff)
+    return f"Did you mean '{nearest}'? {otherwise}" if nearest else otherwise
 
 
 def listing(names: Iterable[str], most: int = 20) -> str:

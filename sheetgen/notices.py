@@ -13,6 +13,7 @@ from sheetgen.language import Words, words_for
 Field: TypeAlias = str | int | float | Sequence["Field"]
 MOST_LISTED = 20
 UNCODED = "other"
+_CONJUNCTIONS = {"or": "phrase.or", "and": "phrase.and"}
 
 
 class Notice(str):
@@ -35,8 +36,8 @@ class Notice(str):
 
     @property
     def code(self) -> str:
-        """What it is about, in every language and release. Saying where it applies does not change that."""
-        if self.key == "phrase.located":
+        """What it is about, in every language and release. A phrase round a `notice` passes its code on."""
+        if "notice" in self.fields:
             return code_of(self.fields["notice"])
         return self.key.partition(".")[2]
 
@@ -48,6 +49,10 @@ def located(where: str, notice: str) -> Notice:
 
 def place_phrase(file: str, line: int = 0) -> str:
     return Notice("phrase.line", file=file, line=line) if line else file
+
+
+def lines_phrase(lines: Sequence[int]) -> Notice:
+    return Notice("phrase.lines", numbers=lines, count=len(lines))
 
 
 def observation_phrase(kind: str, sight: str) -> Notice:
@@ -88,8 +93,10 @@ class _Wording(Formatter):
         return format(value, format_spec)
 
     def _listing(self, items: Sequence[Field], format_spec: str) -> str:
-        if format_spec == "or":
-            return f" {self.words('phrase.or')} ".join(self.format_field(item, "") for item in items)
+        if format_spec in _CONJUNCTIONS:
+            return f" {self.words(_CONJUNCTIONS[format_spec])} ".join(
+                self.format_field(item, "") for item in items
+            )
         most = int(format_spec or MOST_LISTED)
         listed = ", ".join(self.format_field(item, "") for item in items[:most])
         if len(items) <= most:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sheetgen.adjustment.records import JsonObject, ObservationRecord, Record, json_fields
 from sheetgen.adjustment.solution import Ellipse
-from sheetgen.notices import code_of
+from sheetgen.notices import Notice, code_of
 
 
 class PointAccuracy(Record):
@@ -94,7 +94,7 @@ class Analysis:
     hours: dict[str, float]
     assumption: str
     notes: list[str]
-    warnings: list[str]
+    warnings: list[Notice]
 
     @property
     def warning_codes(self) -> list[str]:

@@ -43,7 +43,7 @@ class History:
     conditions: list[Conditions]
     limits_mm: dict[str, float]
     alarms: list[Alarm]
-    warnings: list[str]
+    warnings: list[Notice]
 
     @property
     def warning_codes(self) -> list[str]:
@@ -141,9 +141,7 @@ def history(
         if point.size_mm > limits_mm.get(name, math.inf)
     ]
     shared = solutions[0].datum
-    warnings: list[str] = [
-        located(solution.epoch, warning) for solution in solutions for warning in solution.warnings
-    ]
+    warnings = [located(solution.epoch, warning) for solution in solutions for warning in solution.warnings]
     if 0 < len(shared) < 3 and not datum:
         warnings.insert(0, Notice("warning.weak_shared_datum", points=shared, count=len(shared)))
     epoch_conditions = [conditions.get(solution.epoch, Conditions()) for solution in solutions]

@@ -178,7 +178,7 @@ class Solution:
     tilts: dict[str, Tilt]
     loops: list[LoopClosure]
     benchmark_pairs: list[BenchmarkChange]
-    warnings: list[str]
+    warnings: list[Notice]
     notes: list[str]
     test_sigma: float
     other_datums: list[OtherDatum]

@@ -103,7 +103,8 @@ def export(
     from sheetgen.files.gama_export import write_gama, write_gama_pair
 
     network = sheetgen.read_network(source, test_fixed=test_fixed)
-    warnings, notes = list(network.warnings), list(network.notes)
+    warnings: list[str] = list(network.warnings)
+    notes = list(network.notes)
     if initial and (not epoch_path or initial.resolve() == output.resolve()):
         raise refusal(
             NOWHERE, "--initial needs an EPOCH, and a file of its own", "Name both, or leave it out"

@@ -4,16 +4,16 @@ import re
 from collections.abc import Collection
 from itertools import pairwise
 
-from sheetgen.errors import Place, describe
+from sheetgen.errors import Place, escaped
 from sheetgen.files import values
 from sheetgen.files.table import Column, Table, bare_heading
 from sheetgen.files.unused_columns import REMARK_HEADINGS
+from sheetgen.notices import Notice, place_phrase
 
 _WHOLE = re.compile(r"[-+−–]?[0-9]+")
 _DIGITS = re.compile("[0-9]+")
 # Fractions differ from row to row, where sigmas, set numbers and the like take a few values.
 FEWEST_DIFFERENT_FRACTIONS = 4
-_REMEDY = "Use decimal points, as in 0.9 or 3.0, or part the fields by semicolons"
 
 
 def find_split_numbers(table: Table, numeric: Collection[str]) -> None:
@@ -39,16 +39,27 @@ def _examine(table: Table, column: Column, following: Column) -> None:
     telling = overlong or [row for row in split if re.fullmatch("[-−–]0", row[1]) or re.match("0.", row[2])]
     line, whole, fraction = (telling or split)[0]
     place = Place(table.file, line)
-    cause = (
-        f"'{whole},{fraction}' looks like one number with a decimal comma, but the comma parts it into "
-        f"the {column.name} {whole} and {fraction} in {following}"
+    cause = Notice(
+        "phrase.split_number",
+        whole=whole,
+        fraction=fraction,
+        name=column.name or "",
+        following=following.phrase,
     )
+    remedy = Notice("phrase.avoid_split_numbers")
     is_remark = bare_heading(following.heading) in {"", *REMARK_HEADINGS}
     is_habit = len(split) > len(rows) / 2 and len(fractions) > 1
     if is_remark and (telling or is_habit or after_fractions):
-        table.problems.add(place, cause, _REMEDY)
+        table.problems.add(place, cause, remedy)
     elif is_remark or telling or after_fractions or _are_varied(column, following, fractions):
-        table.warnings.append(describe(place, cause, _REMEDY))
+        table.warnings.append(
+            Notice(
+                "warning.split_number",
+                place=place_phrase(escaped(table.file), line),
+                cause=cause,
+                remedy=remedy,
+            )
+        )
 
 
 def _are_varied(column: Column, following: Column, fractions: set[str]) -> bool:

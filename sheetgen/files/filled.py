@@ -177,7 +177,8 @@ class _Entries:
 
 def read_filled(paths: Iterable[Path], pack: Pack) -> Filled:
     entries = _Entries(pack)
-    notes, keys = [], []
+    notes: list[str] = []
+    keys = []
     epochs: dict[str, Path] = {}
     for path in paths:
         named: set[str] = set()

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import PurePath
 
-from sheetgen.errors import BadValue, Place, listing
+from sheetgen.errors import BadValue, Place
 from sheetgen.files.gama_document import Document, number_in
 from sheetgen.files.gama_unused import (
     TURNED_KINDS,
@@ -15,6 +15,7 @@ from sheetgen.files.gama_unused import (
 from sheetgen.files.xml_tree import Element
 from sheetgen.network.kinds import KINDS
 from sheetgen.network.model import Epoch, Network, Observation, Point
+from sheetgen.notices import Notice, observation_phrase
 
 
 def is_gama(content: bytes, name: str) -> bool:
@@ -74,19 +75,24 @@ def gama_network(content: bytes, file: str, test_fixed: bool = False) -> Network
     notes, warnings = unused_content(document)
     if passive:
         warnings.append(
-            f"{file}: no <point> gives {listing(sorted(strangers))} a fix or adj, so, as in Gama, "
-            f"{len(passive)} observations are not used: {listing(map(str, passive))}."
+            Notice(
+                "warning.gama_undeclared_points",
+                file=file,
+                points=sorted(strangers),
+                count=len(passive),
+                observations=[observation_phrase(each.kind, each.sight) for each in passive],
+            )
         )
     if unseen := [name for name in declared if name not in observed]:
-        notes.append(f"{file}: no observation reaches {listing(unseen)}.")
-    for dimension, word in (("x", "plan"), ("z", "height")):
+        notes.append(Notice("note.gama_unreached", file=file, points=unseen))
+    for dimension, note in (("x", "note.gama_unreached_in_plan"), ("z", "note.gama_unreached_in_height")):
         if idle := [
             name
             for name in points
             if dimension not in observed[name]
             and declared[name].attributes.get(f"role {dimension}", "held") != "held"
         ]:
-            notes.append(f"{file}: no observation reaches {listing(idle)} in {word}.")
+            notes.append(Notice(note, file=file, points=idle))
     warnings += overridden_points(document) + doubtful_sense(network)
     return replace(network, notes=tuple(notes), warnings=tuple(warnings))
 

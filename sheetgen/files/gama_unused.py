@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import combinations
 
-from sheetgen.errors import BadValue, listing
+from sheetgen.errors import BadValue
 from sheetgen.files.gama_document import Document, number_in
 from sheetgen.files.text import printable
 from sheetgen.files.xml_tree import Element
@@ -13,6 +13,7 @@ from sheetgen.network.geometry import azimuth_rad
 from sheetgen.network.kinds import SLOPING
 from sheetgen.network.model import Network
 from sheetgen.notation import wrap
+from sheetgen.notices import Notice, observation_phrase, place_phrase
 
 TURNED_KINDS = ("direction", "angle", "azimuth")
 # Rough coordinates give an angle to a few hundredths of a radian, so a mirror image must be further out.
@@ -33,7 +34,7 @@ def _elements(element: Element) -> Iterator[Element]:
         yield from _elements(child)
 
 
-def unused_content(document: Document) -> tuple[list[str], list[str]]:
+def unused_content(document: Document) -> tuple[list[Notice], list[Notice]]:
     """Notes and warnings on attributes and text that no observation takes up."""
     file = document.network.place.file
     settings: dict[str, None] = {}
@@ -42,22 +43,30 @@ def unused_content(document: Document) -> tuple[list[str], list[str]]:
         for name in element.attributes:
             if ":" in name:
                 warnings.append(
-                    f"{element.place}: the attribute {name} of <{element.name}> is not used. "
-                    "If it is one of Gama's, remove its prefix."
+                    Notice(
+                        "warning.gama_prefixed_attribute",
+                        place=place_phrase(*element.place),
+                        attribute=name,
+                        element=element.name,
+                    )
                 )
             elif name in _STEER_GAMA or (element.name, name) == ("parameters", "angles"):
                 settings[name] = None
             elif name == "dist" and "stdev" in element.attributes:
-                settings["dist beside a stdev"] = None
+                settings[Notice("phrase.dist_beside_stdev")] = None
             elif name in ("bs_dh", "fs_dh") and element.attributes[name].strip("0."):
                 settings[name] = None
         text = printable("".join(element.text))
         if text and element.name != "description":
             warnings.append(
-                f"{element.place}: the text '{text[:60]}' inside <{element.name}> is not used. "
-                "If it is an observation or a point, restore its '<'."
+                Notice(
+                    "warning.gama_stray_text",
+                    place=place_phrase(*element.place),
+                    text=text[:60],
+                    element=element.name,
+                )
             )
-    notes = [f"{file}: these attributes are not used: {listing(settings)}."] if settings else []
+    notes = [Notice("note.gama_unused_attributes", file=file, attributes=list(settings))] if settings else []
     raised = [
         each
         for each in document.observations
@@ -65,15 +74,24 @@ def unused_content(document: Document) -> tuple[list[str], list[str]]:
     ]
     if levelled := [each for each in raised if each.kind == "height"]:
         warnings.append(
-            f"{levelled[0].place}: from_dh is not applied to {listing(map(str, levelled), 8)}. "
-            "A dh must run from mark to mark."
+            Notice(
+                "warning.gama_raised_levelling",
+                place=place_phrase(*levelled[0].place),
+                observations=[observation_phrase(each.kind, each.sight) for each in levelled],
+            )
         )
     if in_plan := [each for each in raised if each.kind != "height"]:
-        notes.append(f"{file}: from_dh and to_dh do not bear on {listing(map(str, in_plan), 4)}.")
+        notes.append(
+            Notice(
+                "note.gama_heights_in_plan",
+                file=file,
+                observations=[observation_phrase(each.kind, each.sight) for each in in_plan],
+            )
+        )
     return notes, warnings
 
 
-def overridden_points(document: Document) -> list[str]:
+def overridden_points(document: Document) -> list[Notice]:
     """A warning for each <point> that contradicts an earlier one."""
     said: dict[tuple[str, str], object] = {}
     warnings = []
@@ -84,10 +102,15 @@ def overridden_points(document: Document) -> list[str]:
         }
         for status in ("adj", "fix"):
             for letter in element.attributes.get(status, "").lower().replace("y", ""):
-                facts["status in plan" if letter == "x" else "status in height"] = status
+                facts["status_in_plan" if letter == "x" else "status_in_height"] = status
         if changed := [key for key, value in facts.items() if said.get((name, key), value) != value]:
             warnings.append(
-                f"{element.place}: this <point> replaces the earlier {listing(changed)} of {printable(name)}."
+                Notice(
+                    "warning.gama_point_replaced",
+                    place=place_phrase(*element.place),
+                    facts=[Notice("phrase.gama_fact", fact=fact) for fact in changed],
+                    point=printable(name),
+                )
             )
         said.update(((name, key), value) for key, value in facts.items())
     return warnings
@@ -115,7 +138,7 @@ def _read_and_computed_rad(network: Network) -> Iterator[tuple[float, float]]:
             yield second[0] - first[0], second[1] - first[1]
 
 
-def doubtful_sense(network: Network) -> list[str]:
+def doubtful_sense(network: Network) -> list[Notice]:
     """Gama 1.9 called clockwise readings right-handed, and later versions call them left-handed."""
     if network.clockwise or network.kinds.isdisjoint(TURNED_KINDS):
         return []
@@ -124,14 +147,10 @@ def doubtful_sense(network: Network) -> list[str]:
         for read, computed in _read_and_computed_rad(network)
     ):
         return []
-    return [
-        f'{network.place.file}: angles="right-handed" is read as anticlockwise, and no three points with '
-        "coordinates confirm that. Gama 1.9 wrote it for clockwise readings, and then the network and its "
-        'shifts come out mirrored. If the circle reads clockwise, write angles="left-handed" in every file.'
-    ]
+    return [Notice("warning.gama_doubtful_sense", file=network.place.file)]
 
 
-def epoch_point_warnings(document: Document, network: Network) -> list[str]:
+def epoch_point_warnings(document: Document, network: Network) -> list[Notice]:
     """Where an epoch's <point> elements would make Gama adjust it otherwise than the network."""
     moved, recast = [], []
     for name, element in document.declared_points().items():
@@ -150,15 +169,9 @@ def epoch_point_warnings(document: Document, network: Network) -> list[str]:
                     moved.append(name)
     file, warnings = document.network.place.file, []
     if moved:
-        warnings.append(
-            f"{file}: the fix points {listing(moved)} have other coordinates than in the network. "
-            "An epoch's coordinates are not used, so no such change is passed on to the shifts."
-        )
+        warnings.append(Notice("warning.gama_other_coordinates", file=file, points=moved, count=len(moved)))
     if recast:
-        warnings.append(
-            f"{file}: {listing(recast)}: fix or adj is not as in the network. The network's is used, and "
-            "so are the observations to them: leave any out with --exclude."
-        )
+        warnings.append(Notice("warning.gama_other_status", file=file, points=recast))
     return warnings
 
 

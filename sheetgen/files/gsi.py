@@ -2,14 +2,15 @@
 
 import re
 
-from sheetgen.errors import InputError, Place, Problems, did_you_mean, listing, refusal
+from sheetgen.errors import InputError, Place, Problems, did_you_mean, listing, nearest_word, refusal
 from sheetgen.files.gsi_level import Level, is_levelling, without_cancelled
 from sheetgen.files.gsi_settings import compare_with_baseline, with_mean_settings
 from sheetgen.files.gsi_station import TotalStation
 from sheetgen.files.gsi_unused import name_unused
-from sheetgen.files.gsi_words import Block, Names, Remarks, parse_blocks, worded
+from sheetgen.files.gsi_words import Block, Names, Remarks, parse_blocks, with_lines
 from sheetgen.network.model import Network, Observation
 from sheetgen.network.sets import Reading, reduce_sets
+from sheetgen.notices import Notice
 
 
 def is_gsi(content: bytes, name: str) -> bool:
@@ -19,8 +20,8 @@ def is_gsi(content: bytes, name: str) -> bool:
 
 
 def gsi_observations(
-    content: bytes, file: str, network: Network, station: str = "", warnings: list[str] | None = None
-) -> tuple[list[Observation], list[str]]:
+    content: bytes, file: str, network: Network, station: str = "", warnings: list[Notice] | None = None
+) -> tuple[list[Observation], list[Notice]]:
     """The means of what was measured between the network's points, and notes on the rest.
 
     The kinds taken are those of the network's plan or, for a baseline, those that [sigma] lists.
@@ -45,13 +46,13 @@ def gsi_observations(
     problems.raise_if_any()
     with_settings = with_mean_settings(means, [each.observation for each in known], remarks)
     compare_with_baseline(network, with_settings, remarks)
-    (notes if warnings is None else warnings).extend(worded(remarks.warnings))
+    (notes if warnings is None else warnings).extend(with_lines(remarks.warnings))
     if not means:
         raise _nothing_observed(file, strangers)
     if strangers:
         notes.append(_strangers_note(file, strangers, network))
     is_baseline = not network.observations
-    return with_settings if is_baseline else means, notes + worded(remarks.notes)
+    return with_settings if is_baseline else means, notes + with_lines(remarks.notes)
 
 
 def _first_station(network: Network, station: str, file: str) -> str:
@@ -104,10 +105,10 @@ def _nothing_observed(file: str, strangers: list[str]) -> InputError:
     )
 
 
-def _strangers_note(file: str, strangers: list[str], network: Network) -> str:
-    hint = did_you_mean(strangers[0], network.points, "", 0.6).replace(
-        "Did you mean", f"Is '{strangers[0]}' meant as"
-    )
-    return (
-        f"{file}: sights of {listing(strangers)} are not used, as the network has no such points. {hint}"
-    ).strip()
+def _strangers_note(file: str, strangers: list[str], network: Network) -> Notice:
+    note = Notice("note.gsi_unknown_points", file=file, points=strangers, count=len(strangers))
+    if meant := nearest_word(strangers[0], network.points, 0.6):
+        return Notice(
+            "phrase.hinted", notice=note, hint=Notice("phrase.meant_as", written=strangers[0], name=meant)
+        )
+    return note

@@ -9,6 +9,7 @@ from sheetgen.errors import BadValue, Place, Problems
 from sheetgen.files.gsi_words import Block, Names, Remarks
 from sheetgen.network.model import Network, Observation
 from sheetgen.network.sets import Reading
+from sheetgen.notices import Notice
 
 _BACKSIGHTS = ("331", "335")
 _FORESIGHTS = ("332", "336")
@@ -53,7 +54,7 @@ def without_cancelled(blocks: list[Block], remarks: Remarks, problems: Problems)
             going = _STAFF_WORDS if index == "331" else _STAFF_WORDS.difference(_INTERMEDIATES)
         cancelled = [each.place for each in kept[start:] if each.words.keys() & going]
         kept[start:] = [each for each in kept[start:] if not each.words.keys() & going]
-        remarks.note("readings that the level cancelled with a code !....33x are not used", *cancelled)
+        remarks.note(Notice("note.gsi_cancelled"), *cancelled)
     return kept
 
 
@@ -84,7 +85,7 @@ class Level:
             if list(self.setup) == [index] and self.setup[index].point == point:
                 if not self.has_intermediates and self.setup[index].staff_m != staff_m:
                     self.remarks.warn(
-                        f"the staff on {point} is read twice, and only the later reading is used",
+                        Notice("warning.gsi_staff_read_twice", point=point),
                         self.place,
                         block.place,
                     )
@@ -121,8 +122,9 @@ class Level:
         section = _extended(self.horizon, sight.point, -sight.staff_m, sight.distance_m, 0, place)
         if sight.point == section.station:
             self.remarks.warn(
-                f"the line returns to {sight.point}, {1000 * (section.value or 0.0):+.2f} mm out, without "
-                "passing another point of the network, so it is not used. Check the ids",
+                Notice(
+                    "warning.gsi_line_returns", point=sight.point, closure_mm=1000 * (section.value or 0.0)
+                ),
                 place,
             )
         elif sight.point in self.network.points:
@@ -142,15 +144,14 @@ class Level:
                     self.report_open_line()
                 self.open = None if fore.point in self.network.points else section
             elif self.setup and not self.has_intermediates:
-                self.remarks.note("a backsight that no other sight follows is not used", self.place)
+                self.remarks.note(Notice("note.gsi_lone_backsight"), self.place)
         finally:
             self.setup = {}
 
     def report_open_line(self) -> None:
         if self.open:
             self.remarks.warn(
-                f"the line from {self.open.station} ends at {self.open.target}, not a point of the network, "
-                "so it is not used. Check the ids",
+                Notice("warning.gsi_open_line", start=self.open.station, end=self.open.target),
                 self.open.place,
             )
 

@@ -9,10 +9,10 @@ import re
 from dataclasses import replace
 from statistics import fmean
 
-from sheetgen.errors import listing
 from sheetgen.files.gsi_words import Block, Remarks
 from sheetgen.network.kinds import SLOPING
 from sheetgen.network.model import Identity, Network, Observation
+from sheetgen.notices import Notice
 
 PRISM, PPM = "prism_constant_mm", "ppm"
 COMPENSATOR, CORRECTION = "compensator", "direction_correction"  # 1 for on, 0 for off
@@ -21,20 +21,8 @@ WORD_32_EXCESS = "word_32_excess_mm"  # over slope·sin z, or 0 where rounding e
 # Half the tenth of a millimetre to which displacements are judged.
 NEGLIGIBLE_MM = 0.05
 
-_NAMES = {
-    PRISM: "the prism constant (word 51 or 58)",
-    PPM: "the scale correction (word 51 or 59)",
-    COMPENSATOR: "the compensator",
-    CORRECTION: "the correction of directions for the axes' errors",
-    FROM_WORD_32: "the horizontal distance",
-}
-_CONSEQUENCES = {
-    PRISM: "Unless the prism was changed to match, the difference passes for a movement",
-    PPM: "Unless the air changed to match, the difference passes for a movement",
-    COMPENSATOR: "The instrument's tilt may pass for a movement",
-    CORRECTION: "In one face, the axes' errors may pass for a movement",
-    FROM_WORD_32: "Only word 32 allows for curvature and refraction: record the same words every time",
-}
+# The catalogue words each in its sections [gsi_setting] and [gsi_consequence].
+_COMPARED = (PRISM, PPM, COMPENSATOR, CORRECTION, FROM_WORD_32)
 
 
 def distance_settings(block: Block) -> dict[str, float]:
@@ -67,14 +55,15 @@ def angle_settings(block: Block, index: str) -> dict[str, float]:
 
 
 def has_settings(observation: Observation) -> bool:
-    return not observation.raw.keys().isdisjoint(_NAMES)
+    return not observation.raw.keys().isdisjoint(_COMPARED)
 
 
-def _shown(key: str, value: float) -> str:
+def _shown(key: str, value: float) -> Notice:
     if key in (PRISM, PPM):
-        return f"{round(value, 2) + 0.0:g} {'mm' if key == PRISM else 'ppm'}"
-    off, on = ("slope·sin z", "word 32") if key == FROM_WORD_32 else ("off", "on")
-    return {0.0: off, 1.0: on}.get(value, f"partly {on}")
+        return Notice("phrase.gsi_amount", amount=round(value, 2) + 0.0, unit="mm" if key == PRISM else "ppm")
+    off = Notice("phrase.gsi_from_slope" if key == FROM_WORD_32 else "phrase.gsi_off")
+    on = Notice("phrase.gsi_from_word_32" if key == FROM_WORD_32 else "phrase.gsi_on")
+    return {0.0: off, 1.0: on}.get(value, Notice("phrase.gsi_partly", state=on))
 
 
 def _matters(key: str, change: float, observation: Observation) -> bool:
@@ -83,10 +72,12 @@ def _matters(key: str, change: float, observation: Observation) -> bool:
     return abs(change) >= NEGLIGIBLE_MM
 
 
-def _warn_of(sights_by_text: dict[str, list[Observation]], remarks: Remarks) -> None:
+def _warn_of(sights_by_text: dict[Notice, list[Observation]], remarks: Remarks) -> None:
     for text, observations in sights_by_text.items():
-        sights = listing(dict.fromkeys(each.sight for each in observations), 10)
-        remarks.warn(f"for {sights}, {text}", *(each.place for each in observations))
+        sights = list(dict.fromkeys(each.sight for each in observations))
+        remarks.warn(
+            Notice("phrase.for_sights", sights=sights, notice=text), *(each.place for each in observations)
+        )
 
 
 def with_mean_settings(
@@ -96,7 +87,7 @@ def with_mean_settings(
     groups: dict[Identity, list[Observation]] = {}
     for each in readings:
         groups.setdefault(each.identity, []).append(each)
-    mixed: dict[str, list[Observation]] = {}
+    mixed: dict[Notice, list[Observation]] = {}
     completed = []
     for mean in means:
         recorded = {}
@@ -104,10 +95,12 @@ def with_mean_settings(
         for key in dict.fromkeys(key for each in group for key in each.raw):
             values = [each.raw[key] for each in group if key in each.raw]
             recorded[key] = round(fmean(values), 4)
-            if key in _NAMES and _matters(key, max(values) - min(values), mean):
-                text = (
-                    f"{_NAMES[key]} is {_shown(key, min(values))} in one reading and "
-                    f"{_shown(key, max(values))} in another, and they are averaged. {_CONSEQUENCES[key]}"
+            if key in _COMPARED and _matters(key, max(values) - min(values), mean):
+                text = Notice(
+                    "warning.gsi_mixed_setting",
+                    setting=key,
+                    least=_shown(key, min(values)),
+                    most=_shown(key, max(values)),
                 )
                 mixed.setdefault(text, []).extend(group)
         completed.append(replace(mean, raw=mean.raw | recorded))
@@ -117,42 +110,35 @@ def with_mean_settings(
 
 def compare_with_baseline(network: Network, observations: list[Observation], remarks: Remarks) -> None:
     baseline = {each.identity: each for each in network.observations}
-    changed: dict[str, list[Observation]] = {}
+    changed: dict[Notice, list[Observation]] = {}
     for now in observations:
         reverse = now.identity._replace(station=now.target, target=now.station)
         before = baseline.get(now.identity) or (baseline.get(reverse) if now.kind == "distance" else None)
         if before is None:
             continue
-        for key in (key for key in _NAMES if key in now.raw):
-            lead = f"{_NAMES[key]} is {_shown(key, now.raw[key])}"
+        for key in (key for key in _COMPARED if key in now.raw):
+            shown = _shown(key, now.raw[key])
             if key in before.raw:
                 if _matters(key, now.raw[key] - before.raw[key], now):
-                    text = f"{lead}, and was {_shown(key, before.raw[key])} in the baseline"
-                    changed.setdefault(f"{text}. {_CONSEQUENCES[key]}", []).append(now)
+                    text = Notice(
+                        "warning.gsi_changed_setting",
+                        setting=key,
+                        now=shown,
+                        before=_shown(key, before.raw[key]),
+                    )
+                    changed.setdefault(text, []).append(now)
             elif key == PRISM and now.raw[key]:
-                text = f"{lead}, and the baseline records none. Check that it was measured with the same"
+                text = Notice("warning.gsi_new_prism_constant", setting=key, now=shown)
                 changed.setdefault(text, []).append(now)
             elif key == PPM and now.raw[key]:
-                remarks.note(
-                    f"{_NAMES[key]} is taken as applied, and the baseline records none to compare", now.place
-                )
+                remarks.note(Notice("note.gsi_scale_applied", setting=key), now.place)
         if before.raw.get(PRISM) and PRISM not in now.raw:
-            text = (
-                f"no prism constant is recorded, and it was {_shown(PRISM, before.raw[PRISM])} "
-                "in the baseline. Check that it is the same"
-            )
+            text = Notice("warning.gsi_no_prism_constant", before=_shown(PRISM, before.raw[PRISM]))
             changed.setdefault(text, []).append(now)
         if now.kind in SLOPING and (now.instrument_height_m or 0.0) < 0 < (before.instrument_height_m or 0.0):
-            text = (
-                "the instrument height is negative, and was positive in the baseline. A pack that "
-                "sheetgen 1.0.0 made from a GSI baseline lacks the sign of word 43: solve from the network"
-            )
+            text = Notice("warning.gsi_negative_height")
             changed.setdefault(text, []).append(now)
         if now.raw.get(WORD_32_EXCESS) and FROM_WORD_32 not in before.raw:
-            text = (
-                f"the instrument's horizontal distance (word 32) differs by "
-                f"{now.raw[WORD_32_EXCESS]:+.1f} mm from slope·sin z, which is used. If the baseline "
-                "holds the instrument's distances, that passes for a movement: export without word 31"
-            )
+            text = Notice("warning.gsi_word_32_differs", excess_mm=now.raw[WORD_32_EXCESS])
             changed.setdefault(text, []).append(now)
     _warn_of(changed, remarks)

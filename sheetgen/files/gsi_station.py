@@ -11,6 +11,7 @@ from sheetgen.files.observations import require_sensible
 from sheetgen.network.kinds import SLOPING
 from sheetgen.network.model import Network, Observation
 from sheetgen.network.sets import Reading
+from sheetgen.notices import Notice
 
 _STATION_CODES = re.compile(r"1|2|20|21|ST|STN|STA|STAT|STATION|STAN|SETUP", re.IGNORECASE)
 _TARGET_HEIGHT_CODE = "3"
@@ -71,9 +72,7 @@ class TotalStation:
                 self._set_up(station)
             elif not station and self.position not in ((), position):
                 self.remarks.warn(
-                    "the station's coordinates (words 84 and 85) change to those of no single point of the "
-                    f"network, and the sights are still taken as from {self.station}. "
-                    "If the instrument was moved, mark the new station",
+                    Notice("warning.gsi_unknown_station", station=self.station),
                     block.place,
                 )
             self.position = position
@@ -100,9 +99,7 @@ class TotalStation:
             self.instrument_m = height_m
             block.used.add("43")
             if "88" in block.words and _differ(block.length_m("88"), height_m):
-                self._warn_of_height(
-                    "words 43 and 88 give two instrument heights, and 43 is used", block.place
-                )
+                self._warn_of_height(Notice("warning.gsi_two_instrument_heights"), block.place)
         # Some code lists keep the backsight's id in word 44.
         if "44" in block.words and not self.names.known.with_zeros(block.text("44")):
             self._read_coded_target_height(block, "44")
@@ -121,16 +118,16 @@ class TotalStation:
         )
         if self.target_coded_at and not was_applied and _differ(height_m, self.target_m):
             self._warn_of_height(
-                "a code block and word 87 give two target heights, and word 87 is used",
+                Notice("warning.gsi_two_target_heights"),
                 self.target_coded_at,
                 block.place,
             )
         self.target_m = height_m
         self.target_coded_at = None
 
-    def _warn_of_height(self, text: str, *places: Place) -> None:
+    def _warn_of_height(self, notice: Notice, *places: Place) -> None:
         """Heights bear only on zenith angles and slope distances."""
-        (self.remarks.warn if self.kinds & SLOPING else self.remarks.note)(text, *places)
+        (self.remarks.warn if self.kinds & SLOPING else self.remarks.note)(notice, *places)
 
     def _read_sight(self, block: Block) -> None:
         if not self.station:
@@ -142,7 +139,7 @@ class TotalStation:
         target, circle = self.names.of(block.text("11")), self.network.angle_units.circle
         if target == self.station and block.words.keys() & {"84", "85", "86"}:
             block.used |= MEASUREMENTS
-            self.remarks.note("the readings in a station's own block are not used", block.place)
+            self.remarks.note(Notice("note.gsi_station_block"), block.place)
             return
         direction, zenith = block.turns("21"), block.turns("22")
         slope_m = block.length_m("31") or None
@@ -187,8 +184,7 @@ class TotalStation:
         block.used -= {index for index, kinds in served.items() if not kinds & taken and block.count(index)}
         if self.target_coded_at and self.target_m and taken & SLOPING:
             self.remarks.warn(
-                f"{self.target_m:g} m in a code block is taken as the target height of the sights after it. "
-                "Codes differ between offices: check that this is what it means",
+                Notice("warning.gsi_coded_target_height", height_m=self.target_m),
                 self.target_coded_at,
             )
 

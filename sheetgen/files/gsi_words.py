@@ -6,15 +6,15 @@ digit, then a sign and 8 or 16 characters of data.
 
 import math
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sheetgen.errors import BadValue, Place, Problems, listing
+from sheetgen.errors import BadValue, Place, Problems
 from sheetgen.files import values
 from sheetgen.files.ids import KnownIds, clean_id
-from sheetgen.files.text import decode, printable
+from sheetgen.files.text import decode
 from sheetgen.network.model import Network
+from sheetgen.notices import Notice, lines_phrase, located
 
 _METRES_PER_COUNT = {"0": 1e-3, "1": 0.3048e-3, "6": 1e-4, "7": 0.3048e-4, "8": 1e-5}
 _COUNTS_PER_CIRCLE = {"2": 400e5, "3": 360e5, "5": 6400e4}
@@ -142,27 +142,23 @@ class Names:
         return near[0] if len(near) == 1 else ""
 
 
-def lines_of(places: Iterable[Place]) -> str:
-    numbers = list(dict.fromkeys(str(place.line) for place in places))
-    return f"line {numbers[0]}" if len(numbers) == 1 else f"lines {listing(numbers, 6)}"
-
-
 @dataclass
 class Remarks:
     """What the reader has to say. Each text is said once, with all the lines that it applies to."""
 
-    notes: dict[str, list[Place]] = field(default_factory=dict)
-    warnings: dict[str, list[Place]] = field(default_factory=dict)  # what could shift a point
+    notes: dict[Notice, list[Place]] = field(default_factory=dict)
+    warnings: dict[Notice, list[Place]] = field(default_factory=dict)  # what could shift a point
 
-    def note(self, text: str, *places: Place) -> None:
-        self.notes.setdefault(text, []).extend(places)
+    def note(self, notice: Notice, *places: Place) -> None:
+        self.notes.setdefault(notice, []).extend(places)
 
-    def warn(self, text: str, *places: Place) -> None:
-        self.warnings.setdefault(text, []).extend(places)
+    def warn(self, notice: Notice, *places: Place) -> None:
+        self.warnings.setdefault(notice, []).extend(places)
 
 
-def worded(remarks: dict[str, list[Place]]) -> list[str]:
-    return [
-        f"{places[0].file}, {lines_of(sorted(places))}: {printable(text)}."
-        for text, places in remarks.items()
-    ]
+def with_lines(remarks: dict[Notice, list[Place]]) -> list[Notice]:
+    notices = []
+    for notice, places in remarks.items():
+        lines = lines_phrase(sorted({place.line for place in places}))
+        notices.append(located(Notice("phrase.file_lines", file=places[0].file, lines=lines), notice))
+    return notices

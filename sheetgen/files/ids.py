@@ -9,6 +9,7 @@ from sheetgen import limits
 from sheetgen.errors import BadValue, did_you_mean
 from sheetgen.files.spreadsheet import StoredNumber
 from sheetgen.files.text import CODE_PAGES
+from sheetgen.notices import Notice
 
 
 def clean_id(text: str) -> str:
@@ -29,7 +30,7 @@ class KnownIds:
 
     def __init__(self, ids: Iterable[str]) -> None:
         self.ids = dict.fromkeys(ids)
-        self.notes: dict[str, str] = {}
+        self.notes: dict[str, Notice] = {}
         self._by_stem: dict[str, list[str]] = {}
         for name in self.ids:
             self._by_stem.setdefault(name.lstrip("0") or "0", []).append(name)
@@ -50,7 +51,7 @@ class KnownIds:
             return name
         readings = [known for known in padded if len(known) > len(name)] or self._in_other_code_page(name)
         if len(readings) == 1:
-            self.notes[name] = f"The id '{name}' is read as '{readings[0]}', the only point it can mean."
+            self.notes[name] = Notice("note.id_inferred", written=name, point=readings[0])
             return readings[0]
         remedy = "Correct the id, list the point in the points file, or put # before the row"
         if padded:

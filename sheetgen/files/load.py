@@ -14,6 +14,7 @@ from sheetgen.files.table import parse_table, read_table
 from sheetgen.files.text import decode, read_bytes
 from sheetgen.network.completion import complete
 from sheetgen.network.model import Epoch, Network
+from sheetgen.notices import Notice
 from sheetgen.pack.format import PACK_FILE, Pack, read_pack
 from sheetgen.pack.stored_network import network_from_json
 
@@ -46,7 +47,7 @@ def read_source(path: Path, test_fixed: bool = False) -> tuple[Network, Pack | N
     elif is_gama(content := read_bytes(path), path.name):
         return complete(gama_network(content, str(path), test_fixed)), None
     else:
-        notes: list[str] = []
+        notes: list[Notice] = []
         settings = parse_settings(decode(content, Place(str(path)), notes=notes), path)
         network = _described_network(settings, notes)
     if test_fixed:
@@ -55,7 +56,7 @@ def read_source(path: Path, test_fixed: bool = False) -> tuple[Network, Pack | N
     return network, pack
 
 
-def _described_network(settings: Settings, first_notes: list[str]) -> Network:
+def _described_network(settings: Settings, first_notes: list[Notice]) -> Network:
     table = read_table(settings.points, POINTS)
     with remarks_on_refusal(table):
         points = points_in(table, settings.network)
@@ -74,16 +75,12 @@ def _described_network(settings: Settings, first_notes: list[str]) -> Network:
     return complete(network, settings.face)
 
 
-def _assumed_senses(settings: Settings, baseline: Epoch) -> list[str]:
+def _assumed_senses(settings: Settings, baseline: Epoch) -> list[Notice]:
     """The opposite sense doubles the error that the tilt readings are there to remove."""
     kinds = {each.kind for each in baseline.observations}
     return [
-        f'The {kind} readings are taken to grow as {sense}. If not, set {kind}_grows = "{other}" '
-        f"in {NETWORK_FILE}."
-        for kind, sense, other in (
-            ("bubble", "the bubble runs to the right, seen from the eyepiece", "left"),
-            ("circle", "the telescope tips down, like zenith angles in face I", "up"),
-        )
+        Notice(note, file=NETWORK_FILE)
+        for kind, note in (("bubble", "note.bubble_sense"), ("circle", "note.circle_sense"))
         if kind in kinds and f"{kind}_grows" not in settings.stated_keys
     ]
 
@@ -106,7 +103,7 @@ def _require_named_points(settings: Settings, network: Network) -> None:
 
 def _read_survey(path: Path, network: Network, is_baseline: bool, station: str = "") -> Epoch:
     content, place = read_bytes(path), Place(str(path))
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     if is_gama(content, path.name):
         if is_baseline:
             raise refusal(place, "a Gama file is a whole network", "Give it in place of network.toml")

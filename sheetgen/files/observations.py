@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from sheetgen import limits
-from sheetgen.errors import BadValue, describe, did_you_mean, refusal
+from sheetgen.errors import BadValue, did_you_mean, escaped, refusal
 from sheetgen.files import values
 from sheetgen.files.decimal_commas import find_split_numbers
 from sheetgen.files.height_columns import HEIGHT_SPELLINGS
@@ -18,6 +18,7 @@ from sheetgen.network.kinds import END_SHIFTS, KINDS, LEVELLED, TILT_READINGS, T
 from sheetgen.network.model import Network, Observation
 from sheetgen.network.sets import Reading, reduce_sets
 from sheetgen.network.trigonometric import RAW_COLUMNS
+from sheetgen.notices import Notice, observation_phrase, place_phrase
 
 OBSERVATIONS = Layout(
     vocabulary(
@@ -69,7 +70,9 @@ SHORTEST_SECTION_M = 10.0
 MOST_READINGS_PER_OBSERVATION = 2 * limits.SETS
 
 
-def observations_in(table: Table, network: Network, is_baseline: bool) -> tuple[list[Observation], list[str]]:
+def observations_in(
+    table: Table, network: Network, is_baseline: bool
+) -> tuple[list[Observation], list[Notice]]:
     """The observations, with sets reduced to means, and notes. Warnings are added to the table's."""
     _require_usable(table, is_baseline)
     reader = _RowReader(table, network, is_baseline)
@@ -101,7 +104,7 @@ def observations_in(table: Table, network: Network, is_baseline: bool) -> tuple[
     return observations, [*table.notes, *notes]
 
 
-def _on_circle_in_face_two(observations: list[Observation], network: Network) -> list[str]:
+def _on_circle_in_face_two(observations: list[Observation], network: Network) -> list[Notice]:
     """A zenith angle near three quarters of the circle grows as the telescope tips up."""
     circle = network.angle_units.circle
     turned = [
@@ -111,9 +114,11 @@ def _on_circle_in_face_two(observations: list[Observation], network: Network) ->
     ]
     if not turned or network.circle_grows == "up":
         return []
-    cause = f"{turned[0]} looks like a reading in face II, which reverses the tilt"
-    remedy = 'Give every circle reading in face I, or every one in face II with circle_grows = "up"'
-    return [describe(turned[0].place, cause, remedy)]
+    first = turned[0]
+    place = place_phrase(escaped(first.place.file), first.place.line)
+    return [
+        Notice("warning.circle_in_face_two", place=place, reading=observation_phrase(first.kind, first.sight))
+    ]
 
 
 def _require_usable(table: Table, is_baseline: bool) -> None:
@@ -157,9 +162,7 @@ class _RowReader:
             return 1000.0 if stated == "km" else 1.0
         with self.table.problems.at(self.table.place()):
             if sections and max(map(values.number, sections)) < SHORTEST_SECTION_M:
-                self.table.notes.append(
-                    f"{self.table.file}: every length is below 10, so they are read as kilometres."
-                )
+                self.table.notes.append(Notice("note.kilometres", file=self.table.file))
                 return 1000.0
         return 1.0
 

@@ -8,13 +8,14 @@ import re
 from statistics import fmean, median_low
 from typing import NamedTuple
 
-from sheetgen.errors import describe
+from sheetgen.errors import escaped
 from sheetgen.files import values
 from sheetgen.files.table import Row, Table
 from sheetgen.network.geometry import computed_value
 from sheetgen.network.kinds import KINDS, ZENITHS
 from sheetgen.network.model import Network, Observation
 from sheetgen.notation import wrap
+from sheetgen.notices import Notice, place_phrase
 
 ANGLE_COLUMNS = ("value", "zenith", "zenith_back")
 # A decimal angle looks packed with a chance of 0.36: five do in 1 file of 165, and 14 in 1 of 1.6 million.
@@ -26,10 +27,6 @@ LEAST_PACKED_SHARE = 0.9
 CLEARLY_BETTER = 2.0
 # Misreading shifts an angle by up to 0.4°. A smaller misfit than this may be movement.
 SMALLEST_MISFIT_DEG = 0.01
-_REMEDY = (
-    'If so, set angles = "ddd.mmss" in network.toml, or put [ddd.mmss] after this column\'s heading. '
-    "If they are decimal degrees, put [decimal] there"
-)
 
 
 class _Angle(NamedTuple):
@@ -61,18 +58,19 @@ def find_packed_angles(
     # Repeated readings share their minutes, and count once. Round and tiny angles say nothing.
     telling = {match[1]: angle for angle in packable if (match := re.search(r"[.,](\d\d)\d", angle.text))}
     example = next(iter(telling.values()), packable[0])
-    cause = (
-        f"angles such as {example.text} look like degrees, minutes and seconds run together, "
-        "not decimal degrees: their minutes and seconds stay below 60"
-    )
+    cause = Notice("phrase.packed_angles", example=escaped(example.text))
     if fits_packed:
-        cause += f", and read so they fit the {'coordinates' if is_baseline else 'baseline'} better"
+        cause = Notice(
+            "phrase.packed_fit_coordinates" if is_baseline else "phrase.packed_fit_baseline", cause=cause
+        )
+    remedy = Notice("phrase.state_notation")
     if len(telling) >= CONVINCING_COUNT or (
         fits_packed and (len(telling) >= SUSPICIOUS_COUNT or not is_baseline)
     ):
-        table.problems.add(table.place(example.row), cause, _REMEDY)
+        table.problems.add(table.place(example.row), cause, remedy)
     elif fits_packed or len(telling) >= SUSPICIOUS_COUNT:
-        table.warnings.append(describe(table.place(example.row), cause, _REMEDY))
+        place = place_phrase(escaped(table.file), example.row.line)
+        table.warnings.append(Notice("warning.packed_angles", place=place, cause=cause, remedy=remedy))
 
 
 def _from_coordinates_deg(network: Network, each: Observation) -> float | None:

@@ -11,10 +11,11 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from sheetgen import limits
-from sheetgen.errors import BadValue, Place, Problems, did_you_mean, listing, refusal
+from sheetgen.errors import BadValue, Place, Problems, nearest_word, refusal
 from sheetgen.files import spaced, values
 from sheetgen.files.spreadsheet import Grid, Unusable, is_workbook, read_workbook
 from sheetgen.files.text import decode, read_bytes
+from sheetgen.notices import Notice, place_phrase
 
 HEADER_WITHIN_LINES = 100
 _DELIMITERS = ("\t", ";", ",", "|")
@@ -55,8 +56,11 @@ class Column(NamedTuple):
     name: str | None  # None if the reader does not know it
     cells: list[str]
 
-    def __str__(self) -> str:
-        return f"the column {self.heading[:40]!r}" if self.heading else f"the unnamed column {self.number}"
+    @property
+    def phrase(self) -> Notice:
+        if self.heading:
+            return Notice("phrase.column", heading=repr(self.heading[:40]))
+        return Notice("phrase.unnamed_column", number=self.number)
 
 
 @dataclass
@@ -72,9 +76,9 @@ class Table:
     lines: Sequence[int] = ()
     columns: dict[str, list[str]] = field(default_factory=dict)  # a cell for each of `lines`
     remarks: list[str] = field(default_factory=list)  # titles and comments
-    notes: list[str] = field(default_factory=list)
+    notes: list[Notice] = field(default_factory=list)
     problems: Problems = field(default_factory=Problems)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     all_columns: list[Column] = field(default_factory=list)  # known or not, from left to right
     delimiter: str = ""  # none in a workbook
     overlong_lines: set[int] = field(default_factory=set)  # those with empty fields beyond the header's
@@ -143,7 +147,7 @@ def read_table(path: Path, layout: Layout) -> Table:
 def parse_table(content: bytes, file: str, layout: Layout) -> Table:
     if is_workbook(content, Place(file)):
         return table_in_workbook(read_workbook(content, Place(file)), file, layout)
-    notes: list[str] = []
+    notes: list[Notice] = []
     lines = decode(content, Place(file), notes=notes).split("\n")
     if len(lines) > limits.TABLE_ROWS:
         raise refusal(
@@ -206,7 +210,7 @@ def table_in_workbook(grids: dict[str, Grid], file: str, layout: Layout) -> Tabl
     width = max(len(row) for _, row in [grid[at], *body])
     headings = grid[at][1] + [""] * (width - len(grid[at][1]))
     if others := [repr(title) for title, other in grids.items() if other and title != name]:
-        table.notes.append(f"{file}: only the worksheet {name!r} is used, not {listing(others)}.")
+        table.notes.append(Notice("note.one_worksheet", file=file, used=repr(name), others=others))
     table.remarks += [
         " ".join(row) for index, (_, row) in enumerate(grid) if index < at or _is_comment(row[0])
     ]
@@ -249,8 +253,16 @@ def _start(file: str, line: int, headings: list[str], layout: Layout) -> Table:
             table.units[name] = unit[1] if unit else ""
     unused = set(layout.names.values()) - set(table.units)
     for heading in headings[: limits.TABLE_COLUMNS]:
-        if not layout.recognise(heading) and (hint := did_you_mean(heading.strip(), unused, "", 0.8)):
-            table.notes.append(f"{table.place()}: the column {heading.strip()!r} is ignored. {hint.strip()}")
+        if not layout.recognise(heading) and (meant := nearest_word(heading.strip(), unused, 0.8)):
+            hint = Notice("phrase.did_you_mean", name=meant)
+            table.notes.append(
+                Notice(
+                    "note.ignored_column",
+                    place=place_phrase(*table.place()),
+                    heading=repr(heading.strip()),
+                    hint=hint,
+                )
+            )
     return table
 
 

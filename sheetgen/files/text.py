@@ -9,6 +9,7 @@ from pathlib import Path
 
 from sheetgen import limits
 from sheetgen.errors import Place, did_you_mean, refusal
+from sheetgen.notices import Notice, place_phrase
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -48,7 +49,9 @@ def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
     return content
 
 
-def decode(content: bytes, place: Place, declared: str | None = None, notes: list[str] | None = None) -> str:
+def decode(
+    content: bytes, place: Place, declared: str | None = None, notes: list[Notice] | None = None
+) -> str:
     """The text, with every kind of line ending turned into a line feed.
 
     A guessed code page goes into `notes`.
@@ -66,9 +69,7 @@ def decode(content: bytes, place: Place, declared: str | None = None, notes: lis
         page = _code_page(content, place)
         text = content.decode(page)
         if notes is not None:
-            notes.append(
-                f"{place} is read as Windows-{page[2:]}. If its letters come out wrong, save it as UTF-8."
-            )
+            notes.append(Notice("note.code_page", place=place_phrase(*place), page=page[2:]))
     text = (
         text.lstrip("\ufeff")
         .rstrip("\x1a\x00")

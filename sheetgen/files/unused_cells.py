@@ -1,25 +1,19 @@
 """Names the figures that stand in a known column, on a row whose kind does not take them."""
 
-from sheetgen.errors import listing
 from sheetgen.files.table import Row, Table
 from sheetgen.network.kinds import LEVELLED, SLOPING, TILT_READINGS, TRIGONOMETRIC
 from sheetgen.network.model import Identity, Observation
 from sheetgen.network.trigonometric import RAW_COLUMNS
+from sheetgen.notices import Notice, lines_phrase
 
-MOST_LINES_LISTED = 6
 _HORIZONTAL = frozenset({"direction", "angle", "azimuth", "distance"})
 _HEIGHTS = ("instrument_height", "target_height")
 _WEIGHTS = ("sigma", "current_sigma", "setups", "length", "length_km")
 _SIZES_OF_SECTIONS = ("setups", "length", "length_km")
-_ON_HEIGHTS = (
-    "Heights count only on the slope or zenith row itself, and beside the raw readings of a reciprocal or "
-    "middle side. Put them there, or make sure that the figure given allows for them."
-)
-_REASONS = dict.fromkeys(_HEIGHTS, _ON_HEIGHTS) | {
-    "heading": "Only bubble and circle rows take a heading.",
-    "current_sigma": "It belongs in the baseline. In an epoch, head the column sigma.",
+_REASONS = dict.fromkeys(_HEIGHTS, "phrase.where_heights_count") | {
+    "heading": "phrase.where_heading_counts",
+    "current_sigma": "phrase.where_current_sigma_counts",
 }
-_ON_RAW = "Only reciprocal and middle rows take that column. Give any other reading a row of its own."
 
 
 def name_unused_cells(table: Table, rows: list[tuple[Row, Observation]], is_baseline: bool) -> None:
@@ -45,18 +39,20 @@ def name_unused_cells(table: Table, rows: list[tuple[Row, Observation]], is_base
         for column in columns:
             unused.setdefault(column, []).append(each)
     for column, observations in unused.items():
-        kinds = listing(dict.fromkeys(each.kind for each in observations))
-        lead = f"{table.file}: the {column} is not used on the {kinds} rows at {_lines(observations)}."
+        kinds = list(dict.fromkeys(Notice("phrase.kind", kind=each.kind) for each in observations))
+        lead = Notice(
+            "note.unused_cells", file=table.file, column=column, kinds=kinds, lines=_lines(observations)
+        )
         if column in _SIZES_OF_SECTIONS:
             table.notes.append(lead)
         else:
-            table.warnings.append(f"{lead} {_REASONS.get(column, _ON_RAW)}")
+            reason = Notice(_REASONS.get(column, "phrase.where_raw_readings_count"))
+            table.warnings.append(Notice("warning.unused_cells", unused=lead, reason=reason))
     _name_weights_of_later_sets(table, rows)
 
 
-def _lines(observations: list[Observation]) -> str:
-    numbers = listing((str(each.place.line) for each in observations), MOST_LINES_LISTED)
-    return f"lines {numbers}" if len(observations) > 1 else f"line {numbers}"
+def _lines(observations: list[Observation]) -> Notice:
+    return lines_phrase([each.place.line for each in observations])
 
 
 def _heights_m(each: Observation) -> dict[str, float | None]:
@@ -97,6 +93,5 @@ def _name_weights_of_later_sets(table: Table, rows: list[tuple[Row, Observation]
     for column, observations in differing.items():
         remarks = table.warnings if "sigma" in column else table.notes
         remarks.append(
-            f"{table.file}: the {column} at {_lines(observations)} is not used. Sets count equally, "
-            f"and their mean takes the {column} of the observation's first row."
+            Notice("warning.unused_weight", file=table.file, column=column, lines=_lines(observations))
         )

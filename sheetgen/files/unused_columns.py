@@ -3,10 +3,11 @@
 import re
 from collections.abc import Callable
 
-from sheetgen.errors import did_you_mean
+from sheetgen.errors import nearest_word
 from sheetgen.files import values
 from sheetgen.files.spreadsheet import Unusable
 from sheetgen.files.table import Column, Layout, Table, bare_heading, plain
+from sheetgen.notices import Notice, place_phrase
 
 REMARK_HEADINGS = frozenset(
     "note notes remark remarks comment comments description desc info text "  # noqa: SIM905
@@ -44,15 +45,16 @@ def name_unused_columns(table: Table, layout: Layout, could_shift: Callable[[str
         figures = [cell for cell in column.cells if _is_figure(cell)]
         if not figures:
             continue
-        lead = f"{table.place()}: {column} holds numbers, and is not used."
+        lead = Notice("note.unused_column", place=place_phrase(*table.place()), column=column.phrase)
         if _is_bookkeeping(column) or all(map(_is_zero, figures)) or not could_shift(column.heading):
             table.notes.append(lead)
             continue
-        remedy = "Give it a known heading, apply it to the readings yourself, or remove it"
-        table.warnings.append(
-            f"{lead} If they are heights, corrections or readings, the shifts are wrong. "
-            f"{did_you_mean(column.heading, absent, remedy, 0.7)}."
-        )
+        remedy = Notice("phrase.deal_with_column")
+        if meant := nearest_word(column.heading, absent, 0.7):
+            remedy = Notice(
+                "phrase.hinted_remedy", hint=Notice("phrase.did_you_mean", name=meant), remedy=remedy
+            )
+        table.warnings.append(Notice("warning.unused_column", unused=lead, remedy=remedy))
 
 
 def _is_bookkeeping(column: Column) -> bool:

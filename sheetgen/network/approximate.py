@@ -16,6 +16,7 @@ from sheetgen.errors import listing, refusal
 from sheetgen.network.geometry import sight_m
 from sheetgen.network.kinds import ZENITHS
 from sheetgen.network.model import Network
+from sheetgen.notices import Notice
 
 # Unit vectors from one station towards its targets, all turned by the same unknown angle.
 Bundle = tuple[str, dict[str, complex]]
@@ -236,11 +237,11 @@ def locate(network: Network, wanted: set[str]) -> Network:
         )
     positions = _refined(positions, given, bundles, lengths_m)
     computed = [point for point in network.points if point in positions and point not in given]
-    note = f"The coordinates of {listing(computed)} were computed from the baseline."
+    note = Notice("note.coordinates_computed", points=computed, count=len(computed))
     if len(given) < 2:
         positions = _true_to_scale(positions, given, bundles, lengths_m)
         network = replace(network, north_at=next(station for station, _ in bundles if station in positions))
-        note += f" North is taken along the zero of the circle at {network.north_at}."
+        note = Notice("note.north_assumed", computed=note, station=network.north_at)
     located = _placed(network, {point: positions[point] for point in computed})
     return replace(located, notes=(*network.notes, note))
 
@@ -267,5 +268,5 @@ def turn_to_face(network: Network, start: str, end: str) -> Network:
     return replace(
         turned,
         face=(start, end),
-        notes=(*network.notes, f"The axes are turned so that y runs from {start} to {end}."),
+        notes=(*network.notes, Notice("note.axes_turned", start=start, end=end)),
     )

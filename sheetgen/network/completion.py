@@ -10,6 +10,7 @@ from sheetgen.network.geometry import sight_m
 from sheetgen.network.kinds import LEVELLED, TRIGONOMETRIC, ZENITHS
 from sheetgen.network.model import Network
 from sheetgen.network.weights import baseline_sigma, levelling_measure
+from sheetgen.notices import Notice
 
 
 def complete(network: Network, face: tuple[str, ...] = ()) -> Network:
@@ -78,7 +79,7 @@ def _with_heights(network: Network) -> Network:
         | {point.id: replace(point, h_m=round(heights_m[point.id], 4)) for point in found},
         notes=(
             *network.notes,
-            f"The heights of {listing(point.id for point in found)} were computed from the baseline.",
+            Notice("note.heights_computed", points=[point.id for point in found], count=len(found)),
         ),
     )
 

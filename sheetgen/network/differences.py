@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from statistics import median_low
 
-from sheetgen.errors import BadValue, Problems, listing, refusal, remarks_on_refusal
+from sheetgen.errors import BadValue, Problems, refusal, remarks_on_refusal
 from sheetgen.network import heights, trigonometric
 from sheetgen.network.geometry import measured_sights_m, sight_length_m
 from sheetgen.network.kinds import ALIGNMENT, KINDS, REVERSIBLE, SLOPING, TILT_READINGS, TRIGONOMETRIC
@@ -13,6 +13,7 @@ from sheetgen.network.model import Epoch, Identity, Network, Observation
 from sheetgen.network.selection import select_observations
 from sheetgen.network.weights import difference_sigma, epoch_sigma
 from sheetgen.notation import wrap
+from sheetgen.notices import Notice
 
 # A shift s across a sight of length d leaves about s²/d that the linear equations do not model.
 NOTABLE_NONLINEARITY_MM = 0.05
@@ -36,7 +37,7 @@ class Comparison:
     missing: list[Observation]
     extra: list[Observation]
     excluded: list[Observation]
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 def compare(network: Network, epoch: Epoch, exclude: Iterable[str] = ()) -> Comparison:
@@ -136,7 +137,7 @@ def _difference(
     return (wrap(change, units.circle) if units.circle else change) * units.small_per_large
 
 
-def _on_tiny_differences(network: Network, current: dict[int, Observation]) -> list[str]:
+def _on_tiny_differences(network: Network, current: dict[int, Observation]) -> list[Notice]:
     """Differences typed in metres, gon or degrees make any movement vanish."""
     shares: dict[str, list[float]] = {}
     for each in network.observations:
@@ -147,11 +148,16 @@ def _on_tiny_differences(network: Network, current: dict[int, Observation]) -> l
         largest, units = max(own), network.units(kind)
         unlikely = largest < SMALL_SHARE_OF_SIGMA and (0.8 * largest) ** len(own) < SLIGHT_CHANCE
         if unlikely or largest < TINY_SHARE_OF_SIGMA:
-            large = {"m": "metres", "gon": "gon"}.get(units.large, "degrees")
+            large = {"m": "phrase.in_metres", "gon": "phrase.in_gon"}.get(units.large, "phrase.in_degrees")
             warnings.append(
-                f"Every {kind} difference is far below its sigma: the largest is {largest:.2g} of it. "
-                f"Differences are read in {units.small}. If these are in {large}, multiply them by "
-                f"{units.small_per_large:.0f}, or the shifts come out that many times too small."
+                Notice(
+                    "warning.tiny_differences",
+                    kind=kind,
+                    share=largest,
+                    small=units.small,
+                    large=Notice(large),
+                    factor=units.small_per_large,
+                )
             )
     return warnings
 
@@ -193,7 +199,7 @@ def _nonlinearity_mm(network: Network, observation: Observation, difference: flo
 
 def _require_small(
     network: Network, differences: dict[int, float], current: dict[int, Observation]
-) -> list[str]:
+) -> list[Notice]:
     too_large: dict[str, list[Observation]] = {}
     notable: dict[str, float] = {}
     for each in network.observations:
@@ -221,6 +227,7 @@ def _require_small(
     if not notable:
         return []
     return [
-        f"The differences at {listing(notable)} are so large that the linear model may be out by "
-        f"{max(notable.values()):.2f} mm. Consider a new baseline."
+        Notice(
+            "warning.nonlinear", stations=list(notable), count=len(notable), error_mm=max(notable.values())
+        )
     ]

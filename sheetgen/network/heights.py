@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 
-from sheetgen.errors import listing
 from sheetgen.network.geometry import initial_value, sloping_value
 from sheetgen.network.kinds import SLOPING, TRIGONOMETRIC
 from sheetgen.network.model import Network, Observation
+from sheetgen.notices import Notice
 
 
-def with_heights(network: Network, baseline: Observation, now: Observation) -> tuple[Observation, list[str]]:
+def with_heights(
+    network: Network, baseline: Observation, now: Observation
+) -> tuple[Observation, list[Notice]]:
     """The epoch's observation with the heights that it is reduced by, and warnings."""
     if now.kind in SLOPING and now.difference is not None:
         return _beside_difference(network, baseline, now)
@@ -32,29 +34,22 @@ def _completed(baseline: Observation, now: Observation) -> Observation:
     return replace(now, instrument_height_m=instrument_m, target_height_m=target_m)
 
 
-def _beside_value(baseline: Observation, now: Observation) -> tuple[Observation, list[str]]:
+def _beside_value(baseline: Observation, now: Observation) -> tuple[Observation, list[Notice]]:
     completed, warnings = _completed(baseline, now), []
     if completed.raised_m != now.raised_m:
-        warnings.append("Instrument or target heights that the epoch omits were taken as in the baseline.")
+        warnings.append(Notice("warning.heights_from_baseline"))
     if _has_heights_the_baseline_omits(baseline, now):
-        warnings.append(
-            "The epoch gives instrument or target heights that the baseline omits. "
-            "They were taken as zero in "
-            "the baseline: if they were not, add them there, or they pass for a change of height."
-        )
+        warnings.append(Notice("warning.baseline_heights_zero"))
     return completed, warnings
 
 
 def _beside_difference(
     network: Network, baseline: Observation, now: Observation
-) -> tuple[Observation, list[str]]:
+) -> tuple[Observation, list[Notice]]:
     """A baseline for differences is often a bare plan, so a height that it omits is unknown, not zero."""
     warnings = []
     if _has_heights_the_baseline_omits(baseline, now):
-        warnings.append(
-            "Instrument or target heights beside a difference are not used where the baseline omits them. "
-            "If they have changed, add the initial ones to the baseline, or the change passes for a movement."
-        )
+        warnings.append(Notice("warning.heights_beside_difference"))
     if baseline.instrument_height_m is None:
         now = replace(now, instrument_height_m=None)
     if baseline.target_height_m is None:
@@ -78,19 +73,16 @@ def effect_of_heights(
     return after - before
 
 
-def on_sheets_without_heights(network: Network, current: dict[int, Observation]) -> list[str]:
+def on_sheets_without_heights(network: Network, current: dict[int, Observation]) -> list[Notice]:
     sloping = [each for each in network.observations if each.kind in SLOPING]
     if any(each.instrument_height_m or each.target_height_m for each in sloping):
         return []
     if not any(current[each.number].raised_m for each in sloping if each.number in current):
         return []
-    return [
-        "The baseline has no instrument or target height above zero, so its sheets have no blank for this "
-        "epoch's. Only 'solve' allows for them: on the sheets and in their key they pass for a movement."
-    ]
+    return [Notice("warning.sheets_lack_heights")]
 
 
-def on_reduced_differences(network: Network, current: dict[int, Observation]) -> list[str]:
+def on_reduced_differences(network: Network, current: dict[int, Observation]) -> list[Notice]:
     """A difference may have been reduced already by whoever worked it out, so the user must know."""
     sights = dict.fromkeys(
         each.sight
@@ -102,7 +94,4 @@ def on_reduced_differences(network: Network, current: dict[int, Observation]) ->
     )
     if not sights:
         return []
-    return [
-        f"The instrument or target heights of {listing(sights)} are not the baseline's, and the effect was "
-        "taken off their differences. If the differences already allow for it, empty those heights."
-    ]
+    return [Notice("warning.differences_reduced", sights=list(sights))]

@@ -14,6 +14,7 @@ from sheetgen.network.kinds import (
     TILT_READINGS,
     Units,
 )
+from sheetgen.notices import Notice
 
 ROLES = ("fixed", "auxiliary", "target", "held")
 # The compass directions of x and y. From x to y is clockwise in the first four.
@@ -131,8 +132,8 @@ class Network:
     north_at: str = ""  # the station whose circle's zero stands in for north
     gsi: dict[str, str] = field(default_factory=dict)
     place: Place = field(default=NOWHERE, compare=False)
-    notes: tuple[str, ...] = field(default=(), compare=False)
-    warnings: tuple[str, ...] = field(default=(), compare=False)  # of its files: what could shift a point
+    notes: tuple[Notice, ...] = field(default=(), compare=False)
+    warnings: tuple[Notice, ...] = field(default=(), compare=False)  # of its files: what could shift a point
     packed_angles: bool = False  # its tables write angles as DDD.MMSS
     bubble_grows: str = "right"  # or left: where the bubble runs, seen from the eyepiece
     circle_grows: str = "down"  # or up: where the telescope tips
@@ -193,5 +194,5 @@ class Epoch:
     name: str
     observations: tuple[Observation, ...]
     place: Place = NOWHERE
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()  # of its file: what could shift a point
+    notes: tuple[Notice, ...] = ()
+    warnings: tuple[Notice, ...] = ()  # of its file: what could shift a point

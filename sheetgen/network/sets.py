@@ -9,6 +9,7 @@ from sheetgen.errors import Problems
 from sheetgen.network.kinds import SLOPING, TRIGONOMETRIC, ZENITHS
 from sheetgen.network.model import Identity, Network, Observation
 from sheetgen.notation import wrap
+from sheetgen.notices import Notice
 
 # Readings of one thing that differ by more are not scatter but a wrong target, face or figure.
 GROSS_ANGLE_RAD = 0.002
@@ -24,7 +25,7 @@ class Reading(NamedTuple):
 
 def reduce_sets(
     network: Network, readings: list[Reading], problems: Problems
-) -> tuple[list[Observation], list[str]]:
+) -> tuple[list[Observation], list[Notice]]:
     """The means in order of first appearance, and a note on each station's scatter."""
     groups: dict[Identity, list[Reading]] = {}
     for reading in readings:
@@ -43,7 +44,7 @@ def reduce_sets(
             problems.add(
                 group[1].observation.place, f"a set of {first} has no value", "Give every set a value"
             )
-    notes: list[str] = []
+    notes: list[Notice] = []
     for batch in batches.values():
         means.update((mean.identity, mean) for mean in _reduce_batch(network, batch, problems, notes))
     return [means[identity] for identity in groups if identity in means], notes
@@ -165,7 +166,7 @@ def _orientations(table: list[dict[str, float]], circle: float) -> dict[str, flo
 
 
 def _reduce_batch(
-    network: Network, batch: list[list[Reading]], problems: Problems, notes: list[str]
+    network: Network, batch: list[list[Reading]], problems: Problems, notes: list[Notice]
 ) -> list[Observation]:
     """All observations of one kind from one visit to a station."""
     first = batch[0][0].observation
@@ -196,19 +197,20 @@ def _reduce_batch(
         mean = _mean(values, units.circle)
         means.append(replace(group[0].observation, value=mean % units.circle if oriented else mean, raw=raw))
     if first.kind == "direction" and len({frozenset(each.face for each in group) for group in batch}) > 1:
-        notes.append(
-            f"Station {first.station}: not every target was read in the same faces, so collimation remains."
-        )
+        notes.append(Notice("note.unequal_faces", station=first.station))
     freedom = sum(len(row) - 1 for row in table) - (len(names) - 1) * oriented
     if freedom > 0:
         scatter = math.sqrt(squares / freedom) * units.small_per_large
         of_mean = scatter / math.sqrt(fmean(len(row) for row in table))
         wide = of_mean > WIDE_SCATTER_SIGMAS * network.sigma.get(first.kind, math.inf)
-        notes.append(
-            f"Station {first.station}, {first.kind}: {len(names)} sets, "
-            f"scatter {scatter:.2f} {units.small} in one set "
-            f"and {of_mean:.2f} in the mean."
-            + " That is far more than [sigma] allows: check the sets."
-            * wide
+        note = Notice(
+            "note.scatter",
+            station=first.station,
+            kind=first.kind,
+            count=len(names),
+            scatter=scatter,
+            unit=units.small,
+            of_mean=of_mean,
         )
+        notes.append(Notice("note.wide_scatter", scatter=note) if wide else note)
     return means

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sheetgen.errors import BadValue
 from sheetgen.network.kinds import Units
 from sheetgen.network.model import Network, Observation
+from sheetgen.notices import Notice, observation_phrase
 
 EARTH_RADIUS_M = 6_371_000.0
 SET_AGREEMENT_RAD = 10e-4 * math.pi / 200  # 10 cc
@@ -220,7 +221,7 @@ def error_budget(network: Network, observation: Observation) -> ErrorBudget:
     )
 
 
-def disagreeing_sets(observation: Observation, angles: Units) -> list[str]:
+def disagreeing_sets(observation: Observation, angles: Units) -> list[Notice]:
     """A warning for each end whose sets of zenith angles differ by more than 10 cc."""
     limit = SET_AGREEMENT_RAD * angles.small_per_radian
     warnings = []
@@ -229,7 +230,13 @@ def disagreeing_sets(observation: Observation, angles: Units) -> list[str]:
         spread = (max(sets) - min(sets)) * angles.small_per_large
         if spread > limit + 1e-6:
             warnings.append(
-                f"The sets of zenith{end} of {observation} differ by {spread:.1f} {angles.small}, "
-                f"and {limit:.1f} is allowed. Repeat that side."
+                Notice(
+                    "warning.sets_disagree",
+                    column=f"zenith{end}",
+                    side=observation_phrase(observation.kind, observation.sight),
+                    spread=spread,
+                    unit=angles.small,
+                    limit=limit,
+                )
             )
     return warnings
