@@ -24,7 +24,6 @@ from sheetgen.forms import work
 from sheetgen.forms.build import SCHEMES, Options, build_forms
 from sheetgen.network import trigonometric
 from sheetgen.network.geometry import sight_length_m
-from sheetgen.network.kinds import TRIGONOMETRIC
 from sheetgen.network.model import Network
 from sheetgen.network.selection import select_points
 from sheetgen.network.weights import difference_sigma
@@ -89,7 +88,7 @@ def _observations(adjustment: Adjustment, significance: float) -> list[Observati
         units = network.units(each.kind)
         sigma = difference_sigma(each)
         transverse_mm = allowed_length_error_m = None
-        if each.kind in ("direction", "angle", "offset-angle", "vertical-offset-angle"):
+        if each.traits.has_transverse_error:
             length_m = sight_length_m(network, each)
             error_rad = sigma / units.small_per_radian
             change_rad = network.largest_shift_mm / 1000 / length_m
@@ -111,7 +110,7 @@ def _observations(adjustment: Adjustment, significance: float) -> list[Observati
 
 
 def _trigonometric(network: Network) -> TrigonometricDesign:
-    sides = [each for each in network.observations if each.kind in TRIGONOMETRIC and each.raw]
+    sides = [each for each in network.observations if each.traits.is_trigonometric and each.raw]
     if not sides or not {"zenith", "slope"} <= network.sigma.keys():
         return TrigonometricDesign(sides=[], climb_m=0.0, best_side_m=None)
     budgets = [trigonometric.error_budget(network, each) for each in sides]

@@ -32,6 +32,9 @@ class Words:
         count = fields.get("count")
         if key in self.plurals and isinstance(count, int):
             return self.plurals[key][self.plural_form(count)]
+        section, _, name = key.partition(".")
+        if section == "kind":
+            return self.entries.get(key, name)  # a kind that the catalogue lacks goes by its own name
         return self.entries[key]
 
     def typeset(self, number: str) -> str:

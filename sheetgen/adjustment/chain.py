@@ -6,6 +6,7 @@ each target. Every order takes the earlier ones as given, and the cofactors foll
 
 import math
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -25,7 +26,7 @@ from sheetgen.adjustment.refusals import (
     weights_too_far_apart,
 )
 from sheetgen.errors import listing, refusal
-from sheetgen.network.kinds import TILT, TILT_READINGS
+from sheetgen.network.kinds import KINDS, TILT_UNKNOWNS
 from sheetgen.network.model import Network
 from sheetgen.network.selection import without
 from sheetgen.network.weights import difference_sigma, levelling_measure, levelling_unit_mm
@@ -136,9 +137,8 @@ def _columns(equations: Equations, row: int) -> list[int]:
         for point in (leg.start, leg.end)
         for axis in leg.gradient
     ]
-    return [
-        equations.column[each] for each in (*equations.setup_terms[row], *shifts) if each in equations.column
-    ]
+    unknowns = (*equations.setup_terms[row], *equations.epoch_terms[row], *shifts)
+    return [equations.column[each] for each in unknowns if each in equations.column]
 
 
 def _split_orders(datum: Datum, rows: list[int], solved: set[int], simultaneous: bool) -> _Part:
@@ -170,9 +170,10 @@ def _unit_of_weight(network: Network, rows: list[int]) -> tuple[float, str]:
     """
     observations = [network.observations[row] for row in rows]
     kinds = Counter(sorted(each.kind for each in observations))
-    kind = max(kinds, key=lambda name: (kinds[name], name == "direction"))
+    kind = max(kinds, key=lambda name: (kinds[name], KINDS[name].has_orientation))
     alike = [each for each in observations if each.kind == kind]
-    measures = {levelling_measure(network, each)[0] for each in alike} if kind == "height" else {""}
+    by_section = KINDS[kind].is_weighted_by_section
+    measures = {levelling_measure(network, each)[0] for each in alike} if by_section else {""}
     if "" not in measures and (unit_mm := levelling_unit_mm(network, max(measures))):
         return unit_mm, "mm"
     return Counter(sorted(map(difference_sigma, alike))).most_common(1)[0][0], network.units(kind).small
@@ -217,16 +218,19 @@ def _require_datum(datum: Datum, fixed: list[str]) -> None:
     )
 
 
-def adjust(network: Network, simultaneous: bool = False) -> Adjustment:
-    """Points that no observation reaches are left out. Raises `NoResult` if any other is loose."""
-    equations = build_equations(network)
+def adjust(network: Network, simultaneous: bool = False, estimate: Collection[str] = ()) -> Adjustment:
+    """Points that no observation reaches are left out. Raises `NoResult` if any other is loose.
+
+    `estimate` names the unknowns of the whole epoch to solve for, such as "scale".
+    """
+    equations = build_equations(network, estimate)
     datum = find_datum(equations)
     design = equations.design
     fixed = [point for point in network.with_role("fixed") if point in equations.axes]
     _require_datum(datum, fixed)
-    tilt_rows = [row for row, each in enumerate(network.observations) if each.kind in TILT_READINGS]
+    tilt_rows = [row for row, each in enumerate(network.observations) if each.traits.is_tilt_reading]
     if orphans := [network.observations[row] for row in tilt_rows if not equations.setup_terms[row]]:
-        raise Undetermined(network, [Unknown(each.station, "U", each.visit) for each in orphans])
+        raise Undetermined(network, [Unknown.of_setup(each, "U") for each in orphans])
     tilt_parts = _connected(equations, tilt_rows, set())
     for rows, columns in tilt_parts:
         if unseen_motions(design[np.ix_(rows, columns)], np.zeros((len(columns), 0))).shape[1]:
@@ -285,37 +289,41 @@ def _require_usable_errors(adjustment: Adjustment) -> None:
     raise TooUncertain(adjustment.network, min([loose, *filter(None, without_one)], key=len))
 
 
-def adjust_whole(network: Network, simultaneous: bool = False) -> Adjustment:
+def adjust_whole(network: Network, simultaneous: bool = False, estimate: Collection[str] = ()) -> Adjustment:
     """As `adjust`, for a design: every point that is not held must be observed."""
     observed = {point for each in network.observations for point in each.moving_points}
     unseen = [point for point in network.with_role("fixed", "auxiliary", "target") if point not in observed]
     if unseen:
         raise Undetermined(network, [Unknown(point, "x") for point in unseen])
-    return adjust(network, simultaneous)
+    return adjust(network, simultaneous, estimate)
 
 
-def adjust_what_remains(network: Network, simultaneous: bool = False) -> Adjustment:
+def adjust_what_remains(
+    network: Network, simultaneous: bool = False, estimate: Collection[str] = ()
+) -> Adjustment:
     """As `adjust`, dropping the observations of whatever has come loose. The result's network lacks them."""
     original = None
     too_uncertain_mm: dict[str, float] = {}
     while True:
         try:
-            return replace(adjust(network, simultaneous), too_uncertain_mm=too_uncertain_mm)
+            return replace(adjust(network, simultaneous, estimate), too_uncertain_mm=too_uncertain_mm)
         except NoResult as fault:
             if isinstance(fault, TooUncertain):
                 too_uncertain_mm |= fault.point_errors_mm
             original = original or fault
-            equations = build_equations(network)
+            equations = build_equations(network, estimate)
             shifts = [each for each in fault.unknowns if each.is_shift]
             loose = {equations.column[each] for each in shifts if each in equations.column}
             tilted = {
-                (each.point, each.visit) for each in fault.unknowns if each.axis in "UVW" and not shifts
+                (each.point, each.visit)
+                for each in fault.unknowns
+                if each.axis in TILT_UNKNOWNS and not shifts
             }
             dropped = [
                 each
                 for row, each in enumerate(network.observations)
                 if loose.intersection(_columns(equations, row))
-                or (each.kind in TILT and each.setup in tilted)
+                or (each.traits.measures_tilt and each.setup in tilted)
             ]
             if not dropped or len(dropped) == len(network.observations):
                 raise original from None

@@ -9,8 +9,8 @@ from itertools import combinations
 
 import numpy as np
 
-from sheetgen.adjustment.equations import ORIENTATION, Equations, Unknown
-from sheetgen.network.kinds import END_SHIFTS, LEVELLED, ZENITHS
+from sheetgen.adjustment.equations import Equations, Unknown
+from sheetgen.network.kinds import ORIENTATION, SCALE
 
 NEGLIGIBLE = 1e-7
 
@@ -64,9 +64,21 @@ class Datum:
         )
 
 
+def _fixed_motions(equations: Equations) -> set[str]:
+    """Those that change some observation, and that no unknown of the epoch can make up for."""
+    kinds = equations.network.traits
+    fixed: set[str] = set()
+    for each, terms in zip(equations.network.observations, equations.epoch_terms, strict=True):
+        has_own_scale = Unknown.of_epoch(SCALE) in terms
+        fixed.update(motion for motion in each.traits.fixes if not (motion == "scale" and has_own_scale))
+    # Sloping sights tie the scale of the plan to that of the heights, which levelling gives.
+    if any(kind.is_sloping for kind in kinds) and any(kind.is_levelled for kind in kinds):
+        fixed.add("scale")
+    return fixed
+
+
 def _candidate_motions(equations: Equations) -> tuple[dict[str, np.ndarray], float]:
     network = equations.network
-    kinds = equations.network.kinds
     points = [network.points[name] for name in equations.axes]
     anchors = [point for point in points if point.located and point.role == "fixed"]
     anchors = anchors or [point for point in points if point.located]
@@ -80,12 +92,14 @@ def _candidate_motions(equations: Equations) -> tuple[dict[str, np.ndarray], flo
     ) -> np.ndarray:
         vector = np.zeros(len(equations.column))
         for unknown, column in equations.column.items():
+            if not unknown.is_shift:
+                continue
             point = network.points[unknown.point]
             arm = (point.plan_m - centre) / lever_m if point.located else 0j
             plan = shift + factor * arm
             up = lift + stretch * ((point.h_m or 0.0) - centre_h_m) / lever_m + (arm * tip.conjugate()).real
             across = (plan * equations.normals.get(unknown.point, 0j).conjugate()).real
-            vector[column] = {"x": plan.real, "y": plan.imag, "h": up, "p": across}.get(unknown.axis, 0.0)
+            vector[column] = {"x": plan.real, "y": plan.imag, "h": up, "p": across}[unknown.axis]
         return vector
 
     in_plan = any("x" in axes for axes in equations.axes.values())
@@ -93,12 +107,17 @@ def _candidate_motions(equations: Equations) -> tuple[dict[str, np.ndarray], flo
         {} if in_plan or not equations.normals else {"p": motion(next(iter(equations.normals.values())))}
     )
     motions |= {"x": motion(1), "y": motion(1j), "h": motion(lift=1.0)}
-    if "azimuth" not in kinds:
+    fixed = _fixed_motions(equations)
+    if "rotation" not in fixed:
         motions["rotation"] = motion(factor=1j)
-    if in_plan and not kinds & {"distance", "slope"} and not (kinds & ZENITHS and kinds & LEVELLED):
-        motions["scale"] = motion(factor=1, stretch=float(bool(kinds & ZENITHS)))
-    lines = [each for each in network.observations if each.kind.startswith("vertical-")]
-    if lines and not kinds & (LEVELLED | ZENITHS):
+    if in_plan and "scale" not in fixed:
+        has_sloping = any(kind.is_sloping for kind in network.traits)
+        motions["scale"] = motion(factor=1, stretch=1.0 if has_sloping else 0.0)
+        if (column := equations.column.get(Unknown.of_epoch(SCALE))) is not None:
+            # The network grows by 1 mm per lever, and distances read the same if their scale shrinks as much.
+            motions["scale"][column] = -1000 / lever_m
+    lines = [each for each in network.observations if each.traits.is_alignment and each.traits.sees == "h"]
+    if lines and "tilt" not in fixed:
         along = network.points[lines[0].backsight].plan_m - network.points[lines[0].station].plan_m
         motions["tilt"] = motion(tip=along / abs(along))
     return motions, lever_m
@@ -108,8 +127,9 @@ def _with_orientations(equations: Equations, motions: np.ndarray) -> np.ndarray:
     """A rotation turns every circle with it."""
     changes = equations.design @ motions
     turned = motions.copy()
-    for (station, visit), rows in equations.network.direction_sets.items():
-        turned[equations.column[Unknown(station, ORIENTATION, visit)]] = changes[rows].mean(axis=0)
+    for rows in equations.network.direction_sets.values():
+        orientation = Unknown.of_setup(equations.network.observations[rows[0]], ORIENTATION)
+        turned[equations.column[orientation]] = changes[rows].mean(axis=0)
     return turned
 
 
@@ -120,7 +140,7 @@ def _unconstrained(equations: Equations, motions: np.ndarray) -> tuple[list[int]
     network = equations.network
     held = set(network.with_role("held"))
     tied = [
-        each.kind in END_SHIFTS or not held.isdisjoint(each.moving_points) for each in network.observations
+        each.traits.is_end_shift or not held.isdisjoint(each.moving_points) for each in network.observations
     ]
     for rows in network.direction_sets.values():
         if any(tied[row] for row in rows):

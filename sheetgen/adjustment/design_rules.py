@@ -11,9 +11,8 @@ import numpy as np
 
 from sheetgen.adjustment.design_results import Breach, SteepSight
 from sheetgen.errors import listing
-from sheetgen.network.geometry import rise_m, sight_m
-from sheetgen.network.kinds import LEVELLED, TILT, TRIGONOMETRIC
 from sheetgen.network.model import Network
+from sheetgen.network.sights import rise_m, sight_m
 from sheetgen.network.trigonometric import LONGEST_SIDE_M
 from sheetgen.network.weights import difference_sigma
 
@@ -52,11 +51,11 @@ def allowed_length_error_m(sight_length_m: float, angle_error_rad: float, change
 
 def steep_sights(network: Network) -> list[SteepSight]:
     """Directions to which the levelling error of two epochs adds more than their own error."""
-    reduced = {each.setup for each in network.observations if each.kind in TILT}
+    reduced = {each.setup for each in network.observations if each.traits.measures_tilt}
     tilt = math.sqrt(2) * LEVELLING_ERROR_ARCSEC / ARCSEC_PER_RADIAN * network.angle_units.small_per_radian
     steep = []
     for each in network.observations:
-        if each.kind in ("direction", "angle") and all(
+        if each.traits.is_relative_bearing and all(
             network.points[end].h_m is not None for end in each.named_points
         ):
             slope = rise_m(network, each.station, each.target) / abs(
@@ -78,13 +77,10 @@ def steep_sights(network: Network) -> list[SteepSight]:
 def _target_breaches(network: Network) -> Iterator[tuple[str, str]]:
     stations: dict[str, set[str]] = {}
     ranged = {
-        point
-        for each in network.observations
-        if each.kind in ("distance", "slope")
-        for point in each.named_points
+        point for each in network.observations if each.traits.is_distance for point in each.named_points
     }
     for each in network.observations:
-        if each.kind in ("direction", "angle"):
+        if each.traits.is_relative_bearing:
             for end in each.named_points[1:]:
                 stations.setdefault(end, set()).add(each.station)
     for target in (point for point in network.with_role("target") if point in stations):
@@ -110,9 +106,9 @@ def _near_danger_circle(station: complex, marks: list[complex]) -> bool:
 
 def _station_breaches(network: Network) -> Iterator[tuple[str, str]]:
     sighted = {
-        end for each in network.observations if each.kind not in LEVELLED for end in each.named_points[1:]
+        end for each in network.observations if not each.traits.is_levelled for end in each.named_points[1:]
     }
-    ranged = {each.station for each in network.observations if each.kind in ("distance", "slope")}
+    ranged = {each.station for each in network.observations if each.traits.is_distance}
     for (station, _), rows in network.direction_sets.items():
         targets = [network.points[network.observations[row].target] for row in rows]
         references = [point.plan_m for point in targets if point.role != "target"]
@@ -130,10 +126,10 @@ def _station_breaches(network: Network) -> Iterator[tuple[str, str]]:
 def _reference_breaches(network: Network) -> Iterator[tuple[str, str]]:
     references = set(network.with_role("fixed", "held"))
     levelled = {
-        point for each in network.observations if each.kind in LEVELLED for point in each.named_points
+        point for each in network.observations if each.traits.is_levelled for point in each.named_points
     }
     planar = {
-        point for each in network.observations if each.kind not in LEVELLED for point in each.named_points
+        point for each in network.observations if not each.traits.is_levelled for point in each.named_points
     }
     for rule, points in (("benchmarks", levelled), ("reference_points", planar)):
         if points and len(points & references) < FEWEST_REFERENCE_POINTS:
@@ -148,7 +144,7 @@ def _reference_breaches(network: Network) -> Iterator[tuple[str, str]]:
         if widest_gap > math.radians(240):
             yield from (("opposite_sides", point) for point in network.points if point in planar & references)
     for each in network.observations:
-        if each.kind in TRIGONOMETRIC and each.raw.get("slope", 0.0) > LONGEST_SIDE_M:
+        if each.traits.is_trigonometric and each.raw.get("slope", 0.0) > LONGEST_SIDE_M:
             yield "side_length", each.sight
 
 

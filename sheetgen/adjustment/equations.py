@@ -1,44 +1,62 @@
 """Observation equations: v = A·x − dl, with shifts in mm and each row in its kind's small unit.
 
 Every observation is a sum of legs. A leg multiplies the shift of its end minus the shift of its start by a
-gradient, so a direction has one leg, and an angle or an offset from a line has two.
+gradient, so a direction has one leg, and an angle or an offset from a line has two. Beside its legs it
+may have terms in the unknowns of its set-up and of the whole epoch. Each kind gives its own.
 """
 
-import math
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from sheetgen.network.geometry import azimuth_rad, rise_m, sight_m
-from sheetgen.network.kinds import ALIGNMENT, END_SHIFTS, KINDS, LEVELLED, TILT, TILT_READINGS, ZENITHS
+from sheetgen.network.kinds import ORIENTATION, SCALE, TILT_UNKNOWNS
 from sheetgen.network.model import Network, Observation
+from sheetgen.network.sights import line_normal
 
-ORIENTATION = "ω"
+EPOCH_UNKNOWNS = (SCALE,)
 PARALLEL_WITHIN_RAD = 0.02
 
 
-class Unknown(NamedTuple):
-    """A point's shift along x, y, h or p (across its line), or a set-up's ω, U, V or W."""
+class Sort(Enum):
+    SHIFT = "shift"  # of a point, along x, y, h or p (across its line)
+    SETUP = "set-up"  # of one visit to a station: ω, U, V or W
+    EPOCH = "epoch"  # of the whole epoch, such as the scale of its distances
+
+
+@dataclass(frozen=True, slots=True)
+class Unknown:
+    """`Unknown(point, axis)` is a shift. The other sorts have their own constructors."""
 
     point: str
     axis: str
     visit: int = 0
+    sort: Sort = field(default=Sort.SHIFT, compare=False)  # the other fields tell any two apart
+
+    @classmethod
+    def of_setup(cls, observation: Observation, name: str) -> Self:
+        return cls(observation.station, name, observation.visit, Sort.SETUP)
+
+    @classmethod
+    def of_epoch(cls, name: str) -> Self:
+        return cls("", name, sort=Sort.EPOCH)
 
     @property
     def is_shift(self) -> bool:
-        return self.visit == 0
+        return self.sort is Sort.SHIFT
 
     @property
     def symbol(self) -> str:
-        return self.axis if self.axis in "UVW" else f"d{self.axis}"
+        return self.axis if self.sort is Sort.EPOCH or self.axis in TILT_UNKNOWNS else f"d{self.axis}"
 
     @property
     def owner(self) -> str:
         return self.point if self.visit <= 1 else f"{self.point}({self.visit})"
 
     def __str__(self) -> str:
-        return f"{self.symbol} {self.owner}"
+        return self.symbol if self.sort is Sort.EPOCH else f"{self.symbol} {self.owner}"
 
 
 class Leg(NamedTuple):
@@ -54,6 +72,7 @@ class Equations:
     normals: dict[str, complex]  # the direction of p, for points that have one
     legs: list[list[Leg]]
     setup_terms: list[dict[Unknown, float]]
+    epoch_terms: list[dict[Unknown, float]]
     column: dict[Unknown, int]
     design: np.ndarray
 
@@ -75,104 +94,6 @@ class Equations:
         return block
 
 
-def _bearing_gradient(network: Network, start: str, end: str) -> complex:
-    """The method's (−a, −b) = ρ·(−ΔY, ΔX)/d², as x + iy."""
-    sight = sight_m(network, start, end)
-    return network.sense * 1j * sight / abs(sight) ** 2 * network.angle_units.small_per_radian / 1000
-
-
-def _line_normal(network: Network, observation: Observation) -> complex:
-    """To the right, looking along the line from the station."""
-    line = sight_m(network, observation.station, observation.backsight)
-    return network.handedness * 1j * line / abs(line)
-
-
-def _alignment_legs(network: Network, each: Observation) -> list[tuple[str, str, complex, float]]:
-    """Lazzarini: p = (shift of the point) − (1 − t)·(shift of the start) − t·(shift of the end)."""
-    across, up = (_line_normal(network, each), 0.0) if KINDS[each.kind].sees == "p" else (0j, 1.0)
-    if each.kind in END_SHIFTS:
-        return [("", each.target, across, up)]
-    line = sight_m(network, each.station, each.backsight)
-    share = (sight_m(network, each.station, each.target) / line).real
-    if KINDS[each.kind].quantity == "angle":
-        per_mm = network.angle_units.small_per_radian / (1000 * share * abs(line))
-        # Clockwise is to the right in front of the station, and up is up on either side.
-        across, up = across * per_mm * (1 if network.clockwise else -1), up * abs(per_mm)
-    return [
-        (each.station, each.target, across, up),
-        (each.station, each.backsight, -share * across, -share * up),
-    ]
-
-
-def _raw_legs(network: Network, each: Observation) -> list[tuple[str, str, complex, float]]:
-    """Each as (start, end, gradient in plan, gradient in height)."""
-    kind, ends = each.kind, (each.station, each.target)
-    if kind in TILT_READINGS:
-        return []
-    if kind in LEVELLED:
-        return [(*ends, 0j, 1.0)]
-    if kind in ALIGNMENT:
-        return _alignment_legs(network, each)
-    if kind in ("direction", "azimuth", "angle"):
-        legs = [(*ends, _bearing_gradient(network, *ends), 0.0)]
-        if kind == "angle":
-            legs.append(
-                (each.station, each.backsight, -_bearing_gradient(network, each.station, each.backsight), 0.0)
-            )
-        return legs
-    sight = sight_m(network, *ends)
-    up_m = 0.0 if kind == "distance" else rise_m(network, *ends) + each.raised_m
-    length_m = math.hypot(abs(sight), up_m)
-    if kind not in ZENITHS:
-        return [(*ends, sight / length_m, up_m / length_m)]
-    per_mm = network.angle_units.small_per_radian / (1000 * length_m**2)
-    return [(*ends, per_mm * up_m * sight / abs(sight), -per_mm * abs(sight))]
-
-
-def heading_rad(network: Network, observation: Observation, towards: str) -> float:
-    """β: clockwise from the station's first direction."""
-    if observation.heading is not None:
-        turn_rad = network.angle_units.radians(observation.heading)
-    else:
-        zero = network.observations[network.direction_sets[observation.setup][0]].target
-        turn_rad = azimuth_rad(network, observation.station, towards) - azimuth_rad(
-            network, observation.station, zero
-        )
-    return turn_rad if network.clockwise else -turn_rad
-
-
-def _tilt_terms(network: Network, each: Observation) -> dict[str, float]:
-    """Janusz (1962): U is the axis's lean towards β = 90°, V its lean towards β = 180°."""
-    if each.kind in ("direction", "angle"):
-        turned = 0j
-        for towards, sign in ((each.target, 1), (each.backsight, -1)):
-            if towards:
-                beta = heading_rad(network, each, towards)
-                steepness = rise_m(network, each.station, towards) / abs(
-                    sight_m(network, each.station, towards)
-                )
-                turned -= (
-                    sign
-                    * steepness
-                    * complex(math.cos(beta), math.sin(beta))
-                    * (1 if network.clockwise else -1)
-                )
-        return {"U": turned.real, "V": turned.imag}
-    if each.kind not in TILT:
-        return {}
-    beta = heading_rad(network, each, each.target)
-    if each.kind == "bubble":
-        # The bubble runs to the high side: to the right when the axis leans to the left of the sight.
-        sign = -1 if network.bubble_grows == "right" else 1
-        division = network.level_division or 1.0
-        return {"U": sign * math.cos(beta) / division, "V": sign * math.sin(beta) / division}
-    if each.kind == "circle":
-        # A clamped telescope tips down when the axis leans along the sight.
-        sign = 1 if network.circle_grows == "down" else -1
-        return {"W": 1.0, "U": sign * math.sin(beta), "V": -sign * math.cos(beta)}
-    return {"U": -math.sin(beta), "V": math.cos(beta)}
-
-
 def _parallel(first: complex, second: complex) -> bool:
     return abs((first / second).imag) < PARALLEL_WITHIN_RAD
 
@@ -180,8 +101,8 @@ def _parallel(first: complex, second: complex) -> bool:
 def first_lines(network: Network) -> list[Observation]:
     """Of each family of parallel alignment lines, the first row. Its right-hand side is the family's +p."""
     lines: dict[complex, Observation] = {}
-    for each in (each for each in network.observations if KINDS[each.kind].sees == "p"):
-        own = _line_normal(network, each)
+    for each in (each for each in network.observations if each.traits.is_across_line):
+        own = line_normal(network, each)
         if not any(_parallel(own, normal) for normal in lines):
             lines[own] = each
     return list(lines.values())
@@ -190,13 +111,13 @@ def first_lines(network: Network) -> list[Observation]:
 def _components(network: Network) -> tuple[dict[str, str], dict[str, complex]]:
     """A point seen only across parallel lines has the one component p: nothing is known along them."""
     seen: dict[str, set[str]] = {}
-    lines = [_line_normal(network, each) for each in first_lines(network)]
+    lines = [line_normal(network, each) for each in first_lines(network)]
     normals: dict[str, complex] = {}
     for each in network.observations:
         for point in each.moving_points:
-            seen.setdefault(point, set()).update(KINDS[each.kind].sees)
-        if KINDS[each.kind].sees == "p":
-            own = _line_normal(network, each)
+            seen.setdefault(point, set()).update(each.traits.sees)
+        if each.traits.is_across_line:
+            own = line_normal(network, each)
             normal = next(line for line in lines if _parallel(own, line))
             for point in each.moving_points:
                 if normals.setdefault(point, normal) != normal:
@@ -209,41 +130,71 @@ def _components(network: Network) -> tuple[dict[str, str], dict[str, complex]]:
     return axes, {point: normal for point, normal in normals.items() if "p" in axes[point]}
 
 
-def build_equations(network: Network) -> Equations:
-    axes, normals = _components(network)
-    tilted = {
-        each.setup
-        for each in network.observations
-        if each.kind in TILT and each.setup in network.direction_sets
-    }
-    all_legs, setup_terms = [], []
+def _legs(
+    network: Network, observation: Observation, axes: dict[str, str], normals: dict[str, complex]
+) -> list[Leg]:
+    """Its kind's gradients, along the components that its points have."""
+    kind = observation.traits
+    sees = "xyp" if kind.is_across_line else kind.sees
+    legs = []
+    for start, end, plan, up in kind.legs(network, observation):
+        if (plan and "x" not in sees) or (up and "h" not in sees):
+            raise ValueError(f"the equation of the kind '{kind.name}' has a component that `sees` omits")
+        gradient = {"x": plan.real, "y": plan.imag, "h": up}
+        if normal := normals.get(end, normals.get(start)):
+            gradient["p"] = (plan * normal.conjugate()).real
+        used = axes.get(start, "") + axes[end]
+        legs.append(Leg(start, end, {axis: gradient[axis] for axis in sees if axis in used}))
+    return legs
+
+
+def _setup_terms(network: Network) -> list[dict[Unknown, float]]:
+    tilted = {each.setup for each in network.observations if each.traits.measures_tilt}
+    tilted &= network.direction_sets.keys()
+    rows = []
     for each in network.observations:
-        legs = []
-        for start, end, plan, up in _raw_legs(network, each):
-            gradient = {"x": plan.real, "y": plan.imag, "h": up}
-            if normal := normals.get(end, normals.get(start)):
-                gradient["p"] = (plan * normal.conjugate()).real
-            sees = KINDS[each.kind].sees.replace("p", "xyp")
-            used = axes.get(start, "") + axes[end]
-            legs.append(Leg(start, end, {axis: gradient[axis] for axis in sees if axis in used}))
-        terms = {ORIENTATION: -1.0} if each.kind == "direction" else {}
-        terms |= _tilt_terms(network, each) if each.setup in tilted else {}
-        all_legs.append(legs)
-        setup_terms.append({Unknown(each.station, axis, each.visit): value for axis, value in terms.items()})
+        terms = each.traits.setup_terms(network, each)
+        if each.setup in tilted:
+            terms = terms | each.traits.tilt_terms(network, each)
+        rows.append({Unknown.of_setup(each, name): value for name, value in terms.items()})
+    return rows
+
+
+def _epoch_terms(network: Network, estimate: Collection[str]) -> list[dict[Unknown, float]]:
+    for name in estimate:
+        if name not in EPOCH_UNKNOWNS:
+            raise ValueError(f"'{name}' is not an unknown of an epoch. Choose from {EPOCH_UNKNOWNS}")
+    return [
+        {
+            Unknown.of_epoch(name): value
+            for name, value in each.traits.epoch_terms(network, each).items()
+            if name in estimate
+        }
+        for each in network.observations
+    ]
+
+
+def build_equations(network: Network, estimate: Collection[str] = ()) -> Equations:
+    """`estimate` names unknowns of the whole epoch. One on which no observation depends gets no column."""
+    axes, normals = _components(network)
+    legs = [_legs(network, each, axes, normals) for each in network.observations]
+    setup_terms = _setup_terms(network)
+    epoch_terms = _epoch_terms(network, estimate)
     of_setups = sorted(
         dict.fromkeys(key for terms in setup_terms for key in terms), key=lambda key: key.axis != ORIENTATION
     )
+    of_epoch = dict.fromkeys(key for terms in epoch_terms for key in terms)
     shifts = [
         Unknown(point, axis) for point in axes if network.points[point].role != "held" for axis in axes[point]
     ]
-    column = {unknown: index for index, unknown in enumerate([*of_setups, *shifts])}
-    design = np.zeros((len(all_legs), len(column)))
-    for row, (legs, terms_of_setup) in enumerate(zip(all_legs, setup_terms, strict=True)):
-        for unknown, value in terms_of_setup.items():
+    column = {unknown: index for index, unknown in enumerate([*of_setups, *of_epoch, *shifts])}
+    design = np.zeros((len(legs), len(column)))
+    for row, own_legs in enumerate(legs):
+        for unknown, value in (setup_terms[row] | epoch_terms[row]).items():
             design[row, column[unknown]] = value
-        for start, end, gradient in legs:
+        for start, end, gradient in own_legs:
             for axis, value in gradient.items():
                 for unknown, sign in ((Unknown(end, axis), 1), (Unknown(start, axis), -1)):
                     if unknown in column:
                         design[row, column[unknown]] += sign * value
-    return Equations(network, axes, normals, all_legs, setup_terms, column, design)
+    return Equations(network, axes, normals, legs, setup_terms, epoch_terms, column, design)

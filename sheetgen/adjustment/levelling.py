@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from sheetgen.adjustment.chain import Adjustment
 from sheetgen.adjustment.equations import Unknown
-from sheetgen.network.kinds import LEVELLED
 from sheetgen.network.model import Network
 
 
@@ -23,7 +22,7 @@ def find_loops(network: Network) -> list[Loop]:
     links: dict[str, list[tuple[str, int, int]]] = {}
     loops = []
     for row, each in enumerate(network.observations):
-        if each.kind not in LEVELLED:
+        if not each.traits.is_levelled:
             continue
         routes: dict[str, Loop] = {each.target: Loop([each.station, each.target], [(row, 1)])}
         waiting = deque([each.target])
@@ -55,7 +54,7 @@ class BenchmarkPair(NamedTuple):
 
 
 def benchmark_pairs(adjustment: Adjustment) -> list[BenchmarkPair]:
-    if not adjustment.network.kinds & LEVELLED:
+    if not any(kind.is_levelled for kind in adjustment.network.traits):
         return []
     column = adjustment.equations.column
     cofactors = adjustment.cofactors

@@ -16,9 +16,9 @@ from sheetgen.adjustment.solution import MovedMark, StationStability
 from sheetgen.adjustment.statistics import DISTINCT_SQUARES, m0_limits, square_limit, square_risk
 from sheetgen.errors import NOWHERE, refusal
 from sheetgen.network.differences import compare
-from sheetgen.network.geometry import azimuth_rad
 from sheetgen.network.model import Epoch, Network, Point
 from sheetgen.network.selection import select_points
+from sheetgen.network.sights import azimuth_rad
 
 FEWEST_MARKS_TESTED = 3
 
@@ -138,7 +138,7 @@ def replace_mark(network: Network, epoch: Epoch, lost: str, new: str, distance_m
 
     `epoch` sights the new mark from one station, along with the old marks that remain.
     """
-    sights = [each for each in epoch.observations if each.kind == "direction" and each.target == new]
+    sights = [each for each in epoch.observations if each.traits.has_orientation and each.target == new]
     if network.points[select_points(network, [lost], "--lost")[0]].role != "held":
         raise refusal(NOWHERE, f"{lost} is not a held mark", "Only held marks can be replaced this way")
     if len(sights) != 1 or sights[0].value is None or not 0.01 < distance_m < 1e6:

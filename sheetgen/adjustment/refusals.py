@@ -18,7 +18,8 @@ class NoResult(InputError):
     """There is no usable result for `unknowns`."""
 
     def __init__(self, network: Network, unknowns: list[Unknown], cause: str, remedy: str) -> None:
-        place = network.points[unknowns[0].point].place
+        point = network.points.get(unknowns[0].point)  # an epoch's unknown has none
+        place = point.place if point else network.place
         super().__init__(*refusal(place if place.file else network.place, cause, remedy).problems)
         self.unknowns = unknowns
 

@@ -1,6 +1,7 @@
 """One epoch in full precision, by the forms' method."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -136,7 +137,7 @@ def _tilts(adjustment: Adjustment, unknowns: np.ndarray) -> dict[str, Tilt]:
     column = adjustment.equations.column
     return {
         unknown.owner: Tilt(
-            U=float(unknowns[column[unknown]]), V=float(unknowns[column[unknown._replace(axis="V")]])
+            U=float(unknowns[column[unknown]]), V=float(unknowns[column[replace(unknown, axis="V")]])
         )
         for unknown in column
         if unknown.axis == "U"

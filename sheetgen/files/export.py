@@ -12,7 +12,6 @@ from sheetgen.files.observations import RAW_COLUMNS
 from sheetgen.files.settings import FORMAT
 from sheetgen.files.table import as_text_cell
 from sheetgen.files.text import write_text
-from sheetgen.network.kinds import TRIGONOMETRIC
 from sheetgen.network.model import Network, Observation
 from sheetgen.network.trigonometric import ENDS, zenith_sets
 
@@ -44,7 +43,7 @@ def _baseline_rows(network: Network, each: Observation) -> list[dict[str, object
         "instrument_height": each.instrument_height_m,
         "target_height": each.target_height_m,
     }
-    if each.kind not in TRIGONOMETRIC or not each.raw:
+    if not each.traits.is_trigonometric or not each.raw:
         return [row]
     row |= {"value": None} | {column: each.raw.get(column) for column in RAW_COLUMNS}
     sets: dict[int, dict[str, object]] = {}

@@ -6,14 +6,12 @@ from pathlib import PurePath
 from sheetgen.errors import BadValue, Place
 from sheetgen.files.gama_document import Document, number_in
 from sheetgen.files.gama_unused import (
-    TURNED_KINDS,
     doubtful_sense,
     epoch_point_warnings,
     overridden_points,
     unused_content,
 )
 from sheetgen.files.xml_tree import Element
-from sheetgen.network.kinds import KINDS
 from sheetgen.network.model import Epoch, Network, Observation, Point
 from sheetgen.notices import Notice, observation_phrase
 
@@ -23,7 +21,7 @@ def is_gama(content: bytes, name: str) -> bool:
 
 
 def _dimensions(observation: Observation) -> str:
-    return KINDS[observation.kind].sees.replace("y", "").replace("h", "z")
+    return observation.traits.sees.replace("y", "").replace("h", "z")
 
 
 def _point(name: str, element: Element, observed: set[str], is_station: bool, test_fixed: bool) -> Point:
@@ -64,7 +62,7 @@ def gama_network(content: bytes, file: str, test_fixed: bool = False) -> Network
             problems.add(
                 each.place, f"{each} has no stdev", "Add stdev, dist, or a default in <points-observations>"
             )
-    stations = {each.station for each in active if each.kind == "direction"}
+    stations = {each.station for each in active if each.traits.has_orientation}
     points = {}
     for name, element in declared.items():
         if name in observed:
@@ -103,7 +101,7 @@ def gama_epoch(content: bytes, file: str, network: Network) -> Epoch:
     observations = document.observations
     if document.network.clockwise != network.clockwise:
         observations = [
-            replace(each, value=-(each.value or 0.0)) if each.kind in TURNED_KINDS else each
+            replace(each, value=-(each.value or 0.0)) if each.traits.is_bearing else each
             for each in observations
         ]
     notes, warnings = unused_content(document)

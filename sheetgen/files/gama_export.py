@@ -14,7 +14,7 @@ from sheetgen.files.guard import EXPORT_MARK
 from sheetgen.files.text import write_text
 from sheetgen.network.differences import compare
 from sheetgen.network.geometry import initial_value
-from sheetgen.network.kinds import KINDS, LEVELLED, SLOPING, TRIGONOMETRIC
+from sheetgen.network.kinds import TRIGONOMETRIC
 from sheetgen.network.model import Epoch, Network, Observation
 from sheetgen.network.weights import difference_sigma
 from sheetgen.notation import sexagesimal
@@ -44,7 +44,7 @@ def written_value(network: Network, kind: str, value: float) -> str | float:
 
 def _with_stand_in_heights(network: Network) -> Network:
     """Levelled points without a height get one along the sections, from a known height or else from 0."""
-    sections = [each for each in network.observations if each.kind in LEVELLED]
+    sections = [each for each in network.observations if each.traits.is_levelled]
     rises_m: dict[str, list[tuple[str, float]]] = {}
     for each in sections:
         rises_m.setdefault(each.station, []).append((each.target, each.value or 0.0))
@@ -145,7 +145,7 @@ def _add_points(body: ElementTree.Element, network: Network, rows: list[Row], da
     seen: dict[str, set[str]] = {}
     for row in rows:
         for name in row.observation.named_points:
-            seen.setdefault(name, set()).update(KINDS[row.observation.kind].sees.replace("h", "z"))
+            seen.setdefault(name, set()).update(row.observation.traits.sees.replace("h", "z"))
     for point in (each for each in network.points.values() if each.id in seen):
         letters = "".join(sorted(seen[point.id]))
         coordinates_m = {"x": point.x_m, "y": point.y_m, "z": point.h_m}
@@ -159,7 +159,7 @@ def _add_points(body: ElementTree.Element, network: Network, rows: list[Row], da
 
 def _add_observations(body: ElementTree.Element, network: Network, rows: list[Row]) -> None:
     def cluster(row: Row) -> tuple[bool, int, str]:
-        levelled = row.observation.kind in LEVELLED
+        levelled = row.observation.traits.is_levelled
         return levelled, row.observation.visit, "" if levelled else row.observation.station
 
     for (levelled, _, station), members in groupby(sorted(rows, key=cluster), cluster):
@@ -167,14 +167,18 @@ def _add_observations(body: ElementTree.Element, network: Network, rows: list[Ro
             body, *(("height-differences", {}) if levelled else ("obs", {"from": station}))
         )
         for each, value, sigma in members:
-            ends = {"bs": each.backsight, "fs": each.target} if each.kind == "angle" else {"to": each.target}
+            ends = (
+                {"bs": each.backsight, "fs": each.target}
+                if each.traits.needs_backsight
+                else {"to": each.target}
+            )
             attributes = ({"from": each.station} if levelled else {}) | ends
             written = written_value(network, each.kind, value)
             attributes |= {
                 "val": written if isinstance(written, str) else f"{written:.9f}",
                 "stdev": f"{sigma:.9f}",
             }
-            if each.kind in SLOPING and each.raised_m:
+            if each.traits.is_sloping and each.raised_m:
                 attributes |= {
                     "from_dh": repr(each.instrument_height_m or 0.0),
                     "to_dh": repr(each.target_height_m or 0.0),

@@ -9,13 +9,11 @@ from sheetgen.errors import BadValue
 from sheetgen.files.gama_document import Document, number_in
 from sheetgen.files.text import printable
 from sheetgen.files.xml_tree import Element
-from sheetgen.network.geometry import azimuth_rad
-from sheetgen.network.kinds import SLOPING
 from sheetgen.network.model import Network
+from sheetgen.network.sights import azimuth_rad
 from sheetgen.notation import wrap
 from sheetgen.notices import Notice, observation_phrase, place_phrase
 
-TURNED_KINDS = ("direction", "angle", "azimuth")
 # Rough coordinates give an angle to a few hundredths of a radian, so a mirror image must be further out.
 CLEAR_MIRROR_RAD = 0.2
 # Coordinates are commonly written to a tenth of a millimetre.
@@ -70,9 +68,9 @@ def unused_content(document: Document) -> tuple[list[Notice], list[Notice]]:
     raised = [
         each
         for each in document.observations
-        if each.kind not in SLOPING and (each.instrument_height_m or each.target_height_m)
+        if not each.traits.is_sloping and (each.instrument_height_m or each.target_height_m)
     ]
-    if levelled := [each for each in raised if each.kind == "height"]:
+    if levelled := [each for each in raised if each.traits.is_levelled]:
         warnings.append(
             Notice(
                 "warning.gama_raised_levelling",
@@ -80,7 +78,7 @@ def unused_content(document: Document) -> tuple[list[Notice], list[Notice]]:
                 observations=[observation_phrase(each.kind, each.sight) for each in levelled],
             )
         )
-    if in_plan := [each for each in raised if each.kind != "height"]:
+    if in_plan := [each for each in raised if not each.traits.is_levelled]:
         notes.append(
             Notice(
                 "note.gama_heights_in_plan",
@@ -121,15 +119,15 @@ def _read_and_computed_rad(network: Network) -> Iterator[tuple[float, float]]:
     known = [
         each
         for each in network.observations
-        if each.kind in TURNED_KINDS and all(network.points[name].located for name in each.named_points)
+        if each.traits.is_bearing and all(network.points[name].located for name in each.named_points)
     ]
     directions: dict[tuple[str, int], list[tuple[float, float]]] = {}
     for each in known:
         read_rad = network.angle_units.radians(each.value or 0.0)
         computed_rad = azimuth_rad(network, each.station, each.target)
-        if each.kind == "direction":
+        if each.traits.has_orientation:
             directions.setdefault(each.setup, []).append((read_rad, computed_rad))
-        elif each.kind == "angle":
+        elif each.traits.needs_backsight:
             yield read_rad, computed_rad - azimuth_rad(network, each.station, each.backsight)
         else:
             yield read_rad, computed_rad
@@ -140,7 +138,7 @@ def _read_and_computed_rad(network: Network) -> Iterator[tuple[float, float]]:
 
 def doubtful_sense(network: Network) -> list[Notice]:
     """Gama 1.9 called clockwise readings right-handed, and later versions call them left-handed."""
-    if network.clockwise or network.kinds.isdisjoint(TURNED_KINDS):
+    if network.clockwise or not any(kind.is_bearing for kind in network.traits):
         return []
     if any(
         abs(wrap(read + computed, math.tau)) > abs(wrap(read - computed, math.tau)) + CLEAR_MIRROR_RAD

@@ -10,7 +10,6 @@ from dataclasses import replace
 from statistics import fmean
 
 from sheetgen.files.gsi_words import Block, Remarks
-from sheetgen.network.kinds import SLOPING
 from sheetgen.network.model import Identity, Network, Observation
 from sheetgen.notices import Notice
 
@@ -113,7 +112,8 @@ def compare_with_baseline(network: Network, observations: list[Observation], rem
     changed: dict[Notice, list[Observation]] = {}
     for now in observations:
         reverse = now.identity._replace(station=now.target, target=now.station)
-        before = baseline.get(now.identity) or (baseline.get(reverse) if now.kind == "distance" else None)
+        either_way = now.traits.is_distance and now.traits.reversed_sign is not None
+        before = baseline.get(now.identity) or (baseline.get(reverse) if either_way else None)
         if before is None:
             continue
         for key in (key for key in _COMPARED if key in now.raw):
@@ -135,7 +135,8 @@ def compare_with_baseline(network: Network, observations: list[Observation], rem
         if before.raw.get(PRISM) and PRISM not in now.raw:
             text = Notice("warning.gsi_no_prism_constant", before=_shown(PRISM, before.raw[PRISM]))
             changed.setdefault(text, []).append(now)
-        if now.kind in SLOPING and (now.instrument_height_m or 0.0) < 0 < (before.instrument_height_m or 0.0):
+        turned_negative = (now.instrument_height_m or 0.0) < 0 < (before.instrument_height_m or 0.0)
+        if now.traits.is_sloping and turned_negative:
             text = Notice("warning.gsi_negative_height")
             changed.setdefault(text, []).append(now)
         if now.raw.get(WORD_32_EXCESS) and FROM_WORD_32 not in before.raw:

@@ -14,7 +14,7 @@ from sheetgen.files.packed_angles import find_packed_angles
 from sheetgen.files.table import Layout, Row, Table, plain, vocabulary
 from sheetgen.files.unused_cells import name_unused_cells
 from sheetgen.files.unused_columns import is_weather, name_unused_columns
-from sheetgen.network.kinds import END_SHIFTS, KINDS, LEVELLED, TILT_READINGS, TRIGONOMETRIC
+from sheetgen.network.kinds import KINDS
 from sheetgen.network.model import Network, Observation
 from sheetgen.network.sets import Reading, reduce_sets
 from sheetgen.network.trigonometric import RAW_COLUMNS
@@ -50,20 +50,6 @@ OBSERVATIONS = Layout(
 _NUMERIC = set(OBSERVATIONS.names.values()) - {"kind", "station", "target", "backsight", "face"}
 _DECLARE_PACKED = f'. If all are run together, set angles = "{values.PACKED}" in network.toml'
 _METRES_PER_UNIT = {"cm": 0.01, "mm": 0.001}
-_KINDS = vocabulary(
-    dict.fromkeys(KINDS, "")
-    | {
-        "direction": "dir hz kierunek",
-        "angle": "kąt",
-        "azimuth": "azymut",
-        "distance": "dist horizontal_distance odległość długość",
-        "slope": "slope_distance s-distance odległość_skośna",
-        "zenith": "zenith_angle z-angle kąt_zenitalny",
-        "height": "dh height_difference levelling przewyższenie niwelacja",
-        "offset": "odchylenie odchyłka",
-        "bubble": "libela",
-    }
-)
 _FACES = vocabulary({"1": "i l left fl f1 kl", "2": "ii r right fr f2 kp"})
 # No section is levelled in under 10 m, so a file whose lengths are all below this gives kilometres.
 SHORTEST_SECTION_M = 10.0
@@ -93,7 +79,7 @@ def observations_in(
                 readings.append(reading)
                 rows.append((row, reading.observation))
     table.notes += reader.ids.notes.values()
-    has_distances = any(each.kind in {"distance", "slope", *TRIGONOMETRIC} for _, each in rows)
+    has_distances = any(each.traits.is_distance or each.traits.is_trigonometric for _, each in rows)
     name_unused_columns(table, OBSERVATIONS, lambda heading: has_distances or not is_weather(heading))
     name_unused_cells(table, rows, is_baseline)
     find_split_numbers(table, _NUMERIC)
@@ -110,7 +96,9 @@ def _on_circle_in_face_two(observations: list[Observation], network: Network) ->
     turned = [
         each
         for each in observations
-        if each.kind == "circle" and 5 / 8 < (each.value or 0.0) / circle < 7 / 8
+        if each.traits.is_tilt_reading
+        and each.traits.is_angular
+        and 5 / 8 < (each.value or 0.0) / circle < 7 / 8
     ]
     if not turned or network.circle_grows == "up":
         return []
@@ -138,12 +126,13 @@ def _require_usable(table: Table, is_baseline: bool) -> None:
 class _RowReader:
     def __init__(self, table: Table, network: Network, is_baseline: bool) -> None:
         self.table, self.network, self.is_baseline = table, network, is_baseline
+        self.kind_names = vocabulary({name: " ".join(kind.aliases) for name, kind in KINDS.items()})
         self.ids = KnownIds(network.points)
-        kinds = [_KINDS.get(plain(row.cells.get("kind", ""))) for row in table.rows]
+        kinds = [self.kind_names.get(plain(row.cells.get("kind", ""))) for row in table.rows]
         angles = [
             row.cells.get("value", "")
             for row, kind in zip(table.rows, kinds, strict=True)
-            if kind and KINDS[kind].quantity == "angle"
+            if kind and KINDS[kind].is_angular
         ]
         numbers = [text for text in angles if values.is_plain_number(text)]
         # One stray figure among run-together angles is a misprint. A third of them cannot be.
@@ -151,7 +140,7 @@ class _RowReader:
         sections = [
             row.cells.get("length", "")
             for row, kind in zip(table.rows, kinds, strict=True)
-            if kind in LEVELLED
+            if kind and KINDS[kind].is_levelled
         ]
         self.length_unit_m = self._length_unit_m([text for text in sections if values.is_plain_number(text)])
 
@@ -185,12 +174,12 @@ class _RowReader:
 
     def _kind(self, row: Row) -> str:
         text = row.text("kind")
-        if plain(text) not in _KINDS:
+        if plain(text) not in self.kind_names:
             raise BadValue(
                 f"'{text[:40]}' is not a kind" if text else "the kind is missing",
                 did_you_mean(text, KINDS, f"The kinds are {', '.join(KINDS)}"),
             )
-        return _KINDS[plain(text)]
+        return self.kind_names[plain(text)]
 
     def _field_readers(self, row: Row, kind: str) -> dict[str, Callable[[], Any]]:
         units = self.network.units(kind)
@@ -209,8 +198,8 @@ class _RowReader:
             "length_m": partial(self._length_m, row),
             "instrument_height_m": partial(self._height_m, row, "instrument_height"),
             "target_height_m": partial(self._height_m, row, "target_height"),
-            "heading": lambda: self._angle(row, "heading") if kind in TILT_READINGS else None,
-            "raw": lambda: self._raw(row) if kind in TRIGONOMETRIC else {},
+            "heading": lambda: self._angle(row, "heading") if KINDS[kind].is_tilt_reading else None,
+            "raw": lambda: self._raw(row) if KINDS[kind].is_trigonometric else {},
             "face": partial(self._face, row),
         }
 
@@ -256,7 +245,7 @@ class _RowReader:
         return 1000 * kilometres if kilometres else length and length * self.length_unit_m
 
     def _target(self, row: Row, kind: str) -> str:
-        if kind in TILT_READINGS and row.text("heading"):
+        if KINDS[kind].is_tilt_reading and row.text("heading"):
             return f"{self._angle(row, 'heading'):g}{'g' if self.network.angles == 'gon' else '°'}"
         return self.ids.resolve(row.text("target"))
 
@@ -310,15 +299,17 @@ class _RowReader:
 
 def require_sensible(observation: Observation, network: Network) -> None:
     """What every reader asks of a single observation."""
-    points, kind, value = observation.named_points, observation.kind, observation.value
-    if kind in END_SHIFTS:
+    points = observation.named_points
+    kind = observation.traits
+    value = observation.value
+    if kind.is_end_shift:
         if observation.station == observation.backsight:
             raise BadValue(f"the line of {observation} starts and ends at one point", "Name its two ends")
     elif len(set(points)) < len(points):
         raise BadValue(f"{observation} names the same point twice", "Correct the ids")
-    if kind in ("distance", "slope"):
-        values.positive(value, kind)
-    if kind in ("zenith", "axis-zenith") and value is not None:
+    if kind.is_distance:
+        values.positive(value, kind.name)
+    if kind.is_zenith and value is not None:
         half = network.angle_units.circle / 2
         if value < 0 or not 1e-4 < value % half < half - 1e-4:
             raise BadValue(

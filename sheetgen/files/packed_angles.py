@@ -12,7 +12,6 @@ from sheetgen.errors import escaped
 from sheetgen.files import values
 from sheetgen.files.table import Row, Table
 from sheetgen.network.geometry import computed_value
-from sheetgen.network.kinds import KINDS, ZENITHS
 from sheetgen.network.model import Network, Observation
 from sheetgen.notation import wrap
 from sheetgen.notices import Notice, place_phrase
@@ -45,8 +44,7 @@ def find_packed_angles(
         for column in ANGLE_COLUMNS
         if not values.stated_notation(table.units.get(column, ""))
         for row, each in rows
-        if (KINDS[each.kind].quantity == "angle") == (column == "value")
-        and values.is_plain_number(row.cells.get(column, ""))
+        if each.traits.is_angular == (column == "value") and values.is_plain_number(row.cells.get(column, ""))
     ]
     packable = [angle for angle in angles if values.could_be_packed(angle.text)]
     if not packable or len(packable) < LEAST_PACKED_SHARE * len(angles):
@@ -75,7 +73,7 @@ def find_packed_angles(
 
 def _from_coordinates_deg(network: Network, each: Observation) -> float | None:
     points = [network.points[name] for name in each.named_points]
-    if not all(point.located and (point.h_m is not None or each.kind not in ZENITHS) for point in points):
+    if not all(point.located and (point.h_m is not None or not each.traits.is_zenith) for point in points):
         return None
     return computed_value(network, each)
 
@@ -86,7 +84,7 @@ def _misfits_deg(angles: list[_Angle], network: Network, is_baseline: bool) -> t
     known = []
     for angle in angles:
         each = angle.observation
-        if KINDS[each.kind].quantity == "angle":
+        if each.traits.is_angular:
             expected = _from_coordinates_deg(network, each) if is_baseline else initial.get(each.identity)
             if expected is not None:
                 known.append((angle, expected))
@@ -101,9 +99,9 @@ def _mean_gap_deg(readings: list[tuple[_Angle, float, float]]) -> float:
     gaps: list[float] = []
     rounds: dict[tuple[str, tuple[str, int], str], list[float]] = {}
     for (_, row, each), degrees, expected in readings:
-        in_face_one = 360 - degrees if each.kind in ZENITHS and degrees > 180 else degrees
+        in_face_one = each.traits.in_face_one(degrees, face=0, circle=360)
         gap = wrap(in_face_one - expected, 180)
-        if each.kind in ("direction", "circle"):
+        if each.traits.has_arbitrary_zero:
             rounds.setdefault((each.kind, each.setup, row.cells.get("set", "")), []).append(gap)
         else:
             gaps.append(gap)

@@ -10,7 +10,7 @@ from sheetgen import limits
 from sheetgen.errors import BadValue, Place, Problems, did_you_mean, refusal
 from sheetgen.files import values
 from sheetgen.files.text import printable
-from sheetgen.network.kinds import ANGLE_UNITS, KINDS
+from sheetgen.network.kinds import ANGLE_UNITS, KINDS, sigma_keys
 from sheetgen.network.model import AXES, Network
 
 FORMAT = 1
@@ -18,7 +18,6 @@ KEYS = (
     *("format", "name", "angles", "axes", "clockwise", "points", "baseline", "datum", "sigma"),
     *("face", "profile", "largest_shift", "level_division", "bubble_grows", "circle_grows", "gsi"),
 )
-SIGMA_KEYS = (*KINDS, "distance_ppm", "slope_ppm", "height_per_km", "refraction")
 GSI_KEYS = ("station", "station_code")
 _CHOICES = {
     "angles": (*ANGLE_UNITS, values.PACKED),
@@ -106,7 +105,7 @@ def _sigma(key: str, value: object) -> dict[str, float]:
     """A length's may be `"1 + 2 ppm"` or `[1, 2]`."""
     match = _PLUS_PPM.fullmatch(value.strip()[:60]) if isinstance(value, str) else None
     parts = list(match.groups()) if match else value
-    if f"{key}_ppm" in SIGMA_KEYS and isinstance(parts, list) and len(parts) == 2:
+    if f"{key}_ppm" in sigma_keys() and isinstance(parts, list) and len(parts) == 2:
         return {key: _amount(key, parts[0]), f"{key}_ppm": _amount(f"{key}_ppm", parts[1])}
     return {key: _amount(f"sigma of {key}" if key in KINDS else key, value)}
 
@@ -138,7 +137,7 @@ def _require_known(key: str, known: tuple[str, ...], section: str = "") -> None:
             if section and key in KEYS
             else f"The keys are {', '.join(known)}"
         )
-        if not section and key in SIGMA_KEYS:
+        if not section and key in sigma_keys():
             remedy = "Move it under [sigma]"
         raise BadValue(f"'{key[:40]}' is not a known key{section}", did_you_mean(key, known, remedy, 0.6))
 
@@ -155,13 +154,13 @@ def parse_settings(text: str, path: Path) -> Settings:
             read[key] = _setting(key, value)
     for key, value in read.get("sigma", {}).items():
         with problems.at(_place_of(key, text, file)):
-            _require_known(key, SIGMA_KEYS, " of [sigma]")
+            _require_known(key, sigma_keys(), " of [sigma]")
             sigma |= _sigma(key, value)
     for key, value in read.get("gsi", {}).items():
         with problems.at(_place_of(key, text, file)):
             _require_known(key, GSI_KEYS, " of [gsi]")
             gsi[key] = _text(key, str(value))
-    if "angles" not in document and any(KINDS[key].quantity == "angle" for key in sigma if key in KINDS):
+    if "angles" not in document and any(KINDS[key].is_angular for key in sigma if key in KINDS):
         problems.add(
             Place(file, 1), "the unit of the angles is not stated", 'Add angles = "gon", "dms" or "deg"'
         )

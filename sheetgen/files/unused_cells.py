@@ -1,12 +1,10 @@
 """Names the figures that stand in a known column, on a row whose kind does not take them."""
 
 from sheetgen.files.table import Row, Table
-from sheetgen.network.kinds import LEVELLED, SLOPING, TILT_READINGS, TRIGONOMETRIC
 from sheetgen.network.model import Identity, Observation
 from sheetgen.network.trigonometric import RAW_COLUMNS
 from sheetgen.notices import Notice, lines_phrase
 
-_HORIZONTAL = frozenset({"direction", "angle", "azimuth", "distance"})
 _HEIGHTS = ("instrument_height", "target_height")
 _WEIGHTS = ("sigma", "current_sigma", "setups", "length", "length_km")
 _SIZES_OF_SECTIONS = ("setups", "length", "length_km")
@@ -20,7 +18,7 @@ def name_unused_cells(table: Table, rows: list[tuple[Row, Observation]], is_base
     used_heights = {
         (each.setup, each.target, column, height_m)
         for _, each in rows
-        if each.kind in SLOPING
+        if each.traits.is_sloping
         for column, height_m in _heights_m(each).items()
     }
     unused: dict[str, list[Observation]] = {}
@@ -33,7 +31,7 @@ def name_unused_cells(table: Table, rows: list[tuple[Row, Observation]], is_base
                 for column, height_m in _heights_m(each).items()
                 if height_m
                 and not (
-                    each.kind in _HORIZONTAL and (each.setup, each.target, column, height_m) in used_heights
+                    each.traits.is_horizontal and (each.setup, each.target, column, height_m) in used_heights
                 )
             ]
         for column in columns:
@@ -60,24 +58,24 @@ def _heights_m(each: Observation) -> dict[str, float | None]:
 
 
 def _takes_heights(each: Observation, is_baseline: bool) -> bool:
-    if each.kind in TRIGONOMETRIC:
+    if each.traits.is_trigonometric:
         return bool(each.raw) or (is_baseline and each.value is None)
-    return each.kind in SLOPING
+    return each.traits.is_sloping
 
 
 def _is_taken(column: str, row: Row, each: Observation, is_baseline: bool) -> bool:
     if column in RAW_COLUMNS:
-        return each.kind in TRIGONOMETRIC
+        return each.traits.is_trigonometric
     if column == "heading":
-        return each.kind in TILT_READINGS
+        return each.traits.is_tilt_reading
     if column == "current_sigma":
         return is_baseline
     if column == "setups":
-        return each.kind == "height"
+        return each.traits.is_weighted_by_section
     if column == "length" and "length_km" in row.cells:
         return False
     if column in ("length", "length_km"):
-        return each.kind in LEVELLED or each.kind == "direction"
+        return each.traits.is_levelled or each.traits.has_orientation
     return True
 
 

@@ -13,9 +13,8 @@ from scipy.optimize import least_squares
 from scipy.sparse import lil_matrix
 
 from sheetgen.errors import listing, refusal
-from sheetgen.network.geometry import sight_m
-from sheetgen.network.kinds import ZENITHS
 from sheetgen.network.model import Network
+from sheetgen.network.sights import sight_m
 from sheetgen.notices import Notice
 
 # Unit vectors from one station towards its targets, all turned by the same unknown angle.
@@ -33,9 +32,9 @@ def _bundles(network: Network) -> list[Bundle]:
     sets: dict[tuple[str, int], dict[str, complex]] = {}
     angles: list[Bundle] = []
     for each in network.observations:
-        if each.value is not None and each.kind in ("direction", "angle"):
+        if each.value is not None and each.traits.is_relative_bearing:
             ray = cmath.rect(1.0, turn * network.angle_units.radians(each.value))
-            if each.kind == "angle":
+            if each.traits.needs_backsight:
                 angles.append((each.station, {each.backsight: 1 + 0j, each.target: ray}))
             else:
                 sets.setdefault(each.setup, {})[each.target] = ray
@@ -44,16 +43,16 @@ def _bundles(network: Network) -> list[Bundle]:
 
 def _lengths_m(network: Network) -> Lengths:
     zeniths = {
-        (each.station, each.target): each.value for each in network.observations if each.kind in ZENITHS
+        (each.station, each.target): each.value for each in network.observations if each.traits.is_zenith
     }
     rough, measured = {}, {}
     for each in network.observations:
         ends, zenith = frozenset((each.station, each.target)), zeniths.get((each.station, each.target))
-        if each.kind in ("direction", "angle") and each.length_m:
+        if each.traits.is_relative_bearing and each.length_m:
             rough[ends] = each.length_m
-        elif each.kind == "distance" and each.value:
+        elif each.traits.is_distance and not each.traits.is_sloping and each.value:
             measured[ends] = each.value
-        elif each.kind == "slope" and each.value and zenith:
+        elif each.traits.is_distance and each.value and zenith:
             measured[ends] = each.value * math.sin(network.angle_units.radians(zenith))
     return {ends: length_m for ends, length_m in (rough | measured).items() if length_m > 0.001}
 
@@ -250,7 +249,7 @@ def turn_to_face(network: Network, start: str, end: str) -> Network:
     """Turn the axes about `start` until y runs from there to `end`."""
     ends = [network.points[point] for point in (start, end)]
     if (
-        "azimuth" in network.kinds
+        any("rotation" in kind.fixes for kind in network.traits)
         or not all(point.located for point in ends)
         or not sight_m(network, start, end)
     ):

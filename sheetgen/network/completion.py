@@ -6,9 +6,8 @@ from dataclasses import replace
 from sheetgen import limits
 from sheetgen.errors import Problems, listing, refusal, remarks_on_refusal
 from sheetgen.network import consistency, trigonometric
-from sheetgen.network.geometry import sight_m
-from sheetgen.network.kinds import LEVELLED, TRIGONOMETRIC, ZENITHS
 from sheetgen.network.model import Network
+from sheetgen.network.sights import sight_m
 from sheetgen.network.weights import baseline_sigma, levelling_measure
 from sheetgen.notices import Notice
 
@@ -49,9 +48,9 @@ def _with_heights(network: Network) -> Network:
         return network
     rises_m = []
     for each in network.observations:
-        if each.value is not None and each.kind in LEVELLED:
+        if each.value is not None and each.traits.is_levelled:
             rises_m.append((each.station, each.target, each.value))
-        elif each.value and each.kind in ZENITHS:
+        elif each.value and each.traits.is_zenith:
             slope = 1 / math.tan(network.angle_units.radians(each.value))
             rises_m.append(
                 (each.station, each.target, slope * abs(sight_m(network, *each.named_points)) - each.raised_m)
@@ -89,7 +88,7 @@ def _weighted(network: Network) -> Network:
     unweighted: set[str] = set()
     for number, each in enumerate(network.observations, 1):
         with problems.at(each.place):
-            if each.kind in TRIGONOMETRIC and each.raw:
+            if each.traits.is_trigonometric and each.raw:
                 each = replace(each, value=trigonometric.height_difference_m(network, each, each))
                 notes += trigonometric.disagreeing_sets(each, network.angle_units)
             if each.sigma is None and each.kind in unweighted:
@@ -100,7 +99,9 @@ def _weighted(network: Network) -> Network:
             observations.append(
                 replace(each, number=number, sigma=sigma, current_sigma=each.current_sigma or sigma)
             )
-    levelled = [each for each in network.observations if each.kind == "height" and each.sigma is None]
+    levelled = [
+        each for each in network.observations if each.traits.is_weighted_by_section and each.sigma is None
+    ]
     measures = {levelling_measure(network, each)[0]: each for each in levelled}
     if len(measures) > 1 and ("" in measures or "height_per_km" not in network.sigma):
         problems.add(

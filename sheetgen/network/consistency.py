@@ -7,18 +7,9 @@ from itertools import pairwise
 from statistics import median_low
 
 from sheetgen.errors import Problems, listing
-from sheetgen.network.geometry import computed_value, rise_m, sight_length_m, sight_m
-from sheetgen.network.kinds import (
-    ALIGNMENT,
-    END_SHIFTS,
-    KINDS,
-    LEVELLED,
-    SLOPING,
-    TILT,
-    TILT_READINGS,
-    ZENITHS,
-)
+from sheetgen.network.geometry import computed_value, sight_length_m
 from sheetgen.network.model import Network, Observation
+from sheetgen.network.sights import rise_m, sight_m
 from sheetgen.notation import wrap
 
 SHORTEST_SIGHT_M = 0.01
@@ -29,38 +20,39 @@ COORDINATE_ERROR_SHARE = 0.01
 
 def needing_plan(network: Network) -> set[str]:
     return {
-        point for each in network.observations if each.kind not in LEVELLED for point in each.named_points
+        point for each in network.observations if not each.traits.is_levelled for point in each.named_points
     }
 
 
 def needing_height(network: Network) -> set[str]:
     """The ends of sloping sights, and of all sights from a station whose axis tilt is measured."""
-    tilted = {each.setup for each in network.observations if each.kind in TILT}
+    tilted = {each.setup for each in network.observations if each.traits.measures_tilt}
     return {
         point
         for each in network.observations
-        if each.kind in SLOPING or (each.kind in ("direction", "angle") and each.setup in tilted)
+        if each.traits.is_sloping or (each.traits.is_relative_bearing and each.setup in tilted)
         for point in each.named_points
     }
 
 
 def require_possible_sights(network: Network) -> None:
     problems = Problems()
-    if "slope" in network.kinds and not network.kinds & (ZENITHS | LEVELLED):
+    has_slopes = any(kind.is_sloping and kind.is_distance for kind in network.traits)
+    if has_slopes and not any("tilt" in kind.fixes for kind in network.traits):
         problems.add(
             network.place,
             "slope distances alone leave the network free to tip over",
             "Add zenith angles or levelling, or reduce them to horizontal 'distance' rows",
         )
-    if "bubble" in network.kinds and network.level_division is None:
+    if any(kind.is_in_divisions for kind in network.traits) and network.level_division is None:
         problems.add(
             network.place, "bubble readings need the size of a division", "Set level_division in network.toml"
         )
     for each in network.observations:
-        if each.kind in TILT and each.setup not in network.direction_sets:
+        if each.traits.measures_tilt and each.setup not in network.direction_sets:
             cause = f"station {each.station} has tilt readings but no directions to refer them to"
             problems.add(network.place, cause, "Add its directions, or remove those rows")
-        if each.kind not in LEVELLED:
+        if not each.traits.is_levelled:
             _require_apart(network, each, problems)
     if not problems.found:
         _require_distinct_points(network, problems)
@@ -68,10 +60,10 @@ def require_possible_sights(network: Network) -> None:
 
 
 def _require_apart(network: Network, observation: Observation, problems: Problems) -> None:
-    ends = [observation.backsight] if observation.kind in END_SHIFTS else observation.named_points[1:]
+    ends = [observation.backsight] if observation.traits.is_end_shift else observation.named_points[1:]
     for end in ends:
         apart_m = abs(sight_m(network, observation.station, end))
-        if observation.kind == "slope":
+        if observation.traits.is_sloping and observation.traits.is_distance:
             apart_m = math.hypot(apart_m, rise_m(network, observation.station, end) + observation.raised_m)
         if apart_m < SHORTEST_SIGHT_M:
             point = network.points[end]
@@ -81,7 +73,7 @@ def _require_apart(network: Network, observation: Observation, problems: Problem
                 "Correct the coordinates",
             )
             return
-    if observation.kind in ALIGNMENT - END_SHIFTS:
+    if observation.traits.is_offset:
         line_m = sight_m(network, observation.station, observation.backsight)
         along = sight_m(network, observation.station, observation.target) / line_m
         if abs(along.imag) > 0.02 or abs(along.real) < 1e-4:
@@ -110,11 +102,7 @@ def _misfits(network: Network) -> dict[int, float]:
     """By row: how far each reading that is too far from the coordinates is out, in its large unit."""
     gaps = {}
     for row, each in enumerate(network.observations):
-        computed = (
-            None
-            if each.value is None or each.kind in LEVELLED | TILT_READINGS
-            else computed_value(network, each)
-        )
+        computed = None if each.value is None or each.traits.is_levelled else computed_value(network, each)
         if computed is not None and each.value is not None:
             gaps[row] = each.value - computed
     circle = network.angle_units.circle
@@ -128,7 +116,7 @@ def _misfits(network: Network) -> dict[int, float]:
         each = network.observations[row]
         length_m = sight_length_m(network, each)
         allowed = COORDINATE_ERROR_M + COORDINATE_ERROR_SHARE * length_m
-        if KINDS[each.kind].quantity == "angle":
+        if each.traits.is_angular:
             gap, allowed = wrap(gap, circle), network.angle_units.from_radians(allowed / length_m)
         if abs(gap) > allowed:
             misfits[row] = gap
@@ -140,7 +128,7 @@ def _rescaled(network: Network, quantity: str, change: Callable[[float], float])
         network,
         observations=tuple(
             replace(each, value=change(each.value))
-            if each.value and KINDS[each.kind].quantity == quantity
+            if each.value and each.traits.quantity == quantity
             else each
             for each in network.observations
         ),

@@ -8,7 +8,6 @@ from statistics import median_low
 from sheetgen.errors import BadValue, Problems, refusal, remarks_on_refusal
 from sheetgen.network import heights, trigonometric
 from sheetgen.network.geometry import measured_sights_m, sight_length_m
-from sheetgen.network.kinds import ALIGNMENT, KINDS, REVERSIBLE, SLOPING, TILT_READINGS, TRIGONOMETRIC
 from sheetgen.network.model import Epoch, Identity, Network, Observation
 from sheetgen.network.selection import select_observations
 from sheetgen.network.weights import difference_sigma, epoch_sigma
@@ -68,14 +67,14 @@ def _compare(network: Network, epoch: Epoch, exclude: Iterable[str]) -> Comparis
         now, on_heights = heights.with_heights(network, baseline, current[baseline.number])
         warnings += on_heights
         with problems.at(now.place):
-            if baseline.kind in TRIGONOMETRIC and now.raw:
+            if baseline.traits.is_trigonometric and now.raw:
                 _require_same_site(baseline, now)
                 now = replace(now, value=trigonometric.height_difference_m(network, now, baseline))
                 warnings += trigonometric.disagreeing_sets(now, network.angle_units)
             differences[baseline.number] = _difference(network, baseline, now, sights_m)
         current[baseline.number] = now
         entry = replace(baseline, current_sigma=epoch_sigma(network, baseline, now))
-        if baseline.kind in SLOPING:
+        if baseline.traits.is_sloping:
             entry = replace(
                 entry, instrument_height_m=now.instrument_height_m, target_height_m=now.target_height_m
             )
@@ -97,9 +96,9 @@ def _match(network: Network, epoch: Epoch) -> tuple[dict[int, Observation], list
     for each in epoch.observations:
         if each.identity in numbers:
             continue
-        number = numbers.get(Identity(each.kind, each.target, each.station, "", each.visit))
-        if each.kind in REVERSIBLE and number is not None and number not in current:
-            sign = REVERSIBLE[each.kind]
+        number = numbers.get(Identity(each.kind, each.target, each.station, each.backsight, each.visit))
+        sign = each.traits.reversed_sign
+        if sign is not None and number is not None and number not in current:
             value, difference = (amount and sign * amount for amount in (each.value, each.difference))
             current[number] = replace(each, value=value, difference=difference)
         else:
@@ -123,7 +122,7 @@ def _difference(
     sights_m: dict[tuple[str, str], tuple[float, float]],
 ) -> float:
     units, effect = network.units(baseline.kind), 0.0
-    if baseline.kind in SLOPING:
+    if baseline.traits.is_sloping:
         effect = heights.effect_of_heights(network, baseline, now, sights_m[now.station, now.target])
     if now.difference is not None:
         return now.difference - effect * units.small_per_large
@@ -141,7 +140,7 @@ def _on_tiny_differences(network: Network, current: dict[int, Observation]) -> l
     """Differences typed in metres, gon or degrees make any movement vanish."""
     shares: dict[str, list[float]] = {}
     for each in network.observations:
-        if (difference := current[each.number].difference) and each.kind != "bubble":
+        if (difference := current[each.number].difference) and not each.traits.is_in_divisions:
             shares.setdefault(each.kind, []).append(abs(difference) / difference_sigma(each))
     warnings = []
     for kind, own in shares.items():
@@ -170,7 +169,7 @@ def _remove_circle_settings(
     sets: dict[tuple[str, str, int], list[int]] = {}
     for each in network.observations:
         # The telescope is clamped anew each epoch, as the horizontal circle is set anew.
-        if each.kind in ("direction", "circle"):
+        if each.traits.has_arbitrary_zero:
             sets.setdefault((each.kind, *each.setup), []).append(each.number)
     for (_, station, _), numbers in sets.items():
         if len({current[number].difference is None for number in numbers}) > 1:
@@ -187,10 +186,10 @@ def _remove_circle_settings(
 def _nonlinearity_mm(network: Network, observation: Observation, difference: float) -> float:
     """Kinds that are linear at any size count as infinite past a limit that only wrong units reach."""
     units = network.units(observation.kind)
-    if observation.kind in TILT_READINGS:
-        angle = difference * ((network.level_division or 1.0) if observation.kind == "bubble" else 1.0)
+    if observation.traits.is_tilt_reading:
+        angle = difference * ((network.level_division or 1.0) if observation.traits.is_in_divisions else 1.0)
         return math.inf if abs(angle) > LARGEST_TILT_RAD * network.angle_units.small_per_radian else 0.0
-    if not units.circle and (observation.kind in ALIGNMENT or KINDS[observation.kind].sees == "h"):
+    if observation.traits.is_linear:
         return math.inf if abs(difference) > LARGEST_LINEAR_CHANGE_MM else 0.0
     length_mm = 1000 * sight_length_m(network, observation)
     shift_mm = difference / units.small_per_radian * length_mm if units.circle else difference

@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from sheetgen.network.geometry import initial_value, sloping_value
-from sheetgen.network.kinds import SLOPING, TRIGONOMETRIC
+from sheetgen.network.geometry import initial_value
 from sheetgen.network.model import Network, Observation
 from sheetgen.notices import Notice
 
@@ -12,9 +11,9 @@ def with_heights(
     network: Network, baseline: Observation, now: Observation
 ) -> tuple[Observation, list[Notice]]:
     """The epoch's observation with the heights that it is reduced by, and warnings."""
-    if now.kind in SLOPING and now.difference is not None:
+    if now.traits.is_sloping and now.difference is not None:
         return _beside_difference(network, baseline, now)
-    if now.kind in SLOPING or (now.kind in TRIGONOMETRIC and now.raw):
+    if now.traits.is_sloping or (now.traits.is_trigonometric and now.raw):
         return _beside_value(baseline, now)
     return now, []
 
@@ -68,13 +67,13 @@ def effect_of_heights(
     """What the change of heights alone does to a sloping sight's reading, in the large unit."""
     level_m, rise_m = sight_m
     before, after = (
-        sloping_value(network, now.kind, level_m, rise_m + each.raised_m) for each in (baseline, now)
+        now.traits.sloping_value(network, level_m, rise_m + each.raised_m) for each in (baseline, now)
     )
     return after - before
 
 
 def on_sheets_without_heights(network: Network, current: dict[int, Observation]) -> list[Notice]:
-    sloping = [each for each in network.observations if each.kind in SLOPING]
+    sloping = [each for each in network.observations if each.traits.is_sloping]
     if any(each.instrument_height_m or each.target_height_m for each in sloping):
         return []
     if not any(current[each.number].raised_m for each in sloping if each.number in current):
@@ -87,7 +86,7 @@ def on_reduced_differences(network: Network, current: dict[int, Observation]) ->
     sights = dict.fromkeys(
         each.sight
         for each in network.observations
-        if each.kind in SLOPING
+        if each.traits.is_sloping
         and (now := current.get(each.number))
         and now.difference is not None
         and now.value is not None

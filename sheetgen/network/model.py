@@ -5,15 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from sheetgen.errors import NOWHERE, Place
-from sheetgen.network.kinds import (
-    ANGLE_UNITS,
-    DIVISIONS,
-    END_SHIFTS,
-    KINDS,
-    LENGTH,
-    TILT_READINGS,
-    Units,
-)
+from sheetgen.network.kinds import ANGLE_UNITS, DIVISIONS, KINDS, LENGTH, Kind, Units, kind_named
 from sheetgen.notices import Notice
 
 ROLES = ("fixed", "auxiliary", "target", "held")
@@ -75,6 +67,14 @@ class Observation:
     raw: dict[str, float] = field(default_factory=dict)  # the readings that `value` was reduced from
     place: Place = field(default=NOWHERE, compare=False)
 
+    def __post_init__(self) -> None:
+        kind_named(self.kind, self.place)
+
+    @property
+    def traits(self) -> Kind:
+        """All that follows from its kind."""
+        return KINDS[self.kind]
+
     @property
     def identity(self) -> Identity:
         return Identity(self.kind, self.station, self.target, self.backsight, self.visit)
@@ -91,9 +91,7 @@ class Observation:
     @property
     def moving_points(self) -> tuple[str, ...]:
         """The points whose shifts change it."""
-        if self.kind in TILT_READINGS:
-            return ()
-        return (self.target,) if self.kind in END_SHIFTS else self.named_points
+        return self.traits.moving_points(self)
 
     @property
     def raised_m(self) -> float:
@@ -103,11 +101,7 @@ class Observation:
     @property
     def sight(self) -> str:
         station = self.station if self.visit == 1 else f"{self.station}({self.visit})"
-        if self.kind == "angle":
-            return f"{station}: {self.backsight}→{self.target}"
-        if self.backsight:
-            return f"{station}–{self.backsight}: {self.target}"
-        return f"{station}→{self.target}"
+        return self.traits.sight(station, self.target, self.backsight)
 
     def __str__(self) -> str:
         return f"{self.kind} {self.sight}"
@@ -143,7 +137,8 @@ class Network:
         return ANGLE_UNITS[self.angles]
 
     def units(self, kind: str) -> Units:
-        return {"angle": self.angle_units, "length": LENGTH, "division": DIVISIONS}[KINDS[kind].quantity]
+        by_quantity = {"angle": self.angle_units, "length": LENGTH, "division": DIVISIONS}
+        return by_quantity[kind_named(kind).quantity]
 
     @property
     def handedness(self) -> int:
@@ -173,6 +168,11 @@ class Network:
     def kinds(self) -> frozenset[str]:
         return frozenset(observation.kind for observation in self.observations)
 
+    @cached_property
+    def traits(self) -> list[Kind]:
+        """The objects of its kinds, in the order of registering."""
+        return [kind for name, kind in KINDS.items() if name in self.kinds]
+
     def mark(self, kind: str) -> str:
         """What follows a sight in a table, to tell its kind from the network's others."""
         return f" ({KINDS[kind].symbol})" if KINDS[kind].symbol and len(self.kinds) > 1 else ""
@@ -182,7 +182,7 @@ class Network:
         """The rows of the directions that share each orientation."""
         sets: dict[tuple[str, int], list[int]] = {}
         for row, observation in enumerate(self.observations):
-            if observation.kind == "direction":
+            if observation.traits.has_orientation:
                 sets.setdefault(observation.setup, []).append(row)
         return sets
 

@@ -6,7 +6,6 @@ from statistics import fmean
 from typing import NamedTuple
 
 from sheetgen.errors import Problems
-from sheetgen.network.kinds import SLOPING, TRIGONOMETRIC, ZENITHS
 from sheetgen.network.model import Identity, Network, Observation
 from sheetgen.notation import wrap
 from sheetgen.notices import Notice
@@ -34,7 +33,7 @@ def reduce_sets(
     means: dict[Identity, Observation] = {}
     for identity, group in groups.items():
         first = group[0].observation
-        if first.kind in TRIGONOMETRIC:
+        if first.traits.is_trigonometric:
             means[identity] = _merge_trigonometric(group, problems)
         elif all(reading.observation.value is not None for reading in group):
             batches.setdefault((first.kind, *first.setup), []).append(group)
@@ -86,14 +85,7 @@ def _require_same_heights(group: list[Reading], problems: Problems) -> None:
 def _in_face_one(network: Network, reading: Reading, like: float | None) -> float:
     observation, circle = reading.observation, network.units(reading.observation.kind).circle
     assert observation.value is not None
-    if observation.kind in ZENITHS:
-        return circle - observation.value if observation.value > circle / 2 else observation.value
-    if observation.kind != "direction":
-        return observation.value
-    opposite = like is not None and abs(wrap(observation.value - like, circle)) > circle / 4
-    # Some field books write face II with the half circle already taken off.
-    turned = opposite if like is not None else reading.face == 2
-    return (observation.value - circle / 2) % circle if turned else observation.value
+    return observation.traits.in_face_one(observation.value, reading.face, circle, like)
 
 
 def _offsets(values: list[float], circle: float) -> list[float]:
@@ -130,7 +122,7 @@ def _require_agreement(
     offsets = _offsets(values, units.circle)
     spread = max(offsets) - min(offsets)
     gross = units.from_radians(GROSS_ANGLE_RAD) if units.circle else GROSS_LENGTH_M
-    if spread > gross and first.kind not in ("bubble", "circle"):
+    if spread > gross and not first.traits.is_tilt_reading:
         lines = ", ".join(str(reading.observation.place.line) for reading in group[:12])
         problems.add(
             first.place,
@@ -173,7 +165,8 @@ def _reduce_batch(
     units = network.units(first.kind)
     table = [_set_means(network, group, problems) for group in batch]
     names = list(dict.fromkeys(reading.set for group in batch for reading in group))
-    settings, oriented = dict.fromkeys(names, 0.0), first.kind in ("direction", "circle") and len(names) > 1
+    settings = dict.fromkeys(names, 0.0)
+    oriented = first.traits.has_arbitrary_zero and len(names) > 1
     if oriented:
         found = _orientations(table, units.circle) if len(names) <= 100 else None
         if found is None:
@@ -185,7 +178,7 @@ def _reduce_batch(
     for group, row in zip(batch, table, strict=True):
         values = [value - settings[name] for name, value in row.items()]
         _require_agreement(network, group, values, problems)
-        if first.kind in SLOPING:
+        if first.traits.is_sloping:
             _require_same_heights(group, problems)
         offsets = _offsets(values, units.circle)
         squares += sum((offset - fmean(offsets)) ** 2 for offset in offsets)
@@ -196,7 +189,7 @@ def _reduce_batch(
         }
         mean = _mean(values, units.circle)
         means.append(replace(group[0].observation, value=mean % units.circle if oriented else mean, raw=raw))
-    if first.kind == "direction" and len({frozenset(each.face for each in group) for group in batch}) > 1:
+    if first.traits.has_orientation and len({frozenset(each.face for each in group) for group in batch}) > 1:
         notes.append(Notice("note.unequal_faces", station=first.station))
     freedom = sum(len(row) - 1 for row in table) - (len(names) - 1) * oriented
     if freedom > 0:

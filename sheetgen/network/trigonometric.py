@@ -5,7 +5,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from sheetgen.errors import BadValue
-from sheetgen.network.kinds import Units
+from sheetgen.network.kinds import Units, kind_named
 from sheetgen.network.model import Network, Observation
 from sheetgen.notices import Notice, observation_phrase
 
@@ -114,7 +114,7 @@ class Sight(NamedTuple):
 def sights(observation: Observation, angles: Units) -> tuple[Sight, Sight]:
     """The forward and the backward sight, from the means of the sets."""
     raw = observation.raw
-    reciprocal = observation.kind == "reciprocal"
+    reciprocal = observation.traits.is_reciprocal
     needed = ["slope"] if reciprocal else ["slope", "slope_back"]
     absent = [key for key in needed if key not in raw] + [
         f"zenith{end}" for end in ENDS if not zenith_sets(raw, end)
@@ -143,7 +143,7 @@ def sights(observation: Observation, angles: Units) -> tuple[Sight, Sight]:
 
 def end_weights(kind: str) -> tuple[float, float]:
     """What the forward and the backward sight's rise count for in the height difference."""
-    return (0.5, -0.5) if kind == "reciprocal" else (1.0, -1.0)
+    return (0.5, -0.5) if kind_named(kind).is_reciprocal else (1.0, -1.0)
 
 
 def refraction_effect_m(sight: Sight, column: str, angles: Units) -> float:
@@ -158,7 +158,7 @@ def site_correction_m(network: Network, baseline: Observation, fore: Sight, back
     raw, (weight, _) = baseline.raw, end_weights(baseline.kind)
     fore_rad = raw.get("deflection", 0.0) / network.angle_units.small_per_radian
     back_rad = raw.get("deflection_back", raw.get("deflection", 0.0)) / network.angle_units.small_per_radian
-    if baseline.kind == "reciprocal":
+    if baseline.traits.is_reciprocal:
         correction_m = -fore.level_m * (fore_rad + back_rad) / 2
     else:
         curvature_m = (fore.level_m**2 - back.level_m**2) / (2 * EARTH_RADIUS_M)
@@ -212,7 +212,7 @@ def error_budget(network: Network, observation: Observation) -> ErrorBudget:
         )
         for sight in sights(observation, network.angle_units)
     )
-    if observation.kind == "reciprocal":
+    if observation.traits.is_reciprocal:
         return fore
     return ErrorBudget(
         math.sqrt(2) * math.hypot(fore.zenith_mm, back.zenith_mm),

@@ -5,7 +5,6 @@ import math
 from sheetgen.errors import BadValue
 from sheetgen.network import trigonometric
 from sheetgen.network.geometry import initial_value
-from sheetgen.network.kinds import TRIGONOMETRIC
 from sheetgen.network.model import Network, Observation
 
 
@@ -28,10 +27,10 @@ def baseline_sigma(network: Network, observation: Observation) -> float:
     kind = observation.kind
     if observation.sigma is not None:
         return observation.sigma
-    if kind in TRIGONOMETRIC and kind not in network.sigma and observation.raw:
+    if observation.traits.is_trigonometric and kind not in network.sigma and observation.raw:
         return trigonometric.error_budget(network, observation).total_mm
     sigma = network.sigma.get(kind)
-    if kind == "height":
+    if observation.traits.is_weighted_by_section:
         measure, amount = levelling_measure(network, observation)
         unit_mm = levelling_unit_mm(network, measure)
         sigma = unit_mm and unit_mm * math.sqrt(amount)
@@ -50,7 +49,7 @@ def epoch_sigma(network: Network, baseline: Observation, current: Observation) -
     assert baseline.sigma is not None and baseline.current_sigma is not None
     if current.sigma is not None:
         return current.sigma
-    if baseline.kind == "height":
+    if baseline.traits.is_weighted_by_section:
         measure, amount = levelling_measure(network, baseline)
         if measure == "km" and current.length_m is not None:
             return baseline.sigma * math.sqrt(current.length_m / 1000 / amount)

@@ -23,7 +23,7 @@ def _reading(network: Network, baseline: Observation, now: Observation, source: 
             if now.value is None
             else now.value
         )
-        return value % units.circle if baseline.kind in ("direction", "angle", "azimuth") else value
+        return value % units.circle if baseline.traits.is_bearing else value
     if what == "raised":
         return 0.0 if now.value is None else now.raised_m - baseline.raised_m
     if not now.raw:
