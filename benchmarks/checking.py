@@ -8,11 +8,11 @@ from pathlib import Path
 
 import sheetgen
 from benchmarks.measure import report
-from sheetgen.evaluation.decisions import Decisions
 from sheetgen.evaluation.dependence import leading_to
 from sheetgen.evaluation.result import check_entries
 from sheetgen.network.differences import compare
-from sheetgen.pack.readings import sheet_readings
+from sheetgen.workflows.readings import sheet_readings
+from sheetgen.worksheet.decisions import Decisions
 from tests.support import cases
 from tests.support.calculator import HABITS, Calculator, Slips, as_floats, crew_path
 from tests.support.survey import Survey

@@ -10,11 +10,12 @@ from statistics import median
 
 import sheetgen
 from benchmarks.measure import SHEETGEN, cost_of, report
-from sheetgen.forms import layout
 from sheetgen.language import words_for
-from sheetgen.pack.outputs import stationery_of
 from sheetgen.render.page import whole
 from sheetgen.render.pdf import import_weasyprint, write_pdf
+from sheetgen.workflows.outputs import stationery_of
+from sheetgen.worksheet import measures
+from sheetgen.worksheet.pages import Table
 from tests.support.cases import DAM, ROOT, edit, label_of
 
 REPEATS = 21
@@ -37,21 +38,21 @@ def ratio_to(baseline_code: str, *arguments: object) -> tuple[float, float]:
     return median(ours / theirs for theirs, ours in pairs), median(ours for _, ours in pairs)
 
 
-def plain_tables(forms: list[layout.Form]) -> str:
+def plain_tables(forms: list[measures.Form]) -> str:
     """The same tables, one HTML cell for each, without the page heads, notes and sketches that
     ours also draw.
     """
     words, html = words_for("en"), [f"<style>{TABLE_STYLE}</style>"]
     for table in (
-        part for form in forms for page in form["pages"] for part in page["parts"] if part["type"] == "table"
+        part for form in forms for page in form.pages for part in page.parts if isinstance(part, Table)
     ):
-        html.append("<table><tr>" + "".join(f"<th>{escape(text)}" for text in table["headings"]))
-        for entries, _, _ in table["rows"]:
+        html.append("<table><tr>" + "".join(f"<th>{escape(text)}" for text in table.headings))
+        for entries, _, _ in table.rows:
             texts = (
-                layout.constant_text(each, words)
-                if each and layout.is_constant(each)
+                measures.constant_text(each, words)
+                if each and measures.is_constant(each)
                 else each[0]
-                if each and layout.is_blank(each)
+                if each and measures.is_blank(each)
                 else each or ""
                 for each in entries
             )
@@ -62,15 +63,15 @@ def plain_tables(forms: list[layout.Form]) -> str:
 
 def rendering(folder: Path) -> None:
     pack = sheetgen.read_pack(folder / "pack")
-    forms = [form for form in pack.forms if len(form["code"]) != 2]
-    forms += [form for form in pack.forms if len(form["code"]) == 2][:PAIR_SHEETS_RENDERED]
+    forms = [form for form in pack.forms if not form.is_reference]
+    forms += [form for form in pack.forms if form.is_reference][:PAIR_SHEETS_RENDERED]
     weasyprint, html = import_weasyprint(), plain_tables(forms)
     start = time.process_time()
     write_pdf(folder / "ours.pdf", stationery_of(pack), [whole(form) for form in forms])
     ours = time.process_time() - start
     weasyprint.HTML(string=html).write_pdf(folder / "tables.pdf")
     theirs = time.process_time() - start - ours
-    pages = sum(len(form["pages"]) for form in forms)
+    pages = sum(len(form.pages) for form in forms)
     report(
         f"CPU to render {pages} pages / the same as HTML tables",
         f"1/{theirs / ours:.1f} ({ours:.1f} s)",

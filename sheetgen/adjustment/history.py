@@ -4,24 +4,15 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import NamedTuple
 
 from sheetgen.adjustment.records import JsonObject, Record, json_value
 from sheetgen.adjustment.solution import Solution
 from sheetgen.adjustment.solve import solve
 from sheetgen.adjustment.statistics import SIGNIFICANCE
 from sheetgen.errors import NOWHERE, InputError, listing, refusal
-from sheetgen.network.model import Epoch, Network
+from sheetgen.network.model import Conditions, Epoch, Network
 from sheetgen.network.selection import select_points
 from sheetgen.notices import Notice, code_of, located
-
-
-class Conditions(NamedTuple):
-    """When an epoch was observed, and how things stood."""
-
-    day: date | None = None
-    water_level_m: float | None = None
-    temperature_c: float | None = None
 
 
 class Alarm(Record):

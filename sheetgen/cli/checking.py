@@ -1,6 +1,5 @@
 """`sheetgen check`."""
 
-import gc
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -10,7 +9,7 @@ import click
 import sheetgen
 from sheetgen.cli import options, show
 from sheetgen.errors import Place, refusal
-from sheetgen.files.text import require_ending
+from sheetgen.storage.text import require_ending
 
 SLIPS_FOUND = 1
 
@@ -47,14 +46,13 @@ def check(
     FILLED are .xlsx or .csv files, filled in whole or in part: the readings and the results are enough.
     With none, it asks for the blanks one by one.
     """
-    gc.set_threshold(1_000_000)  # sweeping tens of thousands of live rules doubles the time
     from sheetgen.cli import show_check
     from sheetgen.evaluation.result import check_entered
-    from sheetgen.pack.checking import gather
-    from sheetgen.pack.format import pack_file, read_pack
+    from sheetgen.workflows.checking import gather
+    from sheetgen.worksheet.pack import pack_file, read_pack
 
     if report:
-        from sheetgen.pack.folder import listed_files
+        from sheetgen.workflows.folder import listed_files
 
         options.require_output(report, [".pdf"], listed_files(pack_path))
     if save:

@@ -10,11 +10,11 @@ import click
 import sheetgen
 from sheetgen.cli import options, show
 from sheetgen.errors import NOWHERE, BadValue, refusal
-from sheetgen.files.text import DOCUMENT_ENDINGS
+from sheetgen.storage.text import DOCUMENT_ENDINGS
 
 if TYPE_CHECKING:
     from sheetgen.network.model import Network
-    from sheetgen.pack.format import Pack
+    from sheetgen.worksheet.pack import Pack
 
 _decimal_comma = click.option(
     "--decimal-comma",
@@ -59,7 +59,7 @@ def analyse(
 
 def _own_files(source: Path, network: "Network") -> list[Path]:
     """The network's files and the pack's, which no output may replace."""
-    from sheetgen.pack.folder import listed_files
+    from sheetgen.workflows.folder import listed_files
 
     named = {network.place.file, *(each.place.file for each in network.points.values())}
     named |= {each.place.file for each in network.observations}
@@ -113,7 +113,7 @@ def solve(
 
     SOURCE is a pack or a network. EPOCH is a table, a GNU Gama .gkf or a Leica GSI file.
     """
-    from sheetgen.files.load import read_source
+    from sheetgen.workflows.load import read_source
 
     network, pack = read_source(source, test_fixed)
     _require_csv(decimal_comma, [report])
@@ -138,7 +138,7 @@ def solve(
     if key:
         from sheetgen.adjustment.chain import adjust_whole
         from sheetgen.forms.build import Options
-        from sheetgen.pack.prepare import pack_of
+        from sheetgen.workflows.prepare import pack_of
 
         chosen_format = _format(None, lang, paper)
         forms = (
@@ -155,7 +155,7 @@ def solve(
 
 
 def _alarm_limits(alarms: tuple[str, ...]) -> tuple[float | None, dict[str, float]]:
-    from sheetgen.files.values import number
+    from sheetgen.storage.values import number
 
     limits_mm = {}
     for text in alarms:
@@ -216,7 +216,7 @@ def history(
     Give the epochs in order of time, unless --conditions dates them.
     """
     from sheetgen.files.conditions import read_conditions
-    from sheetgen.files.load import read_source
+    from sheetgen.workflows.load import read_source
 
     network, pack = read_source(source, test_fixed)
     _require_csv(decimal_comma, report)

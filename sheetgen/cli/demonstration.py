@@ -5,11 +5,11 @@ from pathlib import Path
 import sheetgen
 from sheetgen.cli import show, show_check
 from sheetgen.cli.preparing import progress_bar
-from sheetgen.files.checksum import csv_with_checksum
-from sheetgen.files.filled import filled_csv
-from sheetgen.files.text import write_text
-from sheetgen.forms.rules import fill
-from sheetgen.pack.key import key_inputs
+from sheetgen.evaluation.filled import filled_csv
+from sheetgen.storage.checksum import csv_with_checksum
+from sheetgen.storage.text import write_text
+from sheetgen.workflows.key import key_inputs
+from sheetgen.worksheet.operations import fill
 
 
 def demonstrate(folder: Path, as_json: bool) -> None:

@@ -1,6 +1,5 @@
 """The entry point, and the exit status: 0 fine, 1 the check found slips, 2 the input is unusable."""
 
-import gc
 import logging
 import signal
 import sys
@@ -75,5 +74,4 @@ def main() -> None:
     windows.suit_output_to_its_code_page()
     arguments = sys.argv[1:]
     status = run(windows.with_wildcards_expanded(arguments) if sys.platform == "win32" else arguments)
-    gc.freeze()  # the process is ending, and needs no last sweep of the pack
     sys.exit(status)

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from sheetgen.errors import Place, refusal
-from sheetgen.files.text import require_ending
+from sheetgen.storage.text import require_ending
 
 PATH = click.Path(path_type=Path, readable=False)
 

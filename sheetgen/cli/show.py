@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from sheetgen.adjustment.design_results import Analysis, TrigonometricDesign
     from sheetgen.adjustment.history import History
     from sheetgen.adjustment.solution import Solution
-    from sheetgen.pack.prepare import Prepared
+    from sheetgen.workflows.prepare import Prepared
 
 _PURPOSES = {
     "guide": "print once",

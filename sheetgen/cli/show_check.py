@@ -4,7 +4,7 @@ from sheetgen.cli.show import remarks
 from sheetgen.errors import listing
 from sheetgen.evaluation.result import CheckResult, counts_sentence, shown
 from sheetgen.language import words_for
-from sheetgen.pack.format import Pack
+from sheetgen.worksheet.pack import Pack
 
 
 def checked(pack: Pack, result: CheckResult) -> None:

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from sheetgen.forms.rules import Blank, operands
+from sheetgen.worksheet.blank import Blank
+from sheetgen.worksheet.operations import picked
+from sheetgen.worksheet.terms import operands
 
 
 def operands_in_use(blank: Blank, values: Mapping[str, float]) -> list[str]:
     """Of a choice that is already made, only the option that was chosen."""
     if blank.op == "input":
         return []
-    if blank.op == "pick" and (selector := blank.terms[0][1]) in values:
-        chosen = int(values[selector]) + 1
-        return [selector, *operands(blank.terms[chosen : chosen + 1])]
+    if blank.op == "pick" and blank.terms[0].value_if_known(values) is not None:
+        chosen = picked(blank, values)
+        return [*blank.terms[0].operands, *(chosen.operands if chosen else ())]
     return operands(blank.terms)
 
 

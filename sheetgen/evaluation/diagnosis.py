@@ -6,10 +6,17 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from sheetgen.evaluation.evaluator import Evaluation
-from sheetgen.forms import layout
-from sheetgen.forms.rules import SUMS, Blank, Term, available, evaluate, finish, is_copy, operands
 from sheetgen.language import Words
-from sheetgen.pack.format import Pack
+from sheetgen.worksheet.blank import Blank
+from sheetgen.worksheet.cells import Box
+from sheetgen.worksheet.operations import (
+    adds_its_terms,
+    evaluate,
+    finish,
+    picked,
+)
+from sheetgen.worksheet.pack import Pack
+from sheetgen.worksheet.terms import Term, operands
 
 MOST_CAUSES = 3
 
@@ -31,22 +38,21 @@ class Guess(NamedTuple):
 
 class Diagnosis:
     def __init__(self, pack: Pack, evaluation: Evaluation, words: Words) -> None:
-        self.pack, self.evaluation, self.words, self.values = pack, evaluation, words, evaluation.used
+        self.pack = pack
+        self.evaluation = evaluation
+        self.words = words
+        self.values = evaluation.used
 
     @cached_property
     def _neighbours(self) -> dict[str, list[str]]:
         """The nearest blanks to the left and right of each wrong one, and the cells above and below."""
         found: dict[str, list[str]] = {}
-        codes = {label.partition(".")[0] for label in self.evaluation.wrong}
-        pages = [page for code in codes for form in self.pack.forms_of(code) for page in form["pages"]]
-        for table in (part for page in pages for part in page["parts"] if part["type"] == "table"):
-            grid = [
-                [entry[0] if entry and layout.is_blank(entry) else "" for entry in row[0]]
-                for row in table["rows"]
-            ]
+        for table in (table for form in self.pack.forms for page in form.pages for table in page.tables):
+            grid = [[cell.label if isinstance(cell, Box) else "" for cell in row.cells] for row in table.rows]
             for depth, row in enumerate(grid):
                 for label in self.evaluation.wrong.keys() & set(row):
-                    own, column = [each for each in row if each], row.index(label)
+                    own = [each for each in row if each]
+                    column = row.index(label)
                     beside = own[max(own.index(label) - 1, 0) : own.index(label) + 2]
                     around = [other[column] for other in grid[max(depth - 1, 0) : depth + 2]]
                     found[label] = [each for each in (*beside, *around) if each and each != label]
@@ -77,8 +83,9 @@ class Diagnosis:
             yield Guess("digits", entered + expected - float(longer), 2.0)
 
     def _of_terms(self, blank: Blank) -> Iterator[Guess]:
-        parts = [available(term, self.values) or 0.0 for term in blank.terms]
-        total, rarity = sum(parts), 1.0 + len(parts) / 12
+        parts = [term.value_if_known(self.values) or 0.0 for term in blank.terms]
+        total = sum(parts)
+        rarity = 1.0 + len(parts) / 12
         for term, part in zip(blank.terms, parts, strict=True):
             if part:
                 yield Guess("skipped", finish(blank, total - part), rarity, self._row(term))
@@ -87,10 +94,9 @@ class Diagnosis:
                     yield Guess(
                         "product_sign", finish(blank, total - 2 * part), rarity + 0.1, self._row(term)
                     )
-            if len(term) == 3 and term[2][0] == "-" and term[2][1:] in self.values:
-                yield Guess(
-                    "subtracted", finish(blank, total + 2 * term[0] * self.values[term[2][1:]]), rarity + 0.5
-                )
+            if term.minus and term.minus[0] in self.values:
+                added_instead = 2 * term.coefficient * self.values[term.minus[0]]
+                yield Guess("subtracted", finish(blank, total + added_instead), rarity + 0.5)
 
     def _of_difference(self, blank: Blank, entered: float, expected: float) -> Iterator[Guess]:
         if blank.period and blank.op in ("wrap", "turn"):
@@ -100,10 +106,10 @@ class Diagnosis:
             yield Guess("wrapped", blank.period - expected, 0.5)
         if (
             len(blank.terms) == 2
-            and all(abs(term[0]) == 1 or len(term) == 1 for term in blank.terms)
-            and blank.terms[1][0] < 0
+            and all(abs(term.coefficient) == 1 or not term.operands for term in blank.terms)
+            and blank.terms[1].coefficient < 0
         ):
-            parts = [available(term, self.values) or 0.0 for term in blank.terms]
+            parts = [term.value_if_known(self.values) or 0.0 for term in blank.terms]
             yield Guess("subtracted", finish(blank, parts[0] - parts[1]), 0.3)
             yield Guess("subtracted", finish(blank, -parts[0] - parts[1]), 0.4)
             borrows = [blank.step * 10**place for place in range(1, 9)]
@@ -118,7 +124,7 @@ class Diagnosis:
         own = set(operands(blank.terms))
         for label in self._neighbours.get(blank.label, []):
             other = self.pack.blanks[label]
-            if is_copy(blank) and is_copy(other) and label in self.values and (source := self._source(other)):
+            if blank.is_copy and other.is_copy and label in self.values and (source := self._source(other)):
                 yield Guess(
                     "miscopied_other",
                     self.values[label],
@@ -126,27 +132,34 @@ class Diagnosis:
                     {"other": source, "source": self._source(blank)},
                 )
             shared = own & set(operands(other.terms))
-            if other.op == blank.op and other.op in SUMS and shared and not is_copy(blank):
+            if other.op == blank.op and adds_its_terms(other) and shared and not blank.is_copy:
                 # The neighbour's constants on this sum's own operands, after its own sum brought forward.
-                kept = [term for term in blank.terms if term[0] == 1 and shared.isdisjoint(operands([term]))]
+                kept = [
+                    term
+                    for term in blank.terms
+                    if term.coefficient == 1 and shared.isdisjoint(operands([term]))
+                ]
                 taken = [
-                    term for term in other.terms if term[0] != 1 or not shared.isdisjoint(operands([term]))
+                    term
+                    for term in other.terms
+                    if term.coefficient != 1 or not shared.isdisjoint(operands([term]))
                 ]
                 for terms in ([*kept, *taken], other.terms):
                     if (value := evaluate(blank._replace(terms=terms), self.values)) is not None:
                         yield Guess("neighbour", value, 0.4, {"column": self._named(label)})
 
     def _source(self, blank: Blank) -> str:
-        rank = int(self.values.get(blank.terms[0][1], 0)) + 1 if blank.op == "pick" else 0
-        return "".join(operands(blank.terms[rank : rank + 1]))
+        term = picked(blank, self.values) if blank.op == "pick" else blank.terms[0]
+        return (term.sole_operand if term else None) or ""
 
     def causes(self, blank: Blank) -> list[Cause]:
         """The best first, at most three, and none if nothing fits."""
-        entered, (expected, variance) = self.values[blank.label], self.evaluation.wrong[blank.label]
+        entered = self.values[blank.label]
+        expected, variance = self.evaluation.wrong[blank.label]
         if blank.op == "within":
             return []
         guesses = [*self._of_writing(blank, entered, expected), *self._of_neighbours(blank)]
-        if blank.op in SUMS and not is_copy(blank):
+        if adds_its_terms(blank) and not blank.is_copy:
             guesses += [*self._of_terms(blank), *self._of_difference(blank, entered, expected)]
         allowance = self.evaluation.allowance(blank, variance)
         for label, other in self.evaluation.wrong.items() if len(self.evaluation.wrong) < 200 else ():
@@ -160,7 +173,7 @@ class Diagnosis:
                 )
         # Honest rounding mostly stays within a quarter of the allowance, so a close match counts for more.
         scored = [
-            (guess.rarity + (3 * miss) ** 2 / 2 * (allowance > 2 * blank.step), guess)
+            (guess.rarity + ((3 * miss) ** 2 / 2 if allowance > 2 * blank.step else 0.0), guess)
             for guess in guesses
             if (miss := abs(blank.gap(entered, guess.predicted)) / (allowance * guess.scale)) <= 1
         ]
@@ -170,7 +183,7 @@ class Diagnosis:
         ]
         found = list(dict.fromkeys(found))
         if (
-            is_copy(blank)
+            blank.is_copy
             and self._source(blank) in self.evaluation.entries
             and not any(each.code in ("miscopied_other", "exchanged") for each in found)
         ):

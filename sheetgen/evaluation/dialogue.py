@@ -8,14 +8,13 @@ from itertools import islice
 from pathlib import Path
 
 from sheetgen.errors import BadValue
-from sheetgen.evaluation.decisions import readings_and_results
 from sheetgen.evaluation.evaluator import Evaluation, run_rules
 from sheetgen.evaluation.examination import examine
+from sheetgen.evaluation.filled import entered_value, filled_csv, plain_label, read_filled
 from sheetgen.evaluation.result import Entered, shown, slips
-from sheetgen.files.filled import entered_value, filled_csv, plain_label, read_filled
-from sheetgen.files.text import write_text
-from sheetgen.forms.layout import labels_on
-from sheetgen.pack.format import Pack
+from sheetgen.storage.text import write_text
+from sheetgen.worksheet.decisions import readings_and_results
+from sheetgen.worksheet.pack import Pack
 
 HELP = """Type each number and press Enter. Enter alone skips a blank, or keeps what it holds.
   b  back      g T  go to sheet T, or g T.12 to that blank     l  list the sheets
@@ -37,13 +36,11 @@ class Dialogue:
         self.page_of: dict[str, str] = {}
         self.first_of_sheet: dict[str, str] = {}
         # Sheets printed on demand come last: most stay empty.
-        for form in sorted(pack.forms, key=lambda each: each["printing"] != "epoch"):
-            for count, page in enumerate(form["pages"], 1):
-                for label in sorted(labels_on(page), key=self.rank.__getitem__):
-                    self.first_of_sheet.setdefault(form["id"], label)
-                    self.page_of[label] = (
-                        f"Sheet {form['id']}, page {count} of {len(form['pages'])}: {form['title']}"
-                    )
+        for form in sorted(pack.forms, key=lambda each: each.printing != "epoch"):
+            for count, page in enumerate(form.pages, 1):
+                for label in sorted(page.labels(), key=self.rank.__getitem__):
+                    self.first_of_sheet.setdefault(form.id, label)
+                    self.page_of[label] = f"Sheet {form.id}, page {count} of {len(form.pages)}: {form.title}"
         self.results = [label for label in self.page_of if pack.blanks[label].role == "result"]
         self.order = self._ends() if entered.readings else list(self.page_of)
 

@@ -1,4 +1,4 @@
-"""Checks each blank against the numbers entered before it. templates/check.js gives the same verdicts.
+"""Checks each blank against the numbers entered before it. check.html gives the same verdicts.
 
 A blank left empty is worked out from its rule. The hand-written number behind it may honestly differ by
 rounding, so that uncertainty is carried along as a variance and widens the tolerance of what follows.
@@ -12,7 +12,9 @@ from itertools import combinations
 from typing import NamedTuple
 
 from sheetgen.evaluation.dependence import operands_in_use
-from sheetgen.forms.rules import Blank, evaluate, excess, operands, term_value
+from sheetgen.worksheet.blank import Blank
+from sheetgen.worksheet.operations import evaluate, excess
+from sheetgen.worksheet.terms import operands
 
 SIGMAS = 5.0
 # A slip may or may not have been carried into each later sum. Up to this many are tried in every mixture.
@@ -65,7 +67,7 @@ class Evaluation:
         if value is None:
             return None
         if blank.op == "within":
-            margin = abs(excess(blank, [term_value(term, values) for term in blank.terms]))
+            margin = abs(excess(blank, values))
             return Worked(value, float(margin < BORDERLINE + SIGMAS * sum(sigmas.values())))
         variance = 0.0
         if any(sigmas.values()):
@@ -83,15 +85,14 @@ class Evaluation:
 
     def run(self, blanks: Iterable[Blank]) -> None:
         settled: dict[str, float] = {}  # entered, and in no doubt
-        entries, used, checked = self.entries, self.used, self.checked
         for blank in blanks:
             label = blank.label
-            entered = entries.get(label)
+            entered = self.entries.get(label)
             # By far the commonest case: it agrees with numbers that are all settled.
             value = None if entered is None or blank.op == "first" else evaluate(blank, settled)
             if entered is not None and value is not None and abs(entered - value) <= blank.tolerance:
-                used[label] = settled[label] = entered
-                checked.append(label)
+                self.used[label] = settled[label] = entered
+                self.checked.append(label)
                 continue
             self._take(blank, entered)
             if entered is not None and label not in self.right:
@@ -110,9 +111,9 @@ class Evaluation:
             later = [
                 term
                 for term in blank.terms[1:]
-                if entered is not None and self.entries.get(term[1]) == entered
+                if entered is not None and self.entries.get(term.plus[0]) == entered
             ]
-            blank = blank._replace(terms=blank.terms[:1] if blank.terms[0][1] in self.used else later)
+            blank = blank._replace(terms=blank.terms[:1] if blank.terms[0].plus[0] in self.used else later)
         names = list(dict.fromkeys(operands(blank.terms))) if self.variances or self.right else []
         expected = self._worked(blank, names)
         if expected is None:

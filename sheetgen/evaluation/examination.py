@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from sheetgen.evaluation.decisions import Decisions, Rejection
 from sheetgen.evaluation.dependence import following_from, leading_to
 from sheetgen.evaluation.evaluator import SIGMAS, Evaluation, Worked
 from sheetgen.evaluation.inference import Assumed, assume_decisions
-from sheetgen.forms.rules import Blank, fill
-from sheetgen.pack.format import Pack
+from sheetgen.worksheet.blank import Blank
+from sheetgen.worksheet.decisions import Decisions, Rejection
+from sheetgen.worksheet.operations import fill
+from sheetgen.worksheet.pack import Pack
+from sheetgen.worksheet.sources import RawReading
 
 # Rounding may cost any honest calculator 0.05 mm, so two of them differ by at most twice that.
 # Results are written in hundredths, and the half keeps a gap of just 0.10 on the right side.
@@ -46,7 +48,7 @@ class Examination:
 def _blanks_as_used(pack: Pack, entries: Mapping[str, float]) -> list[Blank]:
     """A crew that leaves the field book empty writes its means straight onto the sheet of readings."""
     blanks = list(pack.blanks.values())
-    raw = [label for label, source in pack.inputs.items() if source[0] == "raw"]
+    raw = [label for label, source in pack.inputs.items() if isinstance(source, RawReading)]
     if not raw or any(label in entries for label in raw):
         return blanks
     is_mean = {label for label in pack.inputs if label in entries and pack.blanks[label].op != "input"}

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from sheetgen.evaluation.decisions import Decisions
 from sheetgen.evaluation.dependence import following_from, leading_to
-from sheetgen.forms.rules import Blank, evaluate
+from sheetgen.worksheet.blank import Blank
+from sheetgen.worksheet.decisions import Decisions
+from sheetgen.worksheet.operations import evaluate
 
 # A dozen results fix the four motions of a datum three times over.
 MOST_PROBES = 12

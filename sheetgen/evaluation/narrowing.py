@@ -12,7 +12,8 @@ import numpy as np
 from sheetgen.evaluation.dependence import following_from, leading_to, operands_in_use
 from sheetgen.evaluation.evaluator import Evaluation
 from sheetgen.evaluation.examination import Examination
-from sheetgen.forms.rules import Blank, evaluate
+from sheetgen.worksheet.blank import Blank
+from sheetgen.worksheet.operations import evaluate
 
 # Misfits are sums of squares, in allowances. One more squared allowance is beyond honest rounding,
 # and a slip that is large, or not alone, leaves a misfit that grows with it.

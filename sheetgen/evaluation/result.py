@@ -2,16 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any
 
 from sheetgen.errors import listing
 from sheetgen.evaluation.diagnosis import Diagnosis
 from sheetgen.evaluation.evaluator import Evaluation
 from sheetgen.evaluation.examination import Examination, examine
-from sheetgen.forms.rules import advised
-from sheetgen.language import Words, words_for
+from sheetgen.language import Words
 from sheetgen.notation import decimals_used
-from sheetgen.pack.format import Pack
+from sheetgen.worksheet.operations import advised
+from sheetgen.worksheet.pack import Pack
 
 NOTICEABLE_MM = 0.005
 
@@ -62,7 +61,7 @@ class CheckResult:
     key: bool
     epoch: str | None
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         return asdict(self)
 
 
@@ -72,15 +71,18 @@ def shown(pack: Pack, label: str, value: float) -> str:
     decimals = max(
         blank.decimals, decimals_used(value * (3600 if blank.unit == "dms" else 1), blank.decimals + 2)
     )
-    return words_for(pack.options["lang"]).typeset(blank._replace(decimals=decimals).written(value))
+    return pack.words.typeset(blank._replace(decimals=decimals).written(value))
 
 
 def slips(pack: Pack, evaluation: Evaluation, labels: list[str]) -> list[Slip]:
-    diagnosis, found = Diagnosis(pack, evaluation, words_for(pack.options["lang"])), []
+    diagnosis = Diagnosis(pack, evaluation, pack.words)
+    found = []
     for label in labels:
-        blank, (expected, variance) = pack.blanks[label], evaluation.wrong[label]
+        blank = pack.blanks[label]
+        expected, variance = evaluation.wrong[label]
         causes = diagnosis.causes(blank)
-        texts, codes = [each.text for each in causes], [each.code for each in causes]
+        texts = [each.text for each in causes]
+        codes = [each.code for each in causes]
         tolerance = float(f"{evaluation.allowance(blank, variance):.3g}")
         found.append(
             Slip(label, blank.name, evaluation.used[label], blank.rounded(expected), tolerance, texts, codes)
@@ -111,7 +113,9 @@ def _effect(pack: Pack, evaluation: Evaluation, words: Words) -> tuple[bool | No
 
 def _rejected(pack: Pack, examination: Examination, words: Words) -> list[Slip]:
     """Decisions that the numbers reject, with what the sheets propose in their place."""
-    used, decisions, found = examination.evaluation.used, examination.decisions, []
+    used = examination.evaluation.used
+    decisions = examination.decisions
+    found = []
     for cell, points in examination.rejections:
         blank = pack.blanks[cell]
         is_tick = cell in decisions.ticks
@@ -129,7 +133,8 @@ def _rejected(pack: Pack, examination: Examination, words: Words) -> list[Slip]:
 
 def _warnings(pack: Pack, examination: Examination, words: Words) -> list[str]:
     """Right sums can still give a wrong answer, from a faulty reading."""
-    evaluation, warnings = examination.evaluation, []
+    evaluation = examination.evaluation
+    warnings = []
     if examination.conflicts:
         warnings.append(words("check.conflicts", cells=listing(examination.conflicts, 12)))
     decisions = examination.decisions
@@ -174,7 +179,7 @@ def _verification(examination: Examination, results: list[str], words: Words) ->
 
 
 def check_entered(pack: Pack, entered: Entered) -> CheckResult:
-    words = words_for(pack.options["lang"])
+    words = pack.words
     examination = examine(pack, entered.entries, entered.readings)
     evaluation = examination.evaluation
     rejected = _rejected(pack, examination, words)

@@ -1,1 +1,1 @@
-"""Reading and writing the files that users bring: tables, settings, GNU Gama XML and Leica GSI."""
+"""The formats of surveys: tables of points and observations, settings, GNU Gama XML and Leica GSI."""

@@ -6,12 +6,12 @@ from contextlib import suppress
 from datetime import date
 from pathlib import Path, PurePath
 
-from sheetgen.adjustment.history import Conditions
 from sheetgen.errors import BadValue, did_you_mean, remarks_on_refusal
 from sheetgen.files.decimal_commas import find_split_numbers
-from sheetgen.files.spreadsheet import Unusable
-from sheetgen.files.table import Layout, read_table, vocabulary
 from sheetgen.files.unused_columns import name_unused_columns
+from sheetgen.network.model import Conditions
+from sheetgen.storage.spreadsheet import Unusable
+from sheetgen.storage.table import Layout, read_table, vocabulary
 
 CONDITIONS = Layout(
     vocabulary(

@@ -5,10 +5,10 @@ from collections.abc import Collection
 from itertools import pairwise
 
 from sheetgen.errors import Place, escaped
-from sheetgen.files import values
-from sheetgen.files.table import Column, Table, bare_heading
 from sheetgen.files.unused_columns import REMARK_HEADINGS
 from sheetgen.notices import Notice, place_phrase
+from sheetgen.storage import values
+from sheetgen.storage.table import Column, Table, bare_heading
 
 _WHOLE = re.compile(r"[-+−–]?[0-9]+")
 _DIGITS = re.compile("[0-9]+")

@@ -10,10 +10,10 @@ from sheetgen.errors import Place, refusal
 from sheetgen.files.gama_export import write_gama, written_value
 from sheetgen.files.observations import RAW_COLUMNS
 from sheetgen.files.settings import FORMAT
-from sheetgen.files.table import as_text_cell
-from sheetgen.files.text import write_text
 from sheetgen.network.model import Network, Observation
 from sheetgen.network.trigonometric import ENDS, zenith_sets
+from sheetgen.storage.table import as_text_cell
+from sheetgen.storage.text import write_text
 
 __all__ = ["csv_text", "require_new_folder", "write_gama", "write_network"]
 

@@ -8,13 +8,13 @@ from pathlib import PurePath
 
 from sheetgen import limits
 from sheetgen.errors import BadValue, Place, Problems, refusal
-from sheetgen.files import values
 from sheetgen.files.ids import clean_id
 from sheetgen.files.observations import require_sensible
-from sheetgen.files.text import printable
 from sheetgen.files.xml_tree import Element, parse_xml
 from sheetgen.network.kinds import ANGLE_UNITS, KINDS
 from sheetgen.network.model import AXES, Network, Observation
+from sheetgen.storage import values
+from sheetgen.storage.text import printable
 
 # Gama's element, with our kind and the attribute of <points-observations> that holds its default stdev.
 ELEMENTS = {

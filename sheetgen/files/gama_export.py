@@ -11,13 +11,13 @@ from xml.etree import ElementTree
 from sheetgen.errors import listing, refusal
 from sheetgen.files.gama_document import ELEMENTS
 from sheetgen.files.guard import EXPORT_MARK
-from sheetgen.files.text import write_text
 from sheetgen.network.differences import compare
 from sheetgen.network.geometry import initial_value
 from sheetgen.network.kinds import TRIGONOMETRIC
 from sheetgen.network.model import Epoch, Network, Observation
 from sheetgen.network.weights import difference_sigma
 from sheetgen.notation import sexagesimal
+from sheetgen.storage.text import write_text
 
 _GAMA_ELEMENTS = {kind: name for name, (kind, _) in ELEMENTS.items()} | dict.fromkeys(TRIGONOMETRIC, "dh")
 # Gama drops an observation that is more than tol-abs from the approximate coordinates, by default 1 m.

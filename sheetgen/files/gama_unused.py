@@ -7,12 +7,12 @@ from itertools import combinations
 
 from sheetgen.errors import BadValue
 from sheetgen.files.gama_document import Document, number_in
-from sheetgen.files.text import printable
 from sheetgen.files.xml_tree import Element
 from sheetgen.network.model import Network
 from sheetgen.network.sights import azimuth_rad
 from sheetgen.notation import wrap
 from sheetgen.notices import Notice, observation_phrase, place_phrase
+from sheetgen.storage.text import printable
 
 # Rough coordinates give an angle to a few hundredths of a radian, so a mirror image must be further out.
 CLEAR_MIRROR_RAD = 0.2

@@ -8,8 +8,8 @@ import re
 
 from sheetgen.files.gsi_station import MEASUREMENTS
 from sheetgen.files.gsi_words import INFORMATION_WORDS, Block, Remarks
-from sheetgen.files.text import printable
 from sheetgen.notices import Notice
+from sheetgen.storage.text import printable
 
 # Labels, and what the instrument computed from the readings or has already applied to them.
 _WITHOUT_EFFECT = {

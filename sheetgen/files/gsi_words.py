@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sheetgen.errors import BadValue, Place, Problems
-from sheetgen.files import values
 from sheetgen.files.ids import KnownIds, clean_id
-from sheetgen.files.text import decode
 from sheetgen.network.model import Network
 from sheetgen.notices import Notice, lines_phrase, located
+from sheetgen.storage import values
+from sheetgen.storage.text import decode
 
 _METRES_PER_COUNT = {"0": 1e-3, "1": 0.3048e-3, "6": 1e-4, "7": 0.3048e-4, "8": 1e-5}
 _COUNTS_PER_CIRCLE = {"2": 400e5, "3": 360e5, "5": 6400e4}

@@ -4,12 +4,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from sheetgen.errors import InputError, Place, refusal
+from sheetgen.evaluation.filled import FILLED
 from sheetgen.files.conditions import CONDITIONS
-from sheetgen.files.filled import FILLED
 from sheetgen.files.observations import OBSERVATIONS
 from sheetgen.files.points import POINTS
-from sheetgen.files.table import Layout, read_table, vocabulary
-from sheetgen.files.text import read_bytes
+from sheetgen.storage.table import Layout, read_table, vocabulary
+from sheetgen.storage.text import read_bytes
 
 EXPORT_MARK = "Written by sheetgen"
 _REPORT = Layout(vocabulary({"point": "", "role": "", "verdict": ""}), ("point", "role", "verdict"))

@@ -7,9 +7,9 @@ from contextlib import suppress
 
 from sheetgen import limits
 from sheetgen.errors import BadValue, did_you_mean
-from sheetgen.files.spreadsheet import StoredNumber
-from sheetgen.files.text import CODE_PAGES
 from sheetgen.notices import Notice
+from sheetgen.storage.spreadsheet import StoredNumber
+from sheetgen.storage.text import CODE_PAGES
 
 
 def clean_id(text: str) -> str:

@@ -6,12 +6,10 @@ from typing import Any
 
 from sheetgen import limits
 from sheetgen.errors import BadValue, did_you_mean, escaped, refusal
-from sheetgen.files import values
 from sheetgen.files.decimal_commas import find_split_numbers
 from sheetgen.files.height_columns import HEIGHT_SPELLINGS
 from sheetgen.files.ids import KnownIds
 from sheetgen.files.packed_angles import find_packed_angles
-from sheetgen.files.table import Layout, Row, Table, plain, vocabulary
 from sheetgen.files.unused_cells import name_unused_cells
 from sheetgen.files.unused_columns import is_weather, name_unused_columns
 from sheetgen.network.kinds import KINDS
@@ -19,6 +17,8 @@ from sheetgen.network.model import Network, Observation
 from sheetgen.network.sets import Reading, reduce_sets
 from sheetgen.network.trigonometric import RAW_COLUMNS
 from sheetgen.notices import Notice, observation_phrase, place_phrase
+from sheetgen.storage import values
+from sheetgen.storage.table import Layout, Row, Table, plain, vocabulary
 
 OBSERVATIONS = Layout(
     vocabulary(

@@ -9,12 +9,12 @@ from statistics import fmean, median_low
 from typing import NamedTuple
 
 from sheetgen.errors import escaped
-from sheetgen.files import values
-from sheetgen.files.table import Row, Table
 from sheetgen.network.geometry import computed_value
 from sheetgen.network.model import Network, Observation
 from sheetgen.notation import wrap
 from sheetgen.notices import Notice, place_phrase
+from sheetgen.storage import values
+from sheetgen.storage.table import Row, Table
 
 ANGLE_COLUMNS = ("value", "zenith", "zenith_back")
 # A decimal angle looks packed with a chance of 0.36: five do in 1 file of 165, and 14 in 1 of 1.6 million.

@@ -5,9 +5,9 @@ from sheetgen.errors import BadValue, did_you_mean, refusal
 from sheetgen.files.decimal_commas import find_split_numbers
 from sheetgen.files.height_columns import HEIGHT_SPELLINGS
 from sheetgen.files.ids import clean_id
-from sheetgen.files.table import Layout, Row, Table, bare_heading, plain, vocabulary
 from sheetgen.files.unused_columns import name_unused_columns
 from sheetgen.network.model import ROLES, Network, Point
+from sheetgen.storage.table import Layout, Row, Table, bare_heading, plain, vocabulary
 
 POINTS = Layout(
     vocabulary(

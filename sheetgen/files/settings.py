@@ -8,10 +8,10 @@ from typing import Any
 
 from sheetgen import limits
 from sheetgen.errors import BadValue, Place, Problems, did_you_mean, refusal
-from sheetgen.files import values
-from sheetgen.files.text import printable
 from sheetgen.network.kinds import ANGLE_UNITS, KINDS, sigma_keys
 from sheetgen.network.model import AXES, Network
+from sheetgen.storage import values
+from sheetgen.storage.text import printable
 
 FORMAT = 1
 KEYS = (

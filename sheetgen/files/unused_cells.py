@@ -1,9 +1,9 @@
 """Names the figures that stand in a known column, on a row whose kind does not take them."""
 
-from sheetgen.files.table import Row, Table
 from sheetgen.network.model import Identity, Observation
 from sheetgen.network.trigonometric import RAW_COLUMNS
 from sheetgen.notices import Notice, lines_phrase
+from sheetgen.storage.table import Row, Table
 
 _HEIGHTS = ("instrument_height", "target_height")
 _WEIGHTS = ("sigma", "current_sigma", "setups", "length", "length_km")

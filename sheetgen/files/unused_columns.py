@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable
 
 from sheetgen.errors import nearest_word
-from sheetgen.files import values
-from sheetgen.files.spreadsheet import Unusable
-from sheetgen.files.table import Column, Layout, Table, bare_heading, plain
 from sheetgen.notices import Notice, place_phrase
+from sheetgen.storage import values
+from sheetgen.storage.spreadsheet import Unusable
+from sheetgen.storage.table import Column, Layout, Table, bare_heading, plain
 
 REMARK_HEADINGS = frozenset(
     "note notes remark remarks comment comments description desc info text "  # noqa: SIM905

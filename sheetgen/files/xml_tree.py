@@ -11,7 +11,7 @@ from defusedxml.expatreader import create_parser
 
 from sheetgen import limits
 from sheetgen.errors import Place, refusal
-from sheetgen.files.text import decode
+from sheetgen.storage.text import decode
 
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
 # Attributes that belong to XML itself: namespaces, schema locations and the like.

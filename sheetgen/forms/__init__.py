@@ -1,1 +1,1 @@
-"""A form is data: printed constants and labelled blanks, each blank with a rule. The builders make them."""
+"""The builders of the forms, by stage. Each takes what it needs and returns the blanks that it made."""

@@ -1,6 +1,7 @@
 """Points, observations and the network that holds them."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
@@ -196,3 +197,11 @@ class Epoch:
     place: Place = NOWHERE
     notes: tuple[Notice, ...] = ()
     warnings: tuple[Notice, ...] = ()  # of its file: what could shift a point
+
+
+class Conditions(NamedTuple):
+    """When an epoch was observed, and how things stood."""
+
+    day: date | None = None
+    water_level_m: float | None = None
+    temperature_c: float | None = None

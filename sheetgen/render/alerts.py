@@ -7,15 +7,19 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from string import Formatter
 
-from sheetgen.evaluation.decisions import point_of_result
-from sheetgen.forms.rules import Blank, operands
 from sheetgen.language import Words
-from sheetgen.pack.format import Pack
 from sheetgen.render.formulas import MOST_ARGUMENTS, Address
+from sheetgen.worksheet.blank import Blank
+from sheetgen.worksheet.pack import Pack
+from sheetgen.worksheet.terms import operands
 
 ALERTS_SHEET = "limits"
 LINES_OF_ALERTS = 4
 ALARM = "▲"  # starts each line that tells of a failure
+
+
+def _point_of(result: Blank) -> str:
+    return result.shift.point if result.shift else ""
 
 
 def has_limit(blank: Blank) -> bool:
@@ -40,7 +44,7 @@ def _sole_points(pack: Pack, tests: Sequence[Blank]) -> dict[str, str]:
             for operand in operands(blank.terms):
                 readings[label] |= readings[operand]
         if blank.role == "result":
-            of_point[point_of_result(blank)] |= readings[label]
+            of_point[_point_of(blank)] |= readings[label]
     seen = shared = 0
     for used in of_point.values():
         shared |= seen & used
@@ -107,7 +111,7 @@ class Alerts:
 
     def doubt(self, result: Blank) -> str:
         """A formula that is above 0 if a test or control that bears on this result has failed."""
-        groups = [(role, point) for role in ("test", "control") for point in ("", point_of_result(result))]
+        groups = [(role, point) for role in ("test", "control") for point in ("", _point_of(result))]
         ranges = [self._cells("D", self.rows_of[each]) for each in groups if each in self.rows_of]
         return f"=MAX({','.join(['0', *ranges])})"
 

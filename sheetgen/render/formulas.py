@@ -1,8 +1,11 @@
 """A blank's rule as a spreadsheet formula. It shows nothing until all that it needs is a number."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
-from sheetgen.forms.rules import OPERATORS, SUMS, Blank, Term
+from sheetgen.worksheet.blank import Blank
+from sheetgen.worksheet.operations import EQUAL_WITHIN, UnknownOperation
+from sheetgen.worksheet.terms import Term
 
 # A spreadsheet function takes at most 255 arguments.
 MOST_ARGUMENTS = 250
@@ -35,27 +38,24 @@ def to_sexagesimal(address: str, decimals: int) -> str:
 
 
 def _term(term: Term, address: Address) -> str:
-    """With its sign in front."""
-    coefficient, *names = term
-    added = "".join(
-        ("-" if name[0] == "-" else "+") + address(name.lstrip("-")) for name in names if name[0] not in "*/?"
-    )
-    several = sum(name[0] not in "*/?" for name in names) > 1 or added.startswith("-")
-    factors = [_number(abs(coefficient))] * (abs(coefficient) != 1 or not added) + [
-        f"({added.lstrip('+')})" if several else added[1:]
-    ] * bool(added)
-    text = "*".join(factors) + "".join(name[0] + address(name[1:]) for name in names if name[0] in "*/")
-    if names and names[-1][0] == "?":
-        text = f"IF({address(names[-1][1:])}=1,{text},0)"
-    return ("-" if coefficient < 0 else "+") + text
+    """With a minus sign in front, if it has one."""
+    added = "+".join(map(address, term.plus)) + "".join(f"-{address(label)}" for label in term.minus)
+    factors = [] if added and abs(term.coefficient) == 1 else [_number(abs(term.coefficient))]
+    if added:
+        factors.append(f"({added})" if len(term.plus) > 1 or term.minus else added)
+    text = "*".join([*factors, *map(address, term.times)])
+    text += "".join(f"/{address(label)}" for label in term.over)
+    if term.only_if:
+        text = f"IF({address(term.only_if)}=1,{text},0)"
+    return f"-{text}" if term.coefficient < 0 else text
 
 
 def _all_numbers(terms: Sequence[Term], address: Address) -> str:
     """A term behind a tick needs only its tick: an empty operand there is text, which makes an error
     if it is used.
     """
-    needed = [term[-1:] if len(term) > 1 and term[-1][0] == "?" else term[1:] for term in terms]
-    cells = list(dict.fromkeys(address(name.lstrip(OPERATORS)) for names in needed for name in names))
+    needed = [(term.only_if,) if term.only_if else term.operands for term in terms]
+    cells = list(dict.fromkeys(address(label) for labels in needed for label in labels))
     counts = [
         f"COUNT({','.join(cells[start : start + MOST_ARGUMENTS])})"
         for start in range(0, len(cells), MOST_ARGUMENTS)
@@ -63,19 +63,34 @@ def _all_numbers(terms: Sequence[Term], address: Address) -> str:
     return f"{'+'.join(counts)}={len(cells)}" if cells else "TRUE"
 
 
-def _of_sum(blank: Blank, total: str) -> str:
-    if blank.factor != 1:
-        total = f"({total})*{_number(blank.factor)}"
-    period = _number(blank.period)
-    if blank.op in ("cos", "sin"):
-        return f"{blank.op.upper()}(({total})*2*PI()/{period})"
+def _total(blank: Blank, parts: list[str]) -> str:
+    total = "".join(part if part.startswith("-") else f"+{part}" for part in parts).lstrip("+") or "0"
+    return total if blank.factor == 1 else f"({total})*{_number(blank.factor)}"
+
+
+def _wrap(blank: Blank, parts: list[str]) -> str:
     half = _number(blank.period / 2)
-    return {
-        "sum": total,
-        "wrap": f"MOD({total}+{half},{period})-{half}",
-        "turn": f"MOD({total},{period})",
-        "sqrt": f"SQRT(MAX({total},0))",
-    }[blank.op]
+    return f"MOD({_total(blank, parts)}+{half},{_number(blank.period)})-{half}"
+
+
+def _radians(blank: Blank, parts: list[str]) -> str:
+    return f"({_total(blank, parts)})*2*PI()/{_number(blank.period)}"
+
+
+def _spread(blank: Blank, parts: list[str]) -> str:
+    return f"(MAX({','.join(parts)})-MIN({','.join(parts)}))*{_number(blank.factor)}"
+
+
+def _within(blank: Blank, parts: list[str]) -> str:
+    tests = [
+        f"ABS({value})<=MAX({limit},{_number(blank.floor)})+{_number(EQUAL_WITHIN)}"
+        for value, limit in zip(parts[::2], parts[1::2], strict=True)
+    ]
+    return f"IF(AND({','.join(tests)}),1,0)"
+
+
+def _first(blank: Blank, parts: list[str]) -> str:
+    return "".join(f"IF(ISNUMBER({part}),{part}," for part in parts) + "NA()" + ")" * len(parts)
 
 
 def _choose(selector: str, options: list[str]) -> str:
@@ -85,7 +100,7 @@ def _choose(selector: str, options: list[str]) -> str:
     return f"IF({selector}<{MOST_OPTIONS},{_choose(selector, options[:MOST_OPTIONS])},{rest})"
 
 
-def _best(parts: list[str], floor: float) -> str:
+def _best(blank: Blank, parts: list[str]) -> str:
     """Each score carries its rank as a fraction, so that one MAX finds the first of the largest."""
     scored = [f"N({part})-{rank}/1000" for rank, part in enumerate(parts, 1)]
     top = (
@@ -97,7 +112,30 @@ def _best(parts: list[str], floor: float) -> str:
         + ")"
     )
     # Shifted so that the root fails, and the cell stays empty, unless the best score reaches the floor.
-    return f"ROUND(MOD(-(SQRT({top}-{_number(floor - 1)})^2),1)*1000,0)"
+    return f"ROUND(MOD(-(SQRT({top}-{_number(blank.floor - 1)})^2),1)*1000,0)"
+
+
+class Spelling(NamedTuple):
+    """An operation in a spreadsheet's language, given the blank and its terms."""
+
+    body: Callable[[Blank, list[str]], str]
+    needed: slice = slice(None)  # the terms whose operands must all be numbers
+
+
+_NO_TERMS = slice(0)
+SPELLINGS = {
+    "sum": Spelling(_total),
+    "wrap": Spelling(_wrap),
+    "turn": Spelling(lambda blank, parts: f"MOD({_total(blank, parts)},{_number(blank.period)})"),
+    "sqrt": Spelling(lambda blank, parts: f"SQRT(MAX({_total(blank, parts)},0))"),
+    "cos": Spelling(lambda blank, parts: f"COS({_radians(blank, parts)})"),
+    "sin": Spelling(lambda blank, parts: f"SIN({_radians(blank, parts)})"),
+    "spread": Spelling(_spread),
+    "within": Spelling(_within),
+    "pick": Spelling(lambda blank, parts: _choose(parts[0], parts[1:]) + "*1", needed=slice(1)),
+    "first": Spelling(_first, needed=_NO_TERMS),
+    "best": Spelling(_best, needed=_NO_TERMS),
+}
 
 
 def formula(blank: Blank, address: Address) -> str | None:
@@ -105,31 +143,13 @@ def formula(blank: Blank, address: Address) -> str | None:
     op = blank.advice if blank.op == "input" else blank.op
     if not op:
         return None
-    signed = [_term(term, address) for term in blank.terms]
-    parts, guarded = [text.lstrip("+") for text in signed], blank.terms
-    if op in SUMS:
-        body = _of_sum(blank._replace(op=op), "".join(signed).lstrip("+") or "0")
-    elif op == "spread":
-        body = f"(MAX({','.join(parts)})-MIN({','.join(parts)}))*{_number(blank.factor)}"
-    elif op == "within":
-        tests = [
-            f"ABS({value})<=MAX({limit},{_number(blank.floor)})+1E-9"
-            for value, limit in zip(parts[::2], parts[1::2], strict=True)
-        ]
-        body = f"IF(AND({','.join(tests)}),1,0)"
-    elif op == "pick":
-        body, guarded = _choose(parts[0], parts[1:]) + "*1", blank.terms[:1]
-    elif op == "first":
-        body, guarded = (
-            "".join(f"IF(ISNUMBER({part}),{part}," for part in parts) + "NA()" + ")" * len(parts),
-            [],
-        )
-    else:
-        body, guarded = _best(parts, blank.floor), []
+    if op not in SPELLINGS:
+        raise UnknownOperation(op)
+    body = SPELLINGS[op].body(blank, [_term(term, address) for term in blank.terms])
     rounded = (
         f"ROUND(({body})*3600,{blank.decimals})/3600"
         if blank.unit == "dms"
         else f"ROUND({body},{blank.decimals})"
     )
-    condition = _all_numbers(guarded, address)
+    condition = _all_numbers(blank.terms[SPELLINGS[op].needed], address)
     return f'=IFERROR({rounded},"")' if condition == "TRUE" else f'=IF({condition},IFERROR({rounded},""),"")'

@@ -7,10 +7,11 @@ second. A column of words runs on over as many pairs as it needs, so that it doe
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from sheetgen.forms import layout
-from sheetgen.forms.layout import Entry, Form, Table
-from sheetgen.forms.rules import Blank
 from sheetgen.notation import fixed
+from sheetgen.worksheet import measures
+from sheetgen.worksheet.blank import Blank
+from sheetgen.worksheet.cells import RUN_ON, Box, Cell, Constant, spans
+from sheetgen.worksheet.pages import Form, Table
 
 # Widths are in the spreadsheet's unit: one digit of its default font.
 HAIRLINE = 0.3
@@ -24,18 +25,19 @@ class Need(NamedTuple):
     has_numbers: bool = False
 
     def joined(self, other: "Need") -> "Need":
-        return Need(max(self.label, other.label), max(self.value, other.value), any((self[2], other[2])))
+        return Need(
+            max(self.label, other.label), max(self.value, other.value), self.has_numbers or other.has_numbers
+        )
 
 
-def _need(entry: Entry, blanks: Mapping[str, Blank]) -> Need:
-    if entry is None or isinstance(entry, str):
-        return Need(value=PER_CHARACTER * (len(entry or "") + 1))
-    if layout.is_blank(entry):
-        writing = layout.writing_characters(blanks[entry[0]])
-        return Need(PER_LABEL_CHARACTER * (len(entry[0]) + 0.7), PER_CHARACTER * writing, True)
-    return Need(
-        value=PER_CHARACTER * (len(fixed(abs(float(entry[0])), max(int(entry[1]), 0))) + 2), has_numbers=True
-    )
+def _need(entry: Cell, blanks: Mapping[str, Blank]) -> Need:
+    if isinstance(entry, Box):
+        writing = measures.writing_characters(blanks[entry.label])
+        return Need(PER_LABEL_CHARACTER * (len(entry.label) + 0.7), PER_CHARACTER * writing, True)
+    if isinstance(entry, Constant):
+        figures = len(fixed(abs(entry.value), entry.decimals))
+        return Need(value=PER_CHARACTER * (figures + 2), has_numbers=True)
+    return Need(value=PER_CHARACTER * (len(entry) + 1 if isinstance(entry, str) else 1))
 
 
 def heading_text(heading: str) -> str:
@@ -43,9 +45,9 @@ def heading_text(heading: str) -> str:
 
 
 def _needs(table: Table, blanks: Mapping[str, Blank]) -> list[Need]:
-    needs = [_need(heading_text(heading), blanks) for heading in table["headings"]]
-    for entries, _, _ in table["rows"]:
-        for start, end in layout.spans(entries):
+    needs = [_need(heading_text(heading), blanks) for heading in table.headings]
+    for entries, _, _ in table.rows:
+        for start, end in spans(entries):
             if end - start == 1 or not isinstance(entries[start], str):
                 needs[start] = needs[start].joined(_need(entries[start], blanks))
     return needs
@@ -55,8 +57,8 @@ class Grid:
     def __init__(self, form: Form, blanks: Mapping[str, Blank]) -> None:
         self._pairs: list[Need] = []
         self._spans: dict[int, list[int]] = {}
-        tables = [part for page in form["pages"] for part in page["parts"] if part["type"] == "table"]
-        for table in sorted(tables, key=lambda each: -len(each["rows"]) * len(each["widths"])):
+        tables = [part for page in form.pages for part in page.parts if isinstance(part, Table)]
+        for table in sorted(tables, key=lambda each: -len(each.rows) * len(each.widths)):
             spans = self._spans[id(table)] = []
             for need in _needs(table, blanks):
                 spans.append(self._place(need, sum(spans)))
@@ -80,9 +82,11 @@ class Grid:
     def widths(self) -> list[float]:
         return [width for pair in self._pairs for width in (pair.label, pair.value)]
 
-    def spread(self, table: Table, entries: Sequence[Entry]) -> list[Entry]:
+    def spread(self, table: Table, entries: Sequence[Cell]) -> list[Cell]:
         """A row of the table, with one entry for each pair."""
         spans = self._spans[id(table)]
         return [
-            each for entry, span in zip(entries, spans, strict=True) for each in (entry, *[None] * (span - 1))
+            each
+            for entry, span in zip(entries, spans, strict=True)
+            for each in (entry, *[RUN_ON] * (span - 1))
         ]

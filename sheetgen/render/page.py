@@ -10,21 +10,12 @@ from dataclasses import dataclass, field
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
-from sheetgen.forms import layout
-from sheetgen.forms.layout import (
-    CHARACTER_MM,
-    LINE_MM,
-    MARGIN_MM,
-    PAPERS,
-    Drawing,
-    Entry,
-    Form,
-    Page,
-    Row,
-    Table,
-)
-from sheetgen.forms.prose import title_within
 from sheetgen.language import Words, words_for
+from sheetgen.worksheet import measures
+from sheetgen.worksheet.cells import Box, Cell, Constant, RunOn, spans
+from sheetgen.worksheet.measures import CHARACTER_MM, LINE_MM, MARGIN_MM, PAPERS
+from sheetgen.worksheet.pages import Drawing, Form, Page, Prose, Row, Table
+from sheetgen.worksheet.prose import title_within
 
 THIN_MM, HEAVY_MM = 0.1, 0.4
 HEAD_LINE_MM = 4.4
@@ -54,7 +45,7 @@ class Sheaf(NamedTuple):
 
 
 def whole(form: Form) -> Sheaf:
-    return Sheaf(form, 0, len(form["pages"]))
+    return Sheaf(form, 0, len(form.pages))
 
 
 class Text(NamedTuple):
@@ -66,21 +57,21 @@ class Text(NamedTuple):
 
 
 def page_number(words: Words, form: Form, page: int, pages: int) -> str:
-    key = "page.number" if layout.has_boxes(form) else "page.plain_number"
-    return words(key, sheet=form["id"], page=page, pages=pages)
+    key = "page.number" if form.has_boxes else "page.plain_number"
+    return words(key, sheet=form.id, page=page, pages=pages)
 
 
 def page_facts(words: Words, stationery: Stationery, form: Form) -> list[str]:
-    facts = [words("page.pack", hash=stationery.pack_hash)] * bool(stationery.pack_hash)
-    if stationery.shared and form["printing"] == "epoch":
+    facts = [words("page.pack", hash=stationery.pack_hash)] if stationery.pack_hash else []
+    if stationery.shared and form.printing == "epoch":
         person = (
-            words("page.calculator_number", number=form["calculator"])
-            if form["calculator"]
+            words("page.calculator_number", number=form.calculator)
+            if form.calculator
             else words("page.leader")
         )
-        facts += [person, words("page.round", round=form["round"])]
-    if form["printing"]:
-        facts.append(words("page.worked") if stationery.worked else words(f"printing.{form['printing']}"))
+        facts += [person, words("page.round", round=form.round)]
+    if form.printing:
+        facts.append(words("page.worked") if stationery.worked else words(f"printing.{form.printing}"))
     if stationery.is_key:
         facts.append(words("key.mark"))
     return facts
@@ -114,8 +105,8 @@ class Composed:
     def head(self, form: Form, number: str) -> None:
         words, characters = self.words, self.paper.characters
         facts = " · ".join(page_facts(words, self.stationery, form))
-        name = layout.shortened(self.stationery.name, characters - len(facts) - 3)
-        title = title_within(form["title"], (characters - len(number) - 2) * CHARACTER_MM)
+        name = measures.shortened(self.stationery.name, characters - len(facts) - 3)
+        title = title_within(form.title, (characters - len(number) - 2) * CHARACTER_MM)
         self._text("title", MARGIN_MM, MARGIN_MM - 0.3, [title], 5.0)
         lines = [
             number.rjust(characters),
@@ -126,56 +117,58 @@ class Composed:
                 HEAD_LINE_MM,
             ),
         ]
-        top_mm, right_mm = MARGIN_MM + layout.TITLE_MM - 0.5, MARGIN_MM + characters * CHARACTER_MM
+        top_mm, right_mm = MARGIN_MM + measures.TITLE_MM - 0.5, MARGIN_MM + characters * CHARACTER_MM
         self._across(HEAVY_MM, top_mm, MARGIN_MM, right_mm)
-        if layout.has_boxes(form):
+        if form.has_boxes:
             captions = [words(f"page.{key}") for key in ("epoch", "date", "calculator", "checker")]
-            captions[0] = layout.shortened(f"{captions[0]} {self.stationery.worked}", characters // 4 - 2)
+            captions[0] = measures.shortened(f"{captions[0]} {self.stationery.worked}", characters // 4 - 2)
             lines.append("".join(f" {each}".ljust(characters // 4) for each in captions).rstrip())
-            self._across(THIN_MM, top_mm + layout.BOXES_MM - 0.5, MARGIN_MM, right_mm)
+            self._across(THIN_MM, top_mm + measures.BOXES_MM - 0.5, MARGIN_MM, right_mm)
             for x_mm in (
                 *(MARGIN_MM + count * (characters // 4) * CHARACTER_MM for count in range(4)),
                 right_mm,
             ):
-                self._down(THIN_MM, x_mm, top_mm, top_mm + layout.BOXES_MM - 0.5)
+                self._down(THIN_MM, x_mm, top_mm, top_mm + measures.BOXES_MM - 0.5)
         self._text("figures", MARGIN_MM, MARGIN_MM, lines, HEAD_LINE_MM)
         self._text(
             "prose",
             MARGIN_MM,
-            layout.body_top_mm(form) - len(form["note"]) * LINE_MM - layout.GAP_MM / 2,
-            form["note"],
+            measures.body_top_mm(form) - len(form.note) * LINE_MM - measures.GAP_MM / 2,
+            form.note,
         )
 
     def body(self, page: Page, top_mm: float) -> None:
-        for part in page["parts"]:
-            if part["type"] == "table":
+        for part in page.parts:
+            if isinstance(part, Table):
                 self._table(part, top_mm)
-            elif part["type"] == "prose":
-                self._text("bold" if part["bold"] else "prose", MARGIN_MM, top_mm, part["lines"])
+            elif isinstance(part, Prose):
+                self._text("bold" if part.bold else "prose", MARGIN_MM, top_mm, part.lines)
             else:
                 self.drawings.append((top_mm, part))
-                for left_mm, down_mm, text, strong in part["labels"]:
+                for left_mm, down_mm, text, strong in part.labels:
                     self._text(
                         "strong" if strong else "figures", MARGIN_MM + left_mm, top_mm + down_mm, [text], 2.9
                     )
-                for left_mm, down_mm, text in part["upright"]:
+                for left_mm, down_mm, text in part.upright:
                     self._text("strong upright", MARGIN_MM + left_mm, top_mm + down_mm, [text], 2.9)
-            top_mm += layout.part_mm(part)
-        self._text("prose", MARGIN_MM, layout.body_bottom_mm(self.paper) + 0.5, page["footer"])
+            top_mm += measures.part_mm(part)
+        self._text("prose", MARGIN_MM, measures.body_bottom_mm(self.paper) + 0.5, page.footer)
 
-    def _cell(self, entry: Entry, room: int, decimals: int, is_tall: bool) -> str:
-        if entry is None or isinstance(entry, str):
-            return (entry or "").ljust(room)
-        if len(entry) == 2:
-            after = layout.fraction_characters(decimals) - layout.fraction_characters(int(entry[1]))
-            # A dot stands where the decimal mark would.
-            after -= not entry[0] and entry[1] == layout.SYMBOL and decimals > 0
-            return (layout.constant_text(entry, self.words) + " " * after).rjust(room)
+    def _cell(self, entry: Cell, room: int, decimals: int, is_tall: bool) -> str:
+        if isinstance(entry, RunOn):
+            return " " * room
+        if isinstance(entry, str):
+            return entry.ljust(room)
+        if isinstance(entry, Constant):
+            after = measures.fraction_characters(decimals) - measures.fraction_characters(entry.decimals)
+            if entry.as_symbol and not entry.value and decimals > 0:
+                after -= 1  # a dot stands where the decimal mark would
+            return (entry.text(self.words) + " " * after).rjust(room)
         number = "" if is_tall else self._written(entry)
-        return entry[0] + number.rjust(room - len(entry[0]))
+        return entry.label + number.rjust(room - len(entry.label))
 
-    def _written(self, entry: Entry) -> str:
-        number = self.stationery.written.get(entry[0]) if entry and layout.is_blank(entry) else None
+    def _written(self, entry: Cell) -> str:
+        number = self.stationery.written.get(entry.label) if isinstance(entry, Box) else None
         return self.words.typeset(number) if number else ""
 
     def _line(self, cells: list[str], starts_mm: Sequence[float], top_mm: float, line_mm: float) -> str:
@@ -193,11 +186,12 @@ class Composed:
         return " ".join(cells).rstrip()
 
     def _table(self, table: Table, top_mm: float) -> None:
-        widths, rows = table["widths"], [Row(*row) for row in table["rows"]]
+        widths = table.widths
+        rows = table.rows
         edges_mm = [MARGIN_MM + count * CHARACTER_MM for count in accumulate(widths, initial=0)]
-        left_mm, body_mm = MARGIN_MM + CHARACTER_MM / 2, top_mm + layout.heading_mm(table["headings"])
+        left_mm, body_mm = MARGIN_MM + CHARACTER_MM / 2, top_mm + measures.heading_mm(table.headings)
         depth = round((body_mm - top_mm) // LINE_MM)
-        stacks = [([""] * depth + heading.split("\n"))[-depth:] for heading in table["headings"]]
+        stacks = [([""] * depth + heading.split("\n"))[-depth:] for heading in table.headings]
         headings = [
             [stack[level].center(width - 1) for stack, width in zip(stacks, widths, strict=True)]
             for level in range(depth)
@@ -211,14 +205,13 @@ class Composed:
                 for level, cells in enumerate(headings)
             ],
         )
-        decimals = [layout.column_decimals(rows, column) for column in range(len(widths))]
+        decimals = [measures.column_decimals(rows, column) for column in range(len(widths))]
         tops_mm = list(accumulate((row.height_mm for row in rows), initial=body_mm))
         for height_mm, run in groupby(zip(rows, tops_mm, strict=False), key=lambda each: each[0].height_mm):
-            is_tall, lines, members = height_mm == layout.TALL_ROW_MM, [], list(run)
+            is_tall, lines, members = height_mm == measures.TALL_ROW_MM, [], list(run)
             for row, y_mm in members:
                 cells = [
-                    (row.entries[start], sum(widths[start:end]) - 1, start)
-                    for start, end in layout.spans(row.entries)
+                    (row.cells[start], sum(widths[start:end]) - 1, start) for start, end in spans(row.cells)
                 ]
                 texts = [self._cell(entry, room, decimals[start], is_tall) for entry, room, start in cells]
                 lines.append(
@@ -246,7 +239,7 @@ class Composed:
         bounds_mm = [top_mm, *tops_mm]
         for column in range(1, len(edges_mm) - 1):
             start = 0
-            for ruled, run in groupby([True, *(row.entries[column] is not None for row in rows)]):
+            for ruled, run in groupby([True, *(not isinstance(row.cells[column], RunOn) for row in rows)]):
                 end = start + len(list(run))
                 if ruled and bounds_mm[end] > bounds_mm[start]:
                     self._down(THIN_MM, edges_mm[column], bounds_mm[start], bounds_mm[end])
@@ -256,10 +249,10 @@ class Composed:
 def compose(stationery: Stationery, sheaves: Sequence[Sheaf]) -> list[Composed]:
     pages = []
     for form, before, in_all in sheaves:
-        for count, page in enumerate(form["pages"]):
-            mark = f"{form['id']}: {form['title']}" if layout.has_boxes(form) else form["title"]
+        for count, page in enumerate(form.pages):
+            mark = f"{form.id}: {form.title}" if form.has_boxes else form.title
             composed = Composed(stationery, "" if count else mark)
             composed.head(form, page_number(composed.words, form, before + count + 1, in_all))
-            composed.body(page, layout.body_top_mm(form))
+            composed.body(page, measures.body_top_mm(form))
             pages.append(composed)
     return pages

@@ -2,20 +2,19 @@
 
 import atexit
 import contextlib
-import gc
 import io
 import sys
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
+from types import ModuleType
 
 from sheetgen.errors import NOWHERE, refusal
-from sheetgen.forms.layout import FONT_PT, MARGIN_MM, PAPERS
-from sheetgen.forms.prose import TITLE_PT
 from sheetgen.render.page import Sheaf, Stationery, compose
 from sheetgen.render.templates import template
 from sheetgen.resources import TEMPLATES
+from sheetgen.worksheet.measures import FONT_PT, MARGIN_MM, PAPERS
+from sheetgen.worksheet.prose import TITLE_PT
 
 _PANGO_COMMANDS = {
     "darwin": "brew install pango",
@@ -24,7 +23,7 @@ _PANGO_COMMANDS = {
 }
 
 
-def import_weasyprint() -> Any:
+def import_weasyprint() -> ModuleType:
     try:
         with contextlib.redirect_stdout(io.StringIO()):  # it prints its own advice, which would spoil --json
             import weasyprint
@@ -37,7 +36,7 @@ def import_weasyprint() -> Any:
 
 
 @cache
-def _press() -> tuple[Any, Any, Any]:
+def _press() -> tuple[object, object, object]:
     """The fetcher, fonts and style sheet, made once for each process."""
     weasyprint = import_weasyprint()
     from weasyprint.text.fonts import FontConfiguration
@@ -45,7 +44,7 @@ def _press() -> tuple[Any, Any, Any]:
     fonts = {path.as_uri() for path in (TEMPLATES / "fonts").glob("*.ttf")}
 
     class OwnFilesOnly(weasyprint.URLFetcher):  # type: ignore[name-defined]
-        def fetch(self, url: str, headers: Any = None) -> Any:
+        def fetch(self, url: str, headers: object = None) -> object:
             if url not in fonts and not url.startswith("data:image/png;base64,"):
                 raise ValueError(f"rendering fetches nothing, and so not {url[:80]}")
             return super().fetch(url, headers)
@@ -62,20 +61,13 @@ def _press() -> tuple[Any, Any, Any]:
 
 def html_to_pdf(html: str, path: Path) -> None:
     fetcher, configuration, style = _press()
-    thresholds = gc.get_threshold()
-    gc.set_threshold(
-        200_000
-    )  # boxes live until the end, and sweeping them again and again is a tenth of the time
-    try:
-        document = import_weasyprint().HTML(string=html, url_fetcher=fetcher)
-        document.write_pdf(path, stylesheets=[style], font_config=configuration)
-    finally:
-        gc.set_threshold(*thresholds)
+    document = import_weasyprint().HTML(string=html, url_fetcher=fetcher)
+    document.write_pdf(path, stylesheets=[style], font_config=configuration)
 
 
 def write_pdf(path: Path, stationery: Stationery, sheaves: Sequence[Sheaf]) -> None:
     pages = compose(stationery, sheaves)
-    places = dict.fromkeys(text[1:4] for page in pages for text in page.texts)
+    places = dict.fromkeys((text.left_mm, text.top_mm, text.line_mm) for page in pages for text in page.texts)
     html = template("pages.html").render(
         pages=pages,
         places={place: number for number, place in enumerate(places)},

@@ -5,18 +5,18 @@ import gzip
 import json
 from pathlib import Path
 
-from sheetgen.evaluation.decisions import Decisions, readings_and_results
-from sheetgen.forms.layout import labels_on
 from sheetgen.language import Words, words_for
-from sheetgen.pack.format import Pack
 from sheetgen.render.templates import template
 from sheetgen.resources import TEMPLATES
+from sheetgen.worksheet.codec import term_to_json
+from sheetgen.worksheet.decisions import Decisions, readings_and_results
+from sheetgen.worksheet.pack import Pack
+from sheetgen.worksheet.sources import RawReading
 
 _FIELDS = (
     "label",
     "name",
     "op",
-    "terms",
     "unit",
     "decimals",
     "tolerance",
@@ -40,13 +40,20 @@ _VERIFICATIONS = (
 )
 
 
+def _columns(pack: Pack) -> dict[str, list[object]]:
+    """Field by field, which compresses better than blank by blank."""
+    blanks = pack.blanks.values()
+    columns = {name: [getattr(blank, name) for blank in blanks] for name in _FIELDS}
+    return columns | {"terms": [[term_to_json(term) for term in blank.terms] for blank in blanks]}
+
+
 def _pages(pack: Pack, words: Words) -> list[dict[str, object]]:
     """One with just the readings and the results, then those of the sheets."""
     rank = {label: count for count, label in enumerate(pack.blanks)}
     labels_by_title = {
-        f"{form['id']} {count}/{len(form['pages'])}: {form['title']}": list(labels_on(page))
-        for form in sorted(pack.forms, key=lambda form: form["printing"] != "epoch")
-        for count, page in enumerate(form["pages"], 1)
+        f"{form.id} {count}/{len(form.pages)}: {form.title}": list(page.labels())
+        for form in sorted(pack.forms, key=lambda form: form.printing != "epoch")
+        for count, page in enumerate(form.pages, 1)
     }
     pages = [(title, labels) for title, labels in labels_by_title.items() if labels]
     pages.insert(0, (words("web.ends"), readings_and_results(pack)))
@@ -81,10 +88,10 @@ def write_check_page(path: Path, pack: Pack) -> None:
         "hash": pack.hash,
         "words": own_words | {key: words.entries[f"check.{key}"] for key in _VERIFICATIONS},
         "mark": words.decimal_mark,
-        "columns": {name: [getattr(blank, name) for blank in pack.blanks.values()] for name in _FIELDS},
+        "columns": _columns(pack),
         "pages": _pages(pack, words),
         "inputs": list(pack.inputs),
-        "raw": [label for label, source in pack.inputs.items() if source[0] == "raw"],
+        "raw": [label for label, source in pack.inputs.items() if isinstance(source, RawReading)],
         "decisions": _decisions(pack),
     }
     packed = gzip.compress(json.dumps(data, ensure_ascii=False, separators=(",", ":")).encode(), mtime=0)

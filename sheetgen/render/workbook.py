@@ -4,27 +4,30 @@ from collections.abc import Iterator, Mapping
 from copy import copy
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import Cell as SheetCell
 from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Protection, Side
+from openpyxl.styles.cell_style import StyleArray
 from openpyxl.utils import get_column_letter
 from openpyxl.utils.indexed_list import IndexedList
 from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
+from openpyxl.worksheet.worksheet import Worksheet
 
-from sheetgen.files.filled import WORKBOOK_MARK
-from sheetgen.forms import layout
-from sheetgen.forms.layout import Entry, Form
-from sheetgen.forms.prose import wrapped
 from sheetgen.language import words_for
-from sheetgen.pack.format import Pack
 from sheetgen.render.alerts import ALARM, ALERTS_SHEET, LINES_OF_ALERTS, Alerts, has_limit, is_beyond
 from sheetgen.render.formulas import formula, from_sexagesimal, to_sexagesimal
 from sheetgen.render.grid import HAIRLINE, Grid, heading_text
 from sheetgen.render.page import Stationery, page_facts, page_number
+from sheetgen.worksheet import measures
+from sheetgen.worksheet.cells import Box, Cell, Constant, RunOn
+from sheetgen.worksheet.pack import WORKBOOK_MARK, Pack
+from sheetgen.worksheet.pages import Form, Prose, Table
+from sheetgen.worksheet.prose import wrapped
 
 _PAPER_CODES = {"letter": 1, "a3": 8, "a4": 9}
 POINTS_PER_MM = 72 / 25.4
@@ -46,13 +49,18 @@ class Look(NamedTuple):
     font_pt: int = 9
 
 
+PLAIN = Look()
+
+
 class Cells:
     """Makes styled cells. Resolving a style is openpyxl's slowest step, so each look is resolved once."""
 
     def __init__(self) -> None:
-        self._styles: dict[Look, Any] = {}
+        self._styles: dict[Look, StyleArray] = {}
 
-    def make(self, sheet: Any, value: object, look: Look = Look(), is_formula: bool = False) -> Any:  # noqa: B008
+    def make(
+        self, sheet: Worksheet, value: object, look: Look = PLAIN, is_formula: bool = False
+    ) -> SheetCell:
         cell = WriteOnlyCell(sheet, value if value != "" else None)
         if isinstance(value, str) and value and not is_formula:
             cell.data_type = "s"  # users' text stays text, even if it starts with =
@@ -74,14 +82,15 @@ class Cells:
         return cell
 
 
+SYMBOL_FORMAT = '"+";"−";"·"'
+
+
 def number_format(decimals: int) -> str:
-    if decimals == layout.SYMBOL:
-        return '"+";"−";"·"'
     digits = "0." + "0" * decimals if decimals else "0"
     return f'{digits};"−"{digits}'
 
 
-def _redden(sheet: Any, address: str, condition: str) -> None:
+def _redden(sheet: Worksheet, address: str, condition: str) -> None:
     """Not bold, which would widen a number until it shows as ###."""
     font, fill = Font(color="C00000"), PatternFill(bgColor="FFC7CE")
     sheet.conditional_formatting.add(address, FormulaRule([condition], font=font, fill=fill))
@@ -90,8 +99,8 @@ def _redden(sheet: Any, address: str, condition: str) -> None:
 class Line(NamedTuple):
     """A row of the sheet: a row of a table, or a line of text."""
 
-    entries: list[Entry]
-    kind: str  # text, bold, alert, heading, row or heavy
+    entries: list[Cell]
+    kind: Literal["text", "bold", "alert", "heading", "row", "heavy"]
     height_mm: float = 4.2
     ends_page: bool = False
     alert: int = 0  # which of the lines of alerts it is
@@ -99,46 +108,48 @@ class Line(NamedTuple):
 
 class _Writer:
     def __init__(self, pack: Pack, stationery: Stationery, live: bool, values: Mapping[str, float]) -> None:
-        self.pack, self.stationery, self.live, self.values = pack, stationery, live, values
-        self.words, self.cells = words_for(stationery.lang), Cells()
-        self.forms = [form for form in pack.forms if layout.has_boxes(form) or form["id"] == "roots"]
-        self.grids = {form["id"]: Grid(form, pack.blanks) for form in self.forms}
+        self.pack = pack
+        self.stationery = stationery
+        self.live = live
+        self.values = values
+        self.words = words_for(stationery.lang)
+        self.cells = Cells()
+        self.forms = [form for form in pack.forms if form.has_boxes or form.id == "roots"]
+        self.grids = {form.id: Grid(form, pack.blanks) for form in self.forms}
         self.alerts = Alerts(pack, self.words) if live else None
         self.places: dict[str, tuple[str, str]] = {}
         for form in self.forms:
             spare = self._first_hidden_column(form)
             for number, line in enumerate(self._lines(form), 1):
                 for column, entry in enumerate(line.entries):
-                    if entry and layout.is_blank(entry):
+                    if isinstance(entry, Box):
                         # The value in degrees of a d-m-s blank is kept out of sight, to the right.
-                        at = spare + column if pack.blanks[entry[0]].unit == "dms" else 2 * column + 2
-                        self.places[entry[0]] = form["id"], f"{get_column_letter(at)}{number}"
+                        at = spare + column if pack.blanks[entry.label].unit == "dms" else 2 * column + 2
+                        self.places[entry.label] = form.id, f"{get_column_letter(at)}{number}"
 
     def _address(self, seen_from: str, label: str) -> str:
         where, at = self.places[label]
         return at if where == seen_from else f"'{where}'!{at}"
 
     def _first_hidden_column(self, form: Form) -> int:
-        return len(self.grids[form["id"]].widths) + 20
+        return len(self.grids[form.id].widths) + 20
 
     def _lines(self, form: Form) -> Iterator[Line]:
-        words, grid = self.words, self.grids[form["id"]]
+        words, grid = self.words, self.grids[form.id]
         mark = f"{WORKBOOK_MARK} {self.pack.hash}"
         if self.stationery.is_key:
             yield Line([f"{mark} key · {words('key.statement')}"], "bold")
         else:
             yield Line([mark], "text")
-        if not self.stationery.is_key and (form is self.forms[0] or form["code"] == "R"):
+        if not self.stationery.is_key and (form is self.forms[0] or form.code == "R"):
             text = words("workbook.live" if self.live else "workbook.blank")
-            yield from (Line([line], "bold") for line in wrapped(text, layout.PAPERS["a4"], bold=True))
-        for count, page in enumerate(form["pages"], 1):
-            yield Line(
-                [f"{form['title']}.   {page_number(words, form, count, len(form['pages']))}"], "bold", 6.0
-            )
+            yield from (Line([line], "bold") for line in wrapped(text, measures.PAPERS["a4"], bold=True))
+        for count, page in enumerate(form.pages, 1):
+            yield Line([f"{form.title}.   {page_number(words, form, count, len(form.pages))}"], "bold", 6.0)
             yield Line(
                 [" · ".join([self.stationery.name[:60], *page_facts(words, self.stationery, form)])], "text"
             )
-            if layout.has_boxes(form):
+            if form.has_boxes:
                 yield Line(
                     [
                         "   ".join(
@@ -149,36 +160,36 @@ class _Writer:
                     "text",
                     7.0,
                 )
-            yield from (Line([text], "text") for text in form["note"])
-            if self.live and any(self.pack.blanks[each].role == "result" for each in layout.labels_on(page)):
+            yield from (Line([text], "text") for text in form.note)
+            if self.live and any(self.pack.blanks[each].role == "result" for each in page.labels()):
                 yield from (Line([], "alert", alert=rank) for rank in range(LINES_OF_ALERTS))
-            for part in page["parts"]:
-                if part["type"] == "table":
-                    if any(part["headings"]):
+            for part in page.parts:
+                if isinstance(part, Table):
+                    if any(part.headings):
                         yield Line(
-                            grid.spread(part, list(map(heading_text, part["headings"]))),
+                            grid.spread(part, list(map(heading_text, part.headings))),
                             "heading",
                             5.0,
                         )
-                    for entries, height_mm, heavy in part["rows"]:
+                    for entries, height_mm, heavy in part.rows:
                         yield Line(
                             grid.spread(part, entries),
                             "heavy" if heavy else "row",
-                            min(height_mm, layout.BLANK_ROW_MM),
+                            min(height_mm, measures.BLANK_ROW_MM),
                         )
                     yield Line([], "text", 1.5)
-                elif part["type"] == "prose":
-                    yield from (Line([text], "bold" if part["bold"] else "text") for text in part["lines"])
+                elif isinstance(part, Prose):
+                    yield from (Line([text], "bold" if part.bold else "text") for text in part.lines)
                 else:
                     yield Line([words("workbook.see_pdf")], "text")
-            yield from (Line([text], "text", ends_page=text is page["footer"][-1]) for text in page["footer"])
+            yield from (Line([text], "text", ends_page=text is page.footer[-1]) for text in page.footer)
 
     def _least_width(self, form: Form) -> float:
         """Wide enough for the notes, and for the scale that fits the width to fit the tallest page too.
 
         Fitting the height as well would make spreadsheets ignore the page breaks.
         """
-        paper, heights_mm = layout.PAPERS[self.stationery.paper], [0.0]
+        paper, heights_mm = measures.PAPERS[self.stationery.paper], [0.0]
         for line in self._lines(form):
             heights_mm[-1] += line.height_mm
             if line.ends_page:
@@ -186,8 +197,8 @@ class _Writer:
         shape = (paper.width_mm - 2 * MARGIN_MM) / (paper.height_mm - 2 * MARGIN_MM)
         return max(NOTE_WIDTH, max(heights_mm) * shape / NARROWEST_UNIT_MM)
 
-    def _set_up(self, sheet: Any, form: Form) -> None:
-        widths = self.grids[form["id"]].widths
+    def _set_up(self, sheet: Worksheet, form: Form) -> None:
+        widths = self.grids[form.id].widths
         widths.append(max(self._least_width(form) - sum(widths), HAIRLINE))
         last = len(widths)
         for column, width in enumerate(widths, 1):
@@ -207,10 +218,10 @@ class _Writer:
         sheet.protection.sheet, sheet.protection.formatColumns = True, False
 
     def _blank(
-        self, sheet: Any, form: Form, label: str, sides: str, hidden: dict[str, str], address: str
-    ) -> Any:
+        self, sheet: Worksheet, form: Form, label: str, sides: str, hidden: dict[str, str], address: str
+    ) -> SheetCell:
         blank = self.pack.blanks[label]
-        rule = formula(blank, partial(self._address, form["id"])) if self.live else None
+        rule = formula(blank, partial(self._address, form.id)) if self.live else None
         typed_in = not self.live or blank.op == "input" or label in self.pack.inputs
         if blank.unit != "dms":
             look = Look(sides, number_format(blank.decimals), typed_in=typed_in)
@@ -225,10 +236,10 @@ class _Writer:
         text = blank.written(self.values[label]) if label in self.values else None
         return self.cells.make(sheet, text, Look(sides, "@", typed_in=True, align="right"))
 
-    def _row(self, sheet: Any, form: Form, line: Line, number: int) -> list[Any]:
+    def _row(self, sheet: Worksheet, form: Form, line: Line, number: int) -> list[SheetCell | str | None]:
         make = self.cells.make
         if self.alerts and line.kind == "alert":
-            text = self.alerts.lines(partial(self._address, form["id"]))[line.alert]
+            text = self.alerts.lines(partial(self._address, form.id))[line.alert]
             _redden(sheet, f"A{number}", f'LEFT(A{number},1)="{ALARM}"')
             return [make(sheet, text, Look(bold=True), is_formula=True)]
         if line.kind in ("text", "bold"):
@@ -236,25 +247,34 @@ class _Writer:
         top, row = "t" if line.kind == "row" else "T", []
         hidden: dict[str, str] = {}
         for column, entry in enumerate(line.entries):
-            runs_on = column + 1 < len(line.entries) and line.entries[column + 1] is None
-            left, right = top + "l" * (entry is not None), top + "r" * (not runs_on)
-            if entry is None or isinstance(entry, str):
+            runs_on = column + 1 < len(line.entries) and isinstance(line.entries[column + 1], RunOn)
+            left = top if isinstance(entry, RunOn) else f"{top}l"
+            right = top if runs_on else f"{top}r"
+            if isinstance(entry, RunOn | str):
                 row += [
                     make(sheet, None, Look(left)),
-                    make(sheet, entry, Look(right, bold=line.kind == "heading")),
+                    make(
+                        sheet,
+                        entry if isinstance(entry, str) else None,
+                        Look(right, bold=line.kind == "heading"),
+                    ),
                 ]
-            elif layout.is_constant(entry):
+            elif isinstance(entry, Constant):
                 row += [
                     make(sheet, None, Look(left)),
-                    make(sheet, entry[0], Look(right, number_format(int(entry[1])))),
+                    make(
+                        sheet,
+                        entry.value,
+                        Look(right, SYMBOL_FORMAT if entry.as_symbol else number_format(entry.decimals)),
+                    ),
                 ]
             else:
                 address = f"{get_column_letter(2 * column + 2)}{number}"
                 row += [
-                    make(sheet, entry[0], Look(left, font_pt=7)),
-                    self._blank(sheet, form, entry[0], right, hidden, address),
+                    make(sheet, entry.label, Look(left, font_pt=7)),
+                    self._blank(sheet, form, entry.label, right, hidden, address),
                 ]
-                blank = self.pack.blanks[entry[0]]
+                blank = self.pack.blanks[entry.label]
                 if self.alerts and has_limit(blank):
                     _redden(sheet, address, is_beyond(blank, self.places[blank.label][1]))
                 elif self.alerts and blank.role == "result":
@@ -283,8 +303,8 @@ class _Writer:
         book._fonts = IndexedList([Font(name="Arial", size=9)])
         book._named_styles["Normal"].font = book._fonts[0]
         book.properties.creator, book.properties.title = "sheetgen", self.stationery.name
-        for form in sorted(self.forms, key=lambda each: each["printing"] != "epoch"):
-            sheet = book.create_sheet(form["id"])
+        for form in sorted(self.forms, key=lambda each: each.printing != "epoch"):
+            sheet = book.create_sheet(form.id)
             self._set_up(sheet, form)
             for number, line in enumerate(self._lines(form), 1):
                 sheet.row_dimensions[number].height = round(line.height_mm * POINTS_PER_MM, 1)

@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from sheetgen.forms.book import Sheet
-from sheetgen.forms.layout import FONT_PT
+from sheetgen.worksheet.book import Sheet
+from sheetgen.worksheet.measures import FONT_PT
+from sheetgen.worksheet.pages import Drawing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,16 +40,7 @@ def chart(sheet: Sheet, height_mm: float, rows: int = 1, columns: int = 1) -> It
             # A letter that the font lacks shows as a box, which says as much.
             warnings.filterwarnings("ignore", "Glyph")
             figure.savefig(stream, format="png", dpi=200)
-    sheet.drawing(
-        {
-            "type": "drawing",
-            "height_mm": height_mm,
-            "paths": [],
-            "labels": [],
-            "upright": [],
-            "image": base64.b64encode(stream.getvalue()).decode(),
-        }
-    )
+    sheet.drawing(Drawing(height_mm, image=base64.b64encode(stream.getvalue()).decode()))
 
 
 def banded_line(

@@ -7,14 +7,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from sheetgen.errors import Place, refusal
-from sheetgen.files.checksum import csv_with_checksum
-from sheetgen.files.table import as_text_cell
-from sheetgen.files.text import replacing, write_text
-from sheetgen.forms.book import Book, Sheet
-from sheetgen.forms.layout import PAPERS
-from sheetgen.forms.prose import wrapped
 from sheetgen.language import words_for
 from sheetgen.render.page import Stationery, whole
+from sheetgen.storage.checksum import csv_with_checksum
+from sheetgen.storage.table import as_text_cell
+from sheetgen.storage.text import replacing, write_text
+from sheetgen.worksheet.book import Book, Sheet
+from sheetgen.worksheet.measures import PAPERS
+from sheetgen.worksheet.prose import wrapped
 
 Rows = Sequence[Sequence[object]]
 
@@ -28,8 +28,8 @@ def start(title: str, lang: str, paper: str) -> Sheet:
 def save_pdf(path: Path, sheet: Sheet, stationery: Stationery, footer: str = "") -> None:
     from sheetgen.render.pdf import write_pdf
 
-    for page in sheet.form["pages"]:
-        page["footer"] = wrapped(footer, sheet.paper)
+    for page in sheet.form.pages:
+        page.footer = wrapped(footer, sheet.paper)
     with replacing(path) as scratch:
         write_pdf(scratch, stationery, [whole(sheet.form)])
 

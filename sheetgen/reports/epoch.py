@@ -6,11 +6,6 @@ from itertools import accumulate, pairwise
 from pathlib import Path
 
 from sheetgen.adjustment.solution import Solution
-from sheetgen.files.text import require_ending
-from sheetgen.forms.book import Sheet
-from sheetgen.forms.flow import in_fives
-from sheetgen.forms.layout import Entry, constant
-from sheetgen.forms.sketch import result_sketch
 from sheetgen.language import words_for
 from sheetgen.notices import worded
 from sheetgen.render.page import Stationery
@@ -27,6 +22,11 @@ from sheetgen.reports.tables import (
     residual_rows,
 )
 from sheetgen.reports.verdict import conventions_line, verdict_lines
+from sheetgen.sketches.sketch import result_sketch
+from sheetgen.storage.text import require_ending
+from sheetgen.worksheet.book import Sheet
+from sheetgen.worksheet.cells import Cell, constant
+from sheetgen.worksheet.flow import in_fives
 
 LONGEST_TEXT = 30  # an epoch may be named by its whole path
 _CHECK_MARKS = dict(zip(CHECK_COLUMNS, "*~", strict=True))
@@ -50,7 +50,7 @@ def print_points(sheet: Sheet, table: Table) -> None:
         "alarm": "",
     }
 
-    def printed(name: str, value: object) -> Entry:
+    def printed(name: str, value: object) -> Cell:
         if name in ("role", "verdict"):
             return words(f"{name}.{value}")
         if isinstance(value, float):

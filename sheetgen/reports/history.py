@@ -6,8 +6,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sheetgen.adjustment.history import History
-from sheetgen.files.text import require_ending
-from sheetgen.forms.book import Sheet
 from sheetgen.language import Words, words_for
 from sheetgen.notices import worded
 from sheetgen.render.page import Stationery
@@ -16,6 +14,8 @@ from sheetgen.reports.charts import banded_line, chart
 from sheetgen.reports.epoch import print_points
 from sheetgen.reports.tables import for_reading, history_rows, m0_misleads
 from sheetgen.reports.verdict import alarm_lines, conventions_line
+from sheetgen.storage.text import require_ending
+from sheetgen.worksheet.book import Sheet
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

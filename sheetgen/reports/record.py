@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sheetgen.evaluation.result import CheckResult, counts_sentence, shown
-from sheetgen.forms import layout
-from sheetgen.forms.layout import Entry, Row, shortened
-from sheetgen.pack.format import Pack
 from sheetgen.render.page import Stationery
 from sheetgen.reports import document
+from sheetgen.worksheet import measures
+from sheetgen.worksheet.cells import RUN_ON, Cell
+from sheetgen.worksheet.measures import shortened
+from sheetgen.worksheet.pack import Pack
+from sheetgen.worksheet.pages import Row
 
 MOST_WARNINGS = 6
 SIGNING_MM = 12.0
@@ -18,7 +20,7 @@ def write_record(path: Path, pack: Pack, result: CheckResult, files: Sequence[st
     lang, paper = pack.options["lang"], pack.options["paper"]
     sheet = document.start("", lang, paper)
     words, room = sheet.words, sheet.paper.characters
-    sheet.form["title"] = words("check.title")
+    sheet.form.title = words("check.title")
     sheet.prose(result.verification, bold=True)
     if result.key:
         sheet.prose(words("check.key_record"), bold=True)
@@ -38,17 +40,17 @@ def write_record(path: Path, pack: Pack, result: CheckResult, files: Sequence[st
         for key in ("epoch", "date", "calculator", "checker")
     ]
     signing.append(Row([words("check.signature"), ""], SIGNING_MM))
-    lines_left = int((sheet.room_mm - len(signing) * SIGNING_MM - 20) / layout.PRINTED_ROW_MM)
-    blocks: list[list[list[Entry]]] = []
+    lines_left = int((sheet.room_mm - len(signing) * SIGNING_MM - 20) / measures.PRINTED_ROW_MM)
+    blocks: list[list[list[Cell]]] = []
     for slip in result.wrong:
-        lines: list[list[Entry]] = [
+        lines: list[list[Cell]] = [
             [
                 slip.cell,
                 shortened(slip.name, 40),
                 *(shortened(shown(pack, slip.cell, each), 20) for each in (slip.entered, slip.expected)),
             ]
         ]
-        lines += [["", shortened(cause, room - 12), None, None] for cause in slip.causes[:1]]
+        lines += [["", shortened(cause, room - 12), RUN_ON, RUN_ON] for cause in slip.causes[:1]]
         if (lines_left := lines_left - len(lines)) >= 0:
             blocks.append(lines)
     sheet.table([words(f"check.{key}") for key in ("blank", "what", "entered", "expected")], blocks)

@@ -6,14 +6,13 @@ from collections.abc import Sequence
 from sheetgen.adjustment.history import History
 from sheetgen.adjustment.solution import MOVED, UNDECIDED, Displacement, Solution, significant_points
 from sheetgen.adjustment.statistics import m0_decimals
-from sheetgen.forms.axes import axes_phrase
-from sheetgen.forms.footers import conventions
 from sheetgen.language import Words
 from sheetgen.network.kinds import DIVISIONS
 from sheetgen.network.model import Network
 from sheetgen.notation import MINUS
 from sheetgen.notices import unit_name
 from sheetgen.reports.tables import m0_misleads
+from sheetgen.sketches.axes import axes_phrase, conventions
 
 
 def _datum_phrase(datum: list[str], words: Words) -> str:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import sheetgen
 from sheetgen.adjustment.chain import _solve_group, adjust
-from sheetgen.forms.rules import fill
+from sheetgen.worksheet.operations import fill
 from tests.support import cases
 from tests.support.cases import DAM, JANUSZ, assert_shifts, case, example, example_pack, shifts, solve_rows
 from tests.support.survey import Survey, read_csv, write_csv
@@ -60,19 +60,19 @@ def test_every_pair_and_the_stable_set(datum):
 def test_the_sheet_and_the_root_q_table_of_every_pair(scheme):
     pack, inputs = example_pack("janusz-example", scheme=scheme)
     written = fill(pack.blanks.values(), inputs)
-    sheets = [form for form in pack.forms if len(form["code"]) == 2]
+    sheets = [form for form in pack.forms if form.is_reference]
     assert len(sheets) == 10
-    tables = next(form for form in pack.forms if form["id"] == "roots")["pages"][0]["parts"][1:]
+    tables = next(form for form in pack.forms if form.id == "roots").pages[0].parts[1:]
     roots = {}
     for table in tables:
-        for entries, _, _ in table["rows"]:
-            roots.setdefault(entries[0], []).extend(entry[0] for entry in entries[1:])
+        for entries, _, _ in table.rows:
+            roots.setdefault(entries[0], []).extend(entry.value for entry in entries[1:])
     for rank, (form, pair) in enumerate(zip(sheets, pack.references, strict=True)):
         for name, wanted in PAPER["recomputed"]["displacements"][",".join(pair)].items():
             printed = roots[name][2 * rank : 2 * rank + 2]
             assert printed == pytest.approx(PAPER["recomputed"]["sqrt_q"][",".join(pair)][name], abs=0.002)
             if name not in pair:
-                found = [written[cases.label_of(pack, f"d{axis}′ {name}", form["code"])] for axis in "xy"]
+                found = [written[cases.label_of(pack, f"d{axis}′ {name}", form.code)] for axis in "xy"]
                 assert found == pytest.approx(wanted, abs=0.05)
 
 

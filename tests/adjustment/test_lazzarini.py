@@ -9,7 +9,7 @@ import pytest
 import sheetgen
 from sheetgen.adjustment import design_rules
 from sheetgen.adjustment.marks import replace_mark, with_new_mark
-from sheetgen.forms.rules import fill
+from sheetgen.worksheet.operations import fill
 from tests.support import cases
 from tests.support.cases import NETWORKS, assert_shifts, case, example, label_of, make_network, solve_rows
 from tests.support.survey import Survey, read_csv, sights, write_csv
@@ -187,7 +187,7 @@ class TestSingleStations:
             pytest.approx(printed["mu0_before"], abs=tolerance["mu0_before"]),
             False,
         )
-        assert [form["code"] for form in cases.example_pack("lazzarini-station")[0].forms] == [
+        assert [form.code for form in cases.example_pack("lazzarini-station")[0].forms] == [
             "cover",
             "guide",
             *"RDTVKXZ",

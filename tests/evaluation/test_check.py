@@ -7,9 +7,9 @@ import sys
 import pytest
 
 import sheetgen
+from sheetgen.evaluation.filled import filled_csv
 from sheetgen.evaluation.result import check_entries
-from sheetgen.files.filled import filled_csv
-from sheetgen.forms.rules import fill
+from sheetgen.worksheet.operations import fill
 from tests.support import cases
 from tests.support.calculator import HABITS, Calculator, Slips, as_floats, crew_path
 from tests.support.cases import EXAMPLES, case, example_pack, label_of

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from sheetgen.forms.rules import fill
+from sheetgen.worksheet.operations import fill
 from tests.support.cases import JANUSZ, example_pack, label_of
 
 pexpect = pytest.importorskip("pexpect")

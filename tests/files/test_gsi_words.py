@@ -4,7 +4,7 @@ import pytest
 
 import sheetgen
 from sheetgen.errors import NOWHERE
-from sheetgen.pack.stored_network import network_from_json
+from sheetgen.workflows.stored_network import network_from_json
 from tests.files.test_gsi import block
 from tests.support import cases
 from tests.support.cases import assert_shifts, refusal_of

@@ -9,7 +9,7 @@ import pytest
 from openpyxl import load_workbook
 
 import sheetgen
-from sheetgen.files.text import replacing, write_text
+from sheetgen.storage.text import replacing, write_text
 from tests.support import cases
 from tests.support.cases import JANUSZ, example
 from tests.support.pdf import read_pages

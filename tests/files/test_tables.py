@@ -10,7 +10,7 @@ from openpyxl import Workbook
 import sheetgen
 from sheetgen import limits
 from sheetgen.errors import BadValue
-from sheetgen.files import values
+from sheetgen.storage import values
 from tests.support import cases
 from tests.support.cases import JANUSZ, NETWORKS, assert_shifts, case, edit, refusal_of
 from tests.support.survey import read_csv, write_csv

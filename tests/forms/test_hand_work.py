@@ -6,9 +6,11 @@ from collections import Counter
 import pytest
 
 import sheetgen
-from sheetgen.forms import layout
-from sheetgen.forms.rules import fill, is_copy, multiplications, operands
-from sheetgen.forms.work import effort, epoch_work, is_reference_sheet
+from sheetgen.worksheet.cells import Box, Constant
+from sheetgen.worksheet.operations import fill, multiplications
+from sheetgen.worksheet.pages import Table
+from sheetgen.worksheet.terms import operands
+from sheetgen.worksheet.work import effort, epoch_work
 from tests.support import cases
 from tests.support.calculator import HABITS, Calculator, crew_path
 from tests.support.cases import DAM, EXAMPLES, case, example, example_pack, label_of
@@ -18,7 +20,7 @@ SCHEMES = ["classic", "compact"]
 
 
 def tables(form):
-    return [part for page in form["pages"] for part in page["parts"] if part["type"] == "table"]
+    return [part for page in form.pages for part in page.parts if isinstance(part, Table)]
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -50,13 +52,13 @@ def test_the_budget_holds_when_the_working_pair_itself_has_moved(tmp_path, schem
 def test_every_constant_of_a_rule_is_printed_and_every_blank_stands_once(name, scheme):
     pack, seen = example_pack(name, scheme=scheme, pairs="best:3")[0], []
     for form in pack.forms:
-        entries = [entry for table in tables(form) for row in table["rows"] for entry in row[0]]
-        printed = {round(abs(entry[0]), 9) for entry in entries if layout.is_constant(entry)}
-        labels = [entry[0] for entry in entries if layout.is_blank(entry)]
+        entries = [entry for table in tables(form) for row in table.rows for entry in row.cells]
+        printed = {round(abs(entry.value), 9) for entry in entries if isinstance(entry, Constant)}
+        labels = [entry.label for entry in entries if isinstance(entry, Box)]
         seen += labels
         # Sheet R's constants are in the readings' units, and the other exceptions stand in a formula's text.
-        for blank in (pack.blanks[label] for label in labels if form["code"] != "R"):
-            unprinted = {round(abs(term[0]), 9) for term in blank.terms} - printed - {0, 1}
+        for blank in (pack.blanks[label] for label in labels if form.code != "R"):
+            unprinted = {round(abs(term.coefficient), 9) for term in blank.terms} - printed - {0, 1}
             assert not unprinted or blank.name.split()[0] in ("M", "m0", "ΔH", "points", "Control"), blank
     assert sorted(seen) == sorted(pack.blanks)
     order = {label: rank for rank, label in enumerate(pack.blanks)}
@@ -66,11 +68,15 @@ def test_every_constant_of_a_rule_is_printed_and_every_blank_stands_once(name, s
 
 
 def test_the_sum_column_is_the_sum_of_the_printed_entries():
-    (form,) = (each for each in example_pack("dam-65")[0].forms if each["id"] == "T")
-    rows = [row[0][3:] for table in tables(form) for row in table["rows"] if layout.is_constant(row[0][-1])]
+    (form,) = (each for each in example_pack("dam-65")[0].forms if each.id == "T")
+    rows = [
+        row.cells[3:] for table in tables(form) for row in table.rows if isinstance(row.cells[-1], Constant)
+    ]
     assert len(rows) > 500
-    assert all(sum(entry[0] for entry in row[:-1]) == pytest.approx(row[-1][0], abs=1e-12) for row in rows)
-    assert all(any(entry[0] for entry in row) for row in rows)
+    assert all(
+        sum(entry.value for entry in row[:-1]) == pytest.approx(row[-1].value, abs=1e-12) for row in rows
+    )
+    assert all(any(entry.value for entry in row) for row in rows)
 
 
 class TestAmountOfWork:
@@ -83,12 +89,12 @@ class TestAmountOfWork:
         work = epoch_work(pack.forms, pack.blanks)
         assert work.multiplications <= most_products
         assert work.pages <= most_pages
-        assert [len(form["pages"]) for form in pack.forms if is_reference_sheet(form)] == [2] * 66
+        assert [len(form.pages) for form in pack.forms if form.is_reference] == [2] * 66
         assert sheetgen.analyse(example("dam-65")[0]).multiplications[scheme] == work.multiplications
 
     def test_the_count_agrees_with_one_on_paper(self):
         pack = example_pack("dam-65", scheme="compact")[0]
-        counts = {form["id"]: effort(form, pack.blanks).multiplications for form in pack.forms}
+        counts = {form.id: effort(form, pack.blanks).multiplications for form in pack.forms}
         # 55 two-way sides: two products and a control each.
         # One side joins the two held points, so does not change.
         assert counts["B"] == 55 * 3
@@ -98,23 +104,23 @@ class TestAmountOfWork:
     def test_nobody_multiplies_by_zero_or_one(self):
         pack = example_pack("lazzarini-levelling")[0]
         assert all(
-            term[0]
+            term.coefficient
             for blank in pack.blanks.values()
             if blank.op == "sum"
             for term in blank.terms
-            if len(term) > 1
+            if term.operands
         )
         assert multiplications(pack.blanks[label_of(pack, "v 4")]) == 0
         constants = [
             entry
             for form in pack.forms
-            if form["code"] in "TV"
+            if form.code in "TV"
             for table in tables(form)
-            for row in table["rows"]
-            for entry in row[0][2:-1]
-            if layout.is_constant(entry)
+            for row in table.rows
+            for entry in row.cells[2:-1]
+            if isinstance(entry, Constant)
         ]
-        assert {entry[1] for entry in constants if abs(entry[0]) in (0, 1)} == {layout.SYMBOL}
+        assert {entry.as_symbol for entry in constants if abs(entry.value) in (0, 1)} == {True}
 
     def test_pairs_can_be_chosen(self):
         assert (
@@ -138,19 +144,17 @@ class TestSharing:
     @pytest.mark.parametrize("people", range(2, 7))
     def test_each_round_is_even_and_needs_only_earlier_rounds(self, scheme, people):
         pack, inputs = example_pack("dam-65", scheme=scheme, calculators=people, pairs="best:8")
-        home = {
-            label: form for form in pack.forms for page in form["pages"] for label in layout.labels_on(page)
-        }
+        home = {label: form for form in pack.forms for page in form.pages for label in page.labels()}
         rounds, controls = {}, Counter()
         for blank in pack.blanks.values():
             form = home[blank.label]
-            if form["calculator"]:
-                rounds.setdefault(form["round"], Counter())[form["calculator"]] += multiplications(blank)
-                controls[form["calculator"]] += blank.role == "control"
+            if form.calculator:
+                rounds.setdefault(form.round, Counter())[form.calculator] += multiplications(blank)
+                controls[form.calculator] += blank.role == "control"
                 foreign = [home[name] for name in operands(blank.terms) if home[name] is not form]
-                assert all(other["round"] < form["round"] for other in foreign)
+                assert all(other.round < form.round for other in foreign)
                 # What comes from another sheet is copied in, or added up, before anyone multiplies by it.
-                assert not foreign or is_copy(blank) or not multiplications(blank)
+                assert not foreign or blank.is_copy or not multiplications(blank)
         for number, loads in rounds.items():
             # A round of fewer than ten products each, such as the stations' means, is not
             # worth dividing evenly.
@@ -171,12 +175,12 @@ class TestSharing:
 
     def test_the_routing_page_says_what_passes_to_whom(self):
         pack = example_pack("janusz-example", calculators=2)[0]
-        duties, passing = tables(next(form for form in pack.forms if form["id"] == "routing"))
-        assert {row[0][2] for row in duties["rows"]} >= {
-            form["id"] for form in pack.forms if form["printing"] == "epoch"
+        duties, passing = tables(next(form for form in pack.forms if form.id == "routing"))
+        assert {row.cells[2] for row in duties.rows} >= {
+            form.id for form in pack.forms if form.printing == "epoch"
         }
         shifts = [label_of(pack, name, "T") for name in ("dx 1", "dy 5")]
-        assert ["T-1", "Leader,2", "…".join(shifts)] in [row[0] for row in passing["rows"]]
+        assert ["T-1", "Leader,2", "…".join(shifts)] in [row.cells for row in passing.rows]
 
 
 class TestOtherSheets:
@@ -184,7 +188,7 @@ class TestOtherSheets:
         pack, inputs = example_pack("janusz-example", stable=("1", "2", "3", "5"))
         written, code = (
             fill(pack.blanks.values(), inputs),
-            [form for form in pack.forms if is_reference_sheet(form)][-1]["code"],
+            [form for form in pack.forms if form.is_reference][-1].code,
         )
         for name, wanted in case("janusz-example")["recomputed"]["displacements"]["1,2,3,5"].items():
             assert [written[label_of(pack, f"d{axis}′ {name}", code)] for axis in "xy"] == pytest.approx(
@@ -244,11 +248,11 @@ class TestOtherSheets:
     ],
 )
 def test_the_note_says_what_the_formula_leaves_out(name, code, mixed, two_lines):
-    form = next(each for each in cases.example_pack(name, pairs="best:1")[0].forms if each["code"] == code)
-    note = " ".join(form["note"])
+    form = next(each for each in cases.example_pack(name, pairs="best:1")[0].forms if each.code == code)
+    note = " ".join(form.note)
     assert ("Only directions have a dω" in note, "a line marked +" in note) == (mixed, two_lines)
 
 
 def test_with_little_redundancy_a_shift_is_judged_by_the_expected_m0():
     result = cases.example_pack("lazzarini-station")[0].forms[-1]
-    assert "a shift within 2.5·0.996·√Q is not proven" in " ".join(result["note"])  # √(0.58² + 0.81²)
+    assert "a shift within 2.5·0.996·√Q is not proven" in " ".join(result.note)  # √(0.58² + 0.81²)

@@ -13,7 +13,6 @@ import atheris
 
 with atheris.instrument_imports(include=["sheetgen"]):
     import sheetgen.evaluation.result
-    import sheetgen.files.load
     import sheetgen.network.approximate  # noqa: F401
     from tests.fuzz.targets import TARGETS, feed, seeds
 

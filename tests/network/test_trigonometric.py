@@ -5,8 +5,8 @@ import math
 import pytest
 
 import sheetgen
-from sheetgen.forms.rules import fill
 from sheetgen.network import trigonometric
+from sheetgen.worksheet.operations import fill
 from tests.support import cases
 from tests.support.cases import NETWORKS, case, make_network, solve_rows
 from tests.support.survey import read_csv

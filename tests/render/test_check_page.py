@@ -6,8 +6,8 @@ import pytest
 
 import sheetgen
 from sheetgen.evaluation.result import check_entries
-from sheetgen.forms.rules import fill
 from sheetgen.render.web import write_check_page
+from sheetgen.worksheet.operations import fill
 from tests.support import cases
 from tests.support.calculator import HABITS, Calculator, Slips, as_floats, crew_path
 from tests.support.cases import EXAMPLES, example_pack, hostile_network

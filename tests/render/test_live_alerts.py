@@ -3,8 +3,8 @@
 import pytest
 from openpyxl import load_workbook
 
-from sheetgen.pack.outputs import stationery_of
 from sheetgen.render.workbook import write_workbook
+from sheetgen.workflows.outputs import stationery_of
 from tests.support.cases import example, example_pack, label_of
 from tests.support.workbooks import (
     alarms_in,

@@ -9,10 +9,11 @@ import pypdfium2
 import pytest
 
 import sheetgen
-from sheetgen.forms import layout
 from sheetgen.language import words_for
-from sheetgen.pack.outputs import plan_outputs
 from sheetgen.render.pdf import html_to_pdf
+from sheetgen.workflows.outputs import plan_outputs
+from sheetgen.worksheet import measures
+from sheetgen.worksheet.pages import Table
 from tests.support import cases
 from tests.support.cases import EXAMPLES, HOSTILE, example, example_pack, hostile_network
 from tests.support.pdf import assert_fits, read_pages
@@ -22,7 +23,7 @@ def rendered(pack, folder):
     """Each page of pack.json with its form, beside the page of the PDF."""
     for output in (each for each in plan_outputs(pack) if each.pages):
         output.write(folder / output.name)
-        stored = [(sheaf.form, page) for sheaf in output.write.args[1] for page in sheaf.form["pages"]]
+        stored = [(sheaf.form, page) for sheaf in output.write.args[1] for page in sheaf.form.pages]
         yield from zip(stored, read_pages(folder / output.name), strict=True)
 
 
@@ -48,28 +49,28 @@ def rendered(pack, folder):
 )
 def test_the_pages_hold_the_packs_numbers_and_nothing_runs_off(tmp_path, caplog, name, options):
     pack = cases.pack_for(example(name)[0], **options)
-    words, paper = words_for(pack.options["lang"]), layout.PAPERS[pack.options["paper"]]
+    words, paper = words_for(pack.options["lang"]), measures.PAPERS[pack.options["paper"]]
     with caplog.at_level(logging.WARNING):
         pages = list(rendered(pack, tmp_path))
     # Where the machine lacks HarfBuzz-Subset, WeasyPrint says so and makes the same pages without it.
     assert [each for each in caplog.messages if "instead of HarfBuzz-Subset" not in each] == []
-    assert len(pages) == sum(len(form["pages"]) for form in pack.forms)
+    assert len(pages) == sum(len(form.pages) for form in pack.forms)
     for (form, stored), printed in pages:
         assert_fits(printed, paper)
         assert pack.hash in printed.text
-        assert (words("page.checker") in printed.text) == (form["printing"] != "once")
+        assert (words("page.checker") in printed.text) == (form.printing != "once")
         lines = iter(printed.lines)
-        for table in (part for part in stored["parts"] if part["type"] == "table"):
-            assert sum(table["widths"]) <= paper.characters
-            for entries, height_mm, _ in table["rows"]:
+        for table in (part for part in stored["parts"] if isinstance(part, Table)):
+            assert sum(table.widths) <= paper.characters
+            for entries, height_mm, _ in table.rows:
                 wanted = [
                     token
                     for entry in entries
                     if entry is not None
                     for token in expected_text(entry, words.decimal_mark).split()
                 ]
-                assert not wanted or wanted in lines, (form["id"], wanted)
-                assert height_mm >= 6 or not any(map(layout.is_blank, entries))
+                assert not wanted or wanted in lines, (form.id, wanted)
+                assert height_mm >= 6 or not any(map(measures.is_blank, entries))
 
 
 def expected_text(entry, mark):
@@ -121,7 +122,7 @@ def test_long_and_hostile_ids_stay_text_and_on_the_page(tmp_path, scheme):
         printed for _, printed in rendered(cases.pack_for(network, scheme=scheme, calculators=2), tmp_path)
     ]
     for page in pages:
-        assert_fits(page, layout.PAPERS["a4"])
+        assert_fits(page, measures.PAPERS["a4"])
     assert all(name in "".join(page.text for page in pages) for name in HOSTILE.values() if name.isascii())
     cases.assert_hand_work_agrees(network, epoch, scheme=scheme)
 

@@ -2,10 +2,10 @@ import pytest
 from openpyxl import load_workbook
 
 import sheetgen
-from sheetgen.files.filled import read_filled
-from sheetgen.forms.rules import fill
-from sheetgen.pack.outputs import stationery_of
+from sheetgen.evaluation.filled import read_filled
 from sheetgen.render.workbook import write_workbook
+from sheetgen.workflows.outputs import stationery_of
+from sheetgen.worksheet.operations import fill
 from tests.support import cases
 from tests.support.cases import EXAMPLES, HOSTILE, example, example_pack, hostile_network, label_of
 from tests.support.pdf import read_pages
@@ -84,9 +84,9 @@ def test_an_empty_live_workbook_shows_neither_errors_nor_results(recalculated):
 
 def test_it_prints_page_for_page_like_the_forms(janusz_pack, tmp_path):
     (printed,) = through_libreoffice([janusz_pack / "blank.xlsx"], tmp_path, "pdf")
-    forms = [form for form in sheetgen.read_pack(janusz_pack).forms if form["id"] not in ("cover", "guide")]
+    forms = [form for form in sheetgen.read_pack(janusz_pack).forms if form.id not in ("cover", "guide")]
     pages = read_pages(printed)
-    assert len(pages) == sum(len(form["pages"]) for form in forms)
+    assert len(pages) == sum(len(form.pages) for form in forms)
     assert "−0.156" in pages[1].text
     assert "###" not in "".join(page.text for page in pages)
 
@@ -95,9 +95,7 @@ def test_forms_of_many_pages_break_where_the_paper_ones_do(tmp_path):
     pack = example_pack("dam-65", pairs="best:2")[0]
     (printed,) = through_libreoffice([workbook(pack, tmp_path / "blank.xlsx", live=False)], tmp_path, "pdf")
     pages = read_pages(printed)
-    assert len(pages) == sum(
-        len(form["pages"]) for form in pack.forms if form["id"] not in ("cover", "guide")
-    )
+    assert len(pages) == sum(len(form.pages) for form in pack.forms if form.id not in ("cover", "guide"))
     assert all(page.text.count(f"Pack {pack.hash}") == 1 for page in pages)
     assert "###" not in "".join(page.text for page in pages)
 

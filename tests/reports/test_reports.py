@@ -4,7 +4,7 @@ import pytest
 from openpyxl import load_workbook
 
 import sheetgen
-from sheetgen.forms.layout import PAPERS
+from sheetgen.worksheet.measures import PAPERS
 from tests.support import cases
 from tests.support.cases import DAM, EXAMPLES, HOSTILE, JANUSZ, case, example, hostile_network
 from tests.support.pdf import assert_fits, read_pages

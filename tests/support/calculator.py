@@ -5,7 +5,9 @@ import math
 from decimal import ROUND_HALF_EVEN, ROUND_HALF_UP, Decimal
 from itertools import pairwise
 
-from sheetgen.forms.layout import is_blank, labels_on
+from sheetgen.worksheet.cells import Box
+from sheetgen.worksheet.pages import Table
+from sheetgen.worksheet.sources import AcceptedPair, ChosenSheet
 
 # Whether each product is rounded, and the rule for halves.
 HABITS = [(rounds, halves) for rounds in (False, True) for halves in (ROUND_HALF_UP, ROUND_HALF_EVEN)]
@@ -17,11 +19,15 @@ def exact(number):
 
 def crew_path(pack, inputs, more_pairs=()):
     """The blanks of the epoch's sheets, and of the pairs' sheets that the inputs choose."""
-    numbers = {int(inputs[label]) for label, source in pack.inputs.items() if source[0] in ("pair", "choice")}
-    references = [form for form in pack.forms if len(form["code"]) == 2]
-    forms = [form for form in pack.forms if form["printing"] == "epoch"]
+    numbers = {
+        int(inputs[label])
+        for label, source in pack.inputs.items()
+        if isinstance(source, AcceptedPair | ChosenSheet)
+    }
+    references = [form for form in pack.forms if form.is_reference]
+    forms = [form for form in pack.forms if form.printing == "epoch"]
     forms += [references[number - 1] for number in {*numbers, *more_pairs} if number]
-    labels = {label for form in forms for page in form["pages"] for label in labels_on(page)}
+    labels = {label for form in forms for page in form.pages for label in page.labels()}
     return [blank for blank in pack.blanks.values() if blank.label in labels]
 
 
@@ -34,29 +40,22 @@ class Calculator:
         return (value * scale).quantize(Decimal(1).scaleb(-blank.decimals), self.halves) / scale
 
     def product(self, term, written):
-        coefficient, *names = term
-        if names and names[-1][0] == "?" and not written[names.pop()[1:]]:
+        if term.only_if and not written[term.only_if]:
             return Decimal(0)
-        added = [
-            -written[name[1:]] if name[0] == "-" else written[name] for name in names if name[0] not in "*/"
-        ]
-        value = exact(coefficient) * (sum(added) if added else 1)
-        for name in names:
-            value = (
-                value * written[name[1:]]
-                if name[0] == "*"
-                else value / written[name[1:]]
-                if name[0] == "/"
-                else value
-            )
+        added = [written[label] for label in term.plus] + [-written[label] for label in term.minus]
+        value = exact(term.coefficient) * (sum(added) if added else 1)
+        for label in term.times:
+            value *= written[label]
+        for label in term.over:
+            value /= written[label]
         return value
 
     def work(self, blank, written, terms=None):
         terms = blank.terms if terms is None else terms
         if blank.op == "pick":
-            return self.write(blank, self.product(terms[1 + int(written[terms[0][1]])], written))
+            return self.write(blank, self.product(terms[1 + int(written[terms[0].plus[0]])], written))
         if blank.op == "first":
-            return written[terms[0][1]]
+            return written[terms[0].plus[0]]
         parts = [self.product(term, written) for term in terms]
         if blank.op == "within":
             pairs = zip(parts[::2], parts[1::2], strict=True)
@@ -121,13 +120,13 @@ class Slips:
         for table in (
             part
             for form in pack.forms
-            for page in form["pages"]
-            for part in page["parts"]
-            if part["type"] == "table"
+            for page in form.pages
+            for part in page.parts
+            if isinstance(part, Table)
         ):
             grid = [
-                [by_label.get(entry[0]) if is_blank(entry) else None for entry in row[0]]
-                for row in table["rows"]
+                [by_label.get(cell.label) if isinstance(cell, Box) else None for cell in row.cells]
+                for row in table.rows
             ]
             for row, next_row in zip(grid, [*grid[1:], []], strict=True):
                 for blank, other in pairwise(row):
@@ -146,7 +145,7 @@ class Slips:
 
     @staticmethod
     def _operands(blank):
-        return {name for term in blank.terms for name in term[1:]}
+        return {name for term in blank.terms for name in term.operands}
 
     def make(self, kind, calculator, written):
         """A slip larger than twice the tolerance at every blank that it touches."""
@@ -181,8 +180,9 @@ class Slips:
     def _with_one_term_times(self, times, blank, calculator, written):
         if len(blank.terms) < 3:
             return None
-        terms = [list(term) for term in blank.terms]
-        self.chance.choice(terms)[0] *= times
+        terms = list(blank.terms)
+        at = self.chance.randrange(len(terms))
+        terms[at] = terms[at].scaled(times)
         return calculator.work(blank, written, terms)
 
     def _skipped(self, *where):
@@ -199,7 +199,7 @@ class Slips:
         if other is None or "control" in (blank.role, other.role):
             return None
         # Its own first term stays where that is a number brought forward or copied, not a product.
-        carries = blank.terms[0][0] == 1 and other.terms[0][0] == 1
+        carries = blank.terms[0].coefficient == 1 and other.terms[0].coefficient == 1
         return calculator.work(blank, written, [blank.terms[0], *other.terms[1:]] if carries else other.terms)
 
     def _exchanged(self, blank, calculator, written):
@@ -209,12 +209,7 @@ class Slips:
         return {blank.label: written[other.label], other.label: written[blank.label]}
 
     def _miscopied(self, blank, calculator, written):
-        if (
-            [list(term[:1]) for term in blank.terms] != [[1]]
-            or len(blank.terms[0]) != 2
-            or blank.factor != 1
-            or blank.op != "sum"
-        ):
+        if blank.op != "sum" or not blank.is_copy:
             return None
         other = self.below.get(blank.label)
         if other is not None and len(other.terms) == 1 and self.chance.random() < 0.5:
@@ -227,9 +222,7 @@ class Slips:
         if not blank.period or len(blank.terms) != 2:
             return None
         if self.chance.random() < 0.3:
-            return calculator.work(
-                blank, written, [blank.terms[0], [-blank.terms[1][0], *blank.terms[1][1:]]]
-            )
+            return calculator.work(blank, written, [blank.terms[0], blank.terms[1].scaled(-1)])
         return written[blank.label] + Decimal(1).scaleb(self.chance.randrange(1, 4) - blank.decimals)
 
     def _wrapped(self, blank, calculator, written):

@@ -13,8 +13,8 @@ import sheetgen
 from sheetgen.adjustment.chain import adjust_whole
 from sheetgen.evaluation.result import check_entries
 from sheetgen.forms.build import Options
-from sheetgen.pack.key import key_inputs
-from sheetgen.pack.prepare import pack_of
+from sheetgen.workflows.key import key_inputs
+from sheetgen.workflows.prepare import pack_of
 from tests.support.calculator import HABITS, Calculator, as_floats
 from tests.support.survey import Survey, write_csv
 
@@ -108,14 +108,10 @@ def label_of(pack, name, code=""):
 
 def result_gap_mm(pack, written, solution):
     """The most by which the result sheet differs from the solution."""
-    results = [
-        (blank.name.split(" ", 1), written[blank.label])
-        for blank in pack.blanks.values()
-        if blank.role == "result"
-    ]
-    assert len(results) >= len(solution.points)
+    assert len(pack.results) >= len(solution.points)
     return max(
-        abs(float(value) - solution.points[point].shift_mm[symbol[1]]) for (symbol, point), value in results
+        abs(float(written[each.label]) - solution.points[each.shift.point].shift_mm[each.shift.axis])
+        for each in pack.results
     )
 
 

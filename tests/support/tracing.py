@@ -2,16 +2,17 @@
 
 from sheetgen.evaluation.examination import examine
 from sheetgen.evaluation.narrowing import Narrowing
+from sheetgen.worksheet.sources import RawReading, Reading
 
 
 def ends_of(pack, written, decisions=True):
     """The readings and the results, with or without what the crew decided between them."""
-    kinds = {label: source[0] for label, source in pack.inputs.items()}
+    readings = {label for label, source in pack.inputs.items() if isinstance(source, Reading | RawReading)}
+    wanted = pack.inputs if decisions else readings
     return {
         label: value
         for label, value in written.items()
-        if pack.blanks[label].role == "result"
-        or (label in kinds and (decisions or kinds[label] not in ("stable", "pair", "choice")))
+        if pack.blanks[label].role == "result" or label in wanted
     }
 
 

@@ -1,0 +1,1 @@
+"""Stage III, the shifts on the stable points: sheets H, J and Z."""

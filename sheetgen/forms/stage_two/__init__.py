@@ -1,0 +1,1 @@
+"""Stage II, the search for stable points: a sheet for each reference, and sheet W."""

@@ -1,1 +1,0 @@
-"""The pack: its file format, and making one safely."""

@@ -1,0 +1,126 @@
+"""The files of a pack, and writing them side by side in several processes."""
+
+import multiprocessing
+import signal
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from sheetgen.render.page import Sheaf, Stationery
+from sheetgen.worksheet.pack import PACK_FILE, Pack, read_pack
+from sheetgen.worksheet.pages import Form
+
+# WeasyPrint holds a whole document in memory, so a long booklet comes in volumes.
+MOST_PAGES_IN_A_FILE = 150
+# Below this, starting processes costs more than they save.
+FEWEST_PAGES_IN_PARALLEL = 60
+Progress = Callable[[int, int], None]
+
+
+class Output(NamedTuple):
+    name: str
+    pages: int
+    weight: int  # about how long it takes, in pages
+    write: Callable[[Path], None]
+
+
+def stationery_of(pack: Pack) -> Stationery:
+    return Stationery(
+        pack.name, pack.hash, pack.options["lang"], pack.options["paper"], pack.options["calculators"] > 1
+    )
+
+
+def _booklet(form: Form, shared: bool) -> str:
+    if form.printing == "once":
+        return "guide"
+    if form.printing == "demand":
+        return "pairs" if form.is_reference else "spare"
+    return f"calculator-{form.calculator}" if form.calculator else "leader" if shared else "sheets"
+
+
+def _volumes(forms: list[Form]) -> list[list[Sheaf]]:
+    volumes: list[list[Sheaf]] = [[]]
+    for form in forms:
+        for start in range(0, len(form.pages), MOST_PAGES_IN_A_FILE):
+            pages = form.pages[start : start + MOST_PAGES_IN_A_FILE]
+            if sum(len(each.form.pages) for each in volumes[-1]) + len(pages) > MOST_PAGES_IN_A_FILE:
+                volumes.append([])
+            volumes[-1].append(Sheaf(replace(form, pages=pages), start, len(form.pages)))
+    return volumes
+
+
+def _write_pdf(stationery: Stationery, sheaves: list[Sheaf], path: Path) -> None:
+    from sheetgen.render.pdf import write_pdf
+
+    write_pdf(path, stationery, sheaves)
+
+
+def _write_from_pack(path: Path) -> None:
+    """A worker reads the pack for itself, which is quicker than being sent it."""
+    pack = read_pack(path.with_name(PACK_FILE))
+    if path.suffix == ".html":
+        from sheetgen.render.web import write_check_page
+
+        write_check_page(path, pack)
+    else:
+        from sheetgen.render.workbook import write_workbook
+
+        write_workbook(path, pack, stationery_of(pack), live=path.stem == "live")
+
+
+def plan_outputs(pack: Pack) -> list[Output]:
+    booklets: dict[str, list[Form]] = {}
+    shared = any(form.calculator for form in pack.forms)
+    for form in pack.forms:
+        booklets.setdefault(_booklet(form, shared), []).append(form)
+    outputs = []
+    for name, forms in booklets.items():
+        volumes = _volumes(forms)
+        for count, sheaves in enumerate(volumes, 1):
+            pages = sum(len(each.form.pages) for each in sheaves)
+            suffix = f"-part-{count}" if len(volumes) > 1 else ""
+            outputs.append(
+                Output(f"{name}{suffix}.pdf", pages, pages, partial(_write_pdf, stationery_of(pack), sheaves))
+            )
+    pages = sum(each.pages for each in outputs)
+    shares = {"live.xlsx": pages // 2, "blank.xlsx": pages // 2, "check.html": pages // 20}
+    return outputs + [Output(name, 0, 1 + weight, _write_from_pack) for name, weight in shares.items()]
+
+
+def _write_one(folder: Path, output: Output) -> int:
+    output.write(folder / output.name)
+    return output.weight
+
+
+def _leave_interrupts_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def write_outputs(outputs: list[Output], folder: Path, processes: int, progress: Progress) -> None:
+    total, done = sum(each.weight for each in outputs), 0
+    progress(done, total)
+    if processes < 2 or sum(each.pages for each in outputs) < FEWEST_PAGES_IN_PARALLEL:
+        for output in outputs:
+            done += _write_one(folder, output)
+            progress(done, total)
+        return
+    # Spawned, as on Windows and macOS, so that every platform runs the same code and no worker
+    # inherits matrices.
+    pool = ProcessPoolExecutor(
+        min(processes, len(outputs)), multiprocessing.get_context("spawn"), _leave_interrupts_to_the_parent
+    )
+    others = set(multiprocessing.active_children())
+    try:
+        heaviest_first = sorted(outputs, key=lambda each: -each.weight)
+        for finished in as_completed([pool.submit(_write_one, folder, each) for each in heaviest_first]):
+            done += finished.result()
+            progress(done, total)
+    except BaseException:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.terminate()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)

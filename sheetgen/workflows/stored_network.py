@@ -1,0 +1,37 @@
+"""The network as pack.json holds it."""
+
+from dataclasses import MISSING, fields
+
+from sheetgen.errors import Place, refusal
+from sheetgen.json_type import Json
+from sheetgen.network.model import Network, Observation, Point
+
+
+def _plain(record: Network | Observation | Point) -> dict[str, Json]:
+    """Without defaults, and without where it was read from, so that the same input gives the same pack."""
+    own = {each.name: getattr(record, each.name) for each in fields(record) if each.compare}
+    defaults = {each.name: each.default for each in fields(record) if each.default is not MISSING}
+    return {name: value for name, value in own.items() if value != defaults.get(name, {})}
+
+
+def network_to_json(network: Network) -> dict[str, Json]:
+    return _plain(network) | {
+        "angles": network.angles,
+        "axes": network.axes,
+        "points": [_plain(point) for point in network.points.values()],
+        "observations": [_plain(each) for each in network.observations],
+    }
+
+
+def network_from_json(stored: dict[str, Json], place: Place) -> Network:
+    try:
+        parts: dict[str, Json] = {
+            "points": {each["id"]: Point(**each) for each in stored["points"]},
+            "observations": tuple(Observation(**each) for each in stored["observations"]),
+            "datum": tuple(stored.get("datum", ())),
+            "face": tuple(stored.get("face", ())),
+            "profile": tuple(stored.get("profile", ())),
+        }
+        return Network(**stored | parts, place=place)
+    except (KeyError, TypeError):
+        raise refusal(place, "the network in this pack is damaged", "Run 'sheetgen prepare' again") from None

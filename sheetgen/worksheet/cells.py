@@ -1,0 +1,67 @@
+"""What can stand in a cell of a table."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from sheetgen.language import Words
+from sheetgen.notation import MINUS, fixed, round_half_up
+from sheetgen.worksheet.terms import Label
+
+
+@dataclass(frozen=True, slots=True)
+class Constant:
+    """`as_symbol` is for a multiplier of 0, 1 or −1, which is printed as ·, + or −."""
+
+    value: float
+    decimals: int
+    as_symbol: bool = False
+
+    def text(self, words: Words) -> str:
+        if self.as_symbol:
+            return "·" if not self.value else "+" if self.value > 0 else MINUS
+        return words.typeset(fixed(self.value, self.decimals))
+
+
+@dataclass(frozen=True, slots=True)
+class Box:
+    """The place of a blank."""
+
+    label: str
+
+
+@dataclass(frozen=True, slots=True)
+class RunOn:
+    """The cell to the left runs on over this one."""
+
+
+Cell = str | Constant | Box | RunOn
+RUN_ON = RunOn()
+ZERO = Constant(0.0, 0, as_symbol=True)
+
+
+def constant(value: float, decimals: int) -> Constant:
+    return Constant(round_half_up(float(value), decimals), decimals)
+
+
+def multiplier(value: float, decimals: int) -> Constant:
+    """A constant to multiply by. Nobody is asked to multiply by 0 or 1."""
+    rounded = round_half_up(float(value), decimals)
+    return Constant(rounded, 0, as_symbol=True) if rounded in (0, 1, -1) else Constant(rounded, decimals)
+
+
+def box(label: Label) -> Cell:
+    return Box(label) if label else ZERO
+
+
+def spanning(cell: Cell, columns: int) -> list[Cell]:
+    return [cell, *[RUN_ON] * (columns - 1)]
+
+
+def empty(columns: int) -> list[Cell]:
+    return [""] * columns
+
+
+def spans(cells: Sequence[Cell]) -> Iterator[tuple[int, int]]:
+    """Each cell's first column, and the column after its last."""
+    starts = [column for column, cell in enumerate(cells) if not isinstance(cell, RunOn) or not column]
+    return zip(starts, [*starts[1:], len(cells)], strict=True)

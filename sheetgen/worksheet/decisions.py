@@ -1,0 +1,137 @@
+"""What the crew decides rather than computes, and whether its own numbers bear that out.
+
+It ticks the points that it takes as stable, names the pair that it accepted, and names the sheet from
+which it copies the result.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from sheetgen.worksheet.pack import Pack
+from sheetgen.worksheet.sources import AcceptedPair, ChosenSheet, Reading, Tick
+from sheetgen.worksheet.terms import operands
+
+
+class Rejection(NamedTuple):
+    """The decision in `cell` rests on these `points`, which the numbers reject."""
+
+    cell: str
+    points: list[str]
+
+
+class NumberedSheet(NamedTuple):
+    """A sheet that holds the `reference` points, and tests the fixed points: the blank of each test."""
+
+    number: int
+    reference: list[str]
+    is_pair: bool
+    tests: dict[str, str]
+
+
+class Decisions:
+    """The decisions of one pack. A pack whose datum is given has none.
+
+    In the methods, `holds` has each test of a point that could be worked, as 1 or 0.
+    """
+
+    def __init__(self, pack: Pack) -> None:
+        self.pack = pack
+        sources = pack.inputs.items()
+        self._ticked_points = {label: each.point for label, each in sources if isinstance(each, Tick)}
+        self.ticks = list(self._ticked_points)
+        self.accepted = next((label for label, each in sources if isinstance(each, AcceptedPair)), "")
+        self.choice = next((label for label, each in sources if isinstance(each, ChosenSheet)), "")
+        self.labels = [label for label in (self.accepted, *self.ticks, self.choice) if label]
+
+    @cached_property
+    def sheets(self) -> list[NumberedSheet]:
+        """A test belongs to the point and the sheet whose shift the result sheet would copy."""
+        if not self.choice:
+            return []
+        pairs = len(self.pack.blanks[self.accepted or self.choice].terms)
+        sheets = [
+            NumberedSheet(number, reference, number <= pairs, {})
+            for number, reference in enumerate(self.pack.references, 1)
+        ]
+        blanks = self.pack.blanks.values()
+        test_of = {blank.terms[0].plus[0]: blank.label for blank in blanks if blank.op == "within"}
+        for result in self.pack.results:
+            assert result.shift
+            for sheet, option in zip(sheets, result.terms[2:], strict=True):
+                for shift in test_of.keys() & operands([option]):
+                    sheet.tests[result.shift.point] = test_of[shift]
+        return sheets
+
+    @cached_property
+    def pairs(self) -> list[NumberedSheet]:
+        return [sheet for sheet in self.sheets if sheet.is_pair]
+
+    @cached_property
+    def points(self) -> list[str]:
+        """The fixed points, in the order of their ticks."""
+        named = (point for sheet in self.sheets for point in (*sheet.reference, *sheet.tests))
+        return list(dict.fromkeys([*map(self.point_of, self.ticks), *named]))
+
+    @property
+    def needed(self) -> float:
+        """How many points must hold on a pair's sheet, its own included."""
+        return self.pack.blanks[self.accepted or self.choice].floor if self.choice else 0
+
+    def point_of(self, tick: str) -> str:
+        return self._ticked_points[tick]
+
+    def is_accepted(self, pair: NumberedSheet, holds: Mapping[str, float]) -> bool:
+        failing = [label for label in pair.tests.values() if holds.get(label) == 0]
+        return len(self.points) - len(failing) >= self.needed
+
+    def holding_on(self, pair: NumberedSheet, holds: Mapping[str, float]) -> list[str]:
+        """The ticks of the points that this pair's sheet does not reject."""
+        return [tick for tick in self.ticks if holds.get(pair.tests.get(self.point_of(tick), "")) != 0]
+
+    def is_among(self, pair: NumberedSheet, ticked: Sequence[str]) -> bool:
+        return set(map(self.point_of, ticked)).issuperset(pair.reference)
+
+    def likeliest_pair(self, ticked: Sequence[str], holds: Mapping[str, float]) -> NumberedSheet:
+        """The first accepted one that bears out most ticks, and at best is itself ticked."""
+
+        def doubts(pair: NumberedSheet) -> tuple[bool, int, bool]:
+            is_accepted = self.is_accepted(pair, holds)
+            failing = set(ticked) - set(self.holding_on(pair, holds))
+            return not is_accepted, len(failing) if is_accepted else 0, not self.is_among(pair, ticked)
+
+        return min(self.pairs, key=doubts)
+
+    def ticked(self, decided: Mapping[str, float]) -> list[str]:
+        return [tick for tick in self.ticks if decided.get(tick)]
+
+    def chosen_sheet(self, decided: Mapping[str, float]) -> NumberedSheet | None:
+        """None where the result is a fit onto the ticked points."""
+        number = int(decided[self.choice])
+        return self.sheets[max(number, 1) - 1] if number or not self.ticks else None
+
+    def rejections(self, decided: Mapping[str, float], holds: Mapping[str, float]) -> list[Rejection]:
+        if self.choice not in decided:
+            return []
+        if sheet := self.chosen_sheet(decided):
+            own_points_fail = any(holds.get(sheet.tests.get(point, "")) == 0 for point in sheet.reference)
+            is_rejected = own_points_fail or (sheet.is_pair and not self.is_accepted(sheet, holds))
+            return [Rejection(self.choice, sheet.reference)] if is_rejected else []
+        ticked = self.ticked(decided)
+        named = int(decided.get(self.accepted, 0))
+        pair = self.pairs[named - 1] if named else self.likeliest_pair(ticked, holds)
+        if self.is_accepted(pair, holds):
+            holding = self.holding_on(pair, holds)
+            return [Rejection(tick, [self.point_of(tick)]) for tick in ticked if tick not in holding]
+        return [Rejection(self.accepted, pair.reference)] if named or self.is_among(pair, ticked) else []
+
+
+def readings_and_results(pack: Pack) -> list[str]:
+    """The least that verifies an epoch, and the blank that names the sheet which the results came from."""
+    wanted = {
+        label
+        for label, source in pack.inputs.items()
+        if isinstance(source, ChosenSheet)
+        or (isinstance(source, Reading) and source.quantity in ("initial", "current", "raised"))
+    }
+    return [label for label, blank in pack.blanks.items() if label in wanted or blank.role == "result"]

@@ -1,0 +1,120 @@
+"""pack.json: the network, every rule and every page as printed. It is data, and is never executed."""
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+
+from sheetgen import limits
+from sheetgen.errors import NOWHERE, Place, refusal
+from sheetgen.json_type import Json
+from sheetgen.language import Words, words_for
+from sheetgen.storage.text import read_bytes
+from sheetgen.worksheet import codec
+from sheetgen.worksheet.blank import Blank
+from sheetgen.worksheet.operations import UnknownOperation
+from sheetgen.worksheet.pages import Form
+from sheetgen.worksheet.sources import Source
+
+FORMATS = (1, 2)
+# Format 2 is format 1 with any of these in its network. They are stored only where they are not the default.
+FORMAT_2_SETTINGS = frozenset({"packed_angles", "bubble_grows", "circle_grows"})
+PACK_FILE = "pack.json"
+# In a workbook each blank is a label with its value to the right, and each sheet starts with this word.
+WORKBOOK_MARK = "sheetgen"
+SECTIONS = ("name", "options", "network", "working", "references", "inputs", "styles", "blanks", "forms")
+
+
+def _compact(value: Json) -> str:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+
+
+class Pack:
+    """What `prepare` wrote. `hash` is the number printed on every page.
+
+    The rules and pages are decoded when they are first needed, as `solve` needs neither.
+    """
+
+    def __init__(self, sections: Mapping[str, Json], place: Place = NOWHERE) -> None:
+        self._sections = sections
+        self._place = place
+        lines = (f'"{name}":{_compact(sections[name])}' for name in SECTIONS)
+        self._body = (",\n".join(lines) + "}\n").encode()
+        # It starts with a letter that no spreadsheet takes for part of a number.
+        self.hash = "p" + hashlib.sha256(self._body).hexdigest()[:7]
+        self.name: str = sections["name"]
+        self.options: dict[str, Json] = sections["options"]
+        self.network: dict[str, Json] = sections["network"]
+        self.working: list[str] = sections["working"]  # the points held in stage I
+        self.references: list[list[str]] = sections["references"]  # those held by each numbered sheet
+
+    def to_bytes(self) -> bytes:
+        """In the oldest format that can hold it, so that older releases read what they can."""
+        number = 2 if FORMAT_2_SETTINGS & self.network.keys() else 1
+        return f'{{"format":{number},"hash":"{self.hash}",\n'.encode() + self._body
+
+    @property
+    def words(self) -> Words:
+        return words_for(self.options["lang"])
+
+    @cached_property
+    def inputs(self) -> dict[str, Source]:
+        """What an epoch supplies, by label."""
+        return codec.inputs_from_json(self._sections["inputs"])
+
+    @cached_property
+    def blanks(self) -> dict[str, Blank]:
+        """In working order."""
+        try:
+            return codec.blanks_from_json(self._sections["styles"], self._sections["blanks"])
+        except UnknownOperation as fault:
+            raise refusal(self._place, f"{fault} in this release", "Upgrade sheetgen") from None
+
+    @cached_property
+    def results(self) -> list[Blank]:
+        return [blank for blank in self.blanks.values() if blank.role == "result"]
+
+    @cached_property
+    def forms(self) -> list[Form]:
+        return [codec.form_from_json(stored) for stored in self._sections["forms"]]
+
+
+def pack_file(path: Path) -> Path:
+    return path / PACK_FILE if path.is_dir() else path
+
+
+def stated_hash(path: Path) -> str:
+    """Empty if the file is not a pack."""
+    try:
+        return str(json.loads(path.read_bytes())["hash"])
+    except (ValueError, KeyError, TypeError, RecursionError):
+        return ""
+
+
+def read_pack(path: str | os.PathLike[str]) -> Pack:
+    """Read a pack's folder or its pack.json, and make sure that nobody has altered it.
+
+    A file that an editor has only re-indented, or given other line ends, is still the same pack.
+    """
+    file = pack_file(Path(path))
+    place = Place(str(file))
+    remedy = "Restore it from a copy, or run 'sheetgen prepare' again"
+    if not file.exists():
+        raise refusal(place, "there is no pack here", "Name the folder that 'sheetgen prepare -o' wrote")
+    content = read_bytes(file, limits.PACK_BYTES)
+    try:
+        sections = json.loads(content)
+        if sections["format"] not in FORMATS:
+            cause = f"its format is {str(sections['format'])[:20]}, not 1 or 2"
+            raise refusal(place, cause, "Upgrade sheetgen")
+        pack = Pack(sections, place)
+        is_unaltered = pack.hash == sections["hash"]
+    except (ValueError, KeyError, TypeError, RecursionError) as fault:
+        line = getattr(fault, "lineno", 0)
+        raise refusal(Place(str(file), line), "this is not a whole pack", remedy) from None
+    if not is_unaltered:
+        cause = "it has been altered since it was prepared, so it may not match the printed sheets"
+        raise refusal(place, cause, remedy)
+    return pack
