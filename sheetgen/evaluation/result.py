@@ -155,7 +155,8 @@ def _assumption(pack: Pack, examination: Examination, words: Words) -> list[str]
     """Says which datum the results were held against, where the crew did not say."""
     if not examination.assumed.values:
         return []
-    decided, decisions = examination.decided, examination.decisions
+    decided = examination.decided
+    decisions = examination.decisions
     sheet = decisions.chosen_sheet(decided)
     points = sheet.reference if sheet else map(decisions.point_of, decisions.ticked(decided))
     return [
@@ -185,7 +186,9 @@ def check_entered(pack: Pack, entered: Entered) -> CheckResult:
     rejected = _rejected(pack, examination, words)
     affected, effect_mm, conclusion = _effect(pack, evaluation, words)
     if rejected and not affected:
-        affected, effect_mm, conclusion = True, None, words("check.rejected")
+        affected = True
+        effect_mm = None
+        conclusion = words("check.rejected")
     results = [blank.label for blank in pack.blanks.values() if blank.role == "result"]
     verified = [] if rejected else examination.verified
     return CheckResult(

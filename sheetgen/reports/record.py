@@ -17,9 +17,11 @@ SIGNING_MM = 12.0
 
 
 def write_record(path: Path, pack: Pack, result: CheckResult, files: Sequence[str]) -> None:
-    lang, paper = pack.options["lang"], pack.options["paper"]
+    lang = pack.options["lang"]
+    paper = pack.options["paper"]
     sheet = document.start("", lang, paper)
-    words, room = sheet.words, sheet.paper.characters
+    words = sheet.words
+    room = sheet.paper.characters
     sheet.form.title = words("check.title")
     sheet.prose(result.verification, bold=True)
     if result.key:

@@ -26,7 +26,8 @@ from sheetgen.worksheet.sources import AcceptedPair, ChosenSheet, Reading
 
 def _decisions(pack: Pack, solution: Solution, readings: dict[str, float]) -> dict[str, float]:
     """The solution's datum in the sheets' terms, on a pair that the sheets accept if there is one."""
-    decisions, stable = Decisions(pack), set(solution.datum)
+    decisions = Decisions(pack)
+    stable = set(solution.datum)
     if not decisions.choice:
         return {}
     worked = fill(pack.blanks.values(), readings)
@@ -100,7 +101,8 @@ def _worked_forms(pack: Pack, solution: Solution, values: dict[str, float]) -> l
     forms = [form for form in pack.forms if form.printing == "epoch" or form.id in chosen]
     *pages, last = forms[-1].pages
     *parts, bare = last.parts
-    words, paper = words_for(pack.options["lang"]), PAPERS[pack.options["paper"]]
+    words = words_for(pack.options["lang"])
+    paper = PAPERS[pack.options["paper"]]
     drawn = result_sketch(solution.network, words, paper, measures.part_mm(bare) + 0.1, solution.points)
     return [*forms[:-1], replace(forms[-1], pages=[*pages, replace(last, parts=[*parts, drawn])])]
 

@@ -122,7 +122,8 @@ class DecisionSearch {
       if (!best || best.misfitMm <= CLOSE_FIT_MM) return;
       varied.add(best);
       for (const changed of this.decisions.ticks) {
-        const ticked = this.decisions.ticks.filter((tick) => best.ticked.includes(tick) !== (tick === changed));
+        const isTicked = (tick) => best.ticked.includes(tick) !== (tick === changed);
+        const ticked = this.decisions.ticks.filter(isTicked);
         this.attempt({ sheet: 0, ticked });
       }
     }
@@ -141,7 +142,8 @@ function assumeDecisions(decisions, blanks, entries, used, holds) {
   const search = new DecisionSearch(decisions, blanks, entries, used);
   const proposed = decisions.proposals(holds).map((each) => search.attempt(each));
   if (proposed.every((trial) => trial.misfitMm > CLOSE_FIT_MM)) search.varyTicks();
-  const isSound = (trial) => trial.misfitMm <= CLOSE_FIT_MM && !decisions.rejections(trial.decided, holds).length;
+  const isSound = (trial) =>
+    trial.misfitMm <= CLOSE_FIT_MM && !decisions.rejections(trial.decided, holds).length;
   const best = least([...search.trials.values()], (trial) => [!isSound(trial), trial.misfitMm]);
   const fit = best.misfitMm <= LOOSE_FIT_MM;
   const { decided, misfitMm } = fit ? best : proposed[0];
