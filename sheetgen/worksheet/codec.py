@@ -77,11 +77,14 @@ def _shift_named(name: str) -> Shift:
     return Shift(point, symbol.removeprefix("d"))
 
 
-def blanks_from_json(styles: Json, rows: Json) -> dict[str, Blank]:
+def require_known_operations(styles: Json) -> None:
     """Raises UnknownOperation."""
     for style in styles:
         operation_named(style["op"])
         operation_named(style["advice"] or "input")
+
+
+def blanks_from_json(styles: Json, rows: Json) -> dict[str, Blank]:
     in_order = [[style[name] for name in STYLE_FIELDS] for style in styles]
     blanks = {}
     for label, name, terms, style in rows:
