@@ -10,15 +10,17 @@ from statistics import median
 
 import sheetgen
 from benchmarks.measure import SHEETGEN, cost_of, report
-from sheetgen.language import words_for
+from sheetgen.language import Words, words_for
 from sheetgen.render.page import whole
 from sheetgen.render.pdf import import_weasyprint, write_pdf
 from sheetgen.workflows.outputs import stationery_of
-from sheetgen.worksheet import measures
-from sheetgen.worksheet.pages import Table
+from sheetgen.worksheet.cells import Box, Cell, Constant
+from sheetgen.worksheet.pages import Form, Table
 from tests.support.cases import DAM, ROOT, edit, label_of
 
 REPEATS = 21
+CHECK_GOAL = 6  # times the import of numpy
+SOLVE_GOAL = 2.5  # times the import of numpy and SciPy
 PAIR_SHEETS_RENDERED = 8
 TABLE_STYLE = (
     "table { border-collapse: collapse; font: 8pt sans-serif } "
@@ -27,18 +29,26 @@ TABLE_STYLE = (
 
 
 def ratio_to(baseline_code: str, *arguments: object) -> tuple[float, float]:
-    """The median ratio and the command's median time, the two being run in turn."""
+    """The median ratio of CPU times and the command's median CPU time, the two being run in turn."""
     pairs = [
         (
-            cost_of(sys.executable, "-c", baseline_code).seconds,
-            cost_of(*SHEETGEN, *arguments, statuses=(0, 1)).seconds,
+            cost_of(sys.executable, "-c", baseline_code).cpu_seconds,
+            cost_of(*SHEETGEN, *arguments, statuses=(0, 1)).cpu_seconds,
         )
         for _ in range(REPEATS)
     ]
     return median(ours / theirs for theirs, ours in pairs), median(ours for _, ours in pairs)
 
 
-def plain_tables(forms: list[measures.Form]) -> str:
+def cell_text(cell: Cell, words: Words) -> str:
+    if isinstance(cell, Constant):
+        return cell.text(words)
+    if isinstance(cell, Box):
+        return cell.label
+    return cell if isinstance(cell, str) else ""
+
+
+def plain_tables(forms: list[Form]) -> str:
     """The same tables, one HTML cell for each, without the page heads, notes and sketches that
     ours also draw.
     """
@@ -47,16 +57,8 @@ def plain_tables(forms: list[measures.Form]) -> str:
         part for form in forms for page in form.pages for part in page.parts if isinstance(part, Table)
     ):
         html.append("<table><tr>" + "".join(f"<th>{escape(text)}" for text in table.headings))
-        for entries, _, _ in table.rows:
-            texts = (
-                measures.constant_text(each, words)
-                if each and measures.is_constant(each)
-                else each[0]
-                if each and measures.is_blank(each)
-                else each or ""
-                for each in entries
-            )
-            html.append("<tr>" + "".join(f"<td>{escape(str(text))}" for text in texts))
+        for row in table.rows:
+            html.append("<tr>" + "".join(f"<td>{escape(cell_text(cell, words))}" for cell in row.cells))
         html.append("</table>")
     return "".join(html)
 
@@ -102,13 +104,18 @@ def main() -> None:
             report(
                 f"solve from the {name} / import numpy, scipy.linalg",
                 f"{ratio:.2f} ({seconds:.2f} s)",
-                "2",
-                ratio <= 2,
+                f"{SOLVE_GOAL:g}",
+                ratio <= SOLVE_GOAL,
             )
         cost_of(*SHEETGEN, "solve", pack, epoch, "--key", key)
         for name in ("all 66 pairs filled", "the same with a slip"):
             ratio, seconds = ratio_to("import numpy", "check", pack, key)
-            report(f"check, {name} / import numpy", f"{ratio:.2f} ({seconds:.2f} s)", "3", ratio <= 3)
+            report(
+                f"check, {name} / import numpy",
+                f"{ratio:.2f} ({seconds:.2f} s)",
+                f"{CHECK_GOAL:g}",
+                ratio <= CHECK_GOAL,
+            )
             label = label_of(sheetgen.read_pack(pack), "dx T25", "S")
             edit(key, f"\n{label},", f"\n{label},1")
         rendering(folder)

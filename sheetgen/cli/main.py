@@ -1,5 +1,6 @@
 """The entry point, and the exit status: 0 fine, 1 the check found slips, 2 the input is unusable."""
 
+import gc
 import logging
 import signal
 import sys
@@ -13,6 +14,9 @@ from sheetgen.errors import InputError
 
 UNUSABLE = 2
 INTERRUPTED = 130
+# These read a pack of very many small objects that all live to the end. Searching them for garbage again and
+# again cost `check` 0.2 s of 1.0 s on dam-65, and `solve` 0.25 s of 1.2 s.
+_WITHOUT_COLLECTOR = ("check", "solve")
 _MODULES = {
     "demo": "starting",
     "init": "starting",
@@ -73,5 +77,8 @@ def main() -> None:
     signal.signal(signal.SIGTERM, _interrupt)  # so that scratch files are cleared away
     windows.suit_output_to_its_code_page()
     arguments = sys.argv[1:]
+    if arguments and arguments[0] in _WITHOUT_COLLECTOR:
+        gc.disable()
     status = run(windows.with_wildcards_expanded(arguments) if sys.platform == "win32" else arguments)
+    gc.freeze()  # spares the sweep at exit: 0.1 s of `solve`
     sys.exit(status)

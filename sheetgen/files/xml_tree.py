@@ -7,7 +7,6 @@ from xml.sax import SAXParseException
 from xml.sax.handler import ContentHandler
 
 from defusedxml import DefusedXmlException
-from defusedxml.expatreader import create_parser
 
 from sheetgen import limits
 from sheetgen.errors import Place, refusal
@@ -58,6 +57,8 @@ class _Builder(ContentHandler):
 
 
 def parse_xml(content: bytes, file: str) -> Element:
+    from defusedxml.expatreader import create_parser  # it loads urllib, which only Gama files should pay for
+
     declared = _DECLARED_ENCODING.match(content[:300])
     text = decode(content, Place(file), declared[1].decode() if declared else None)
     text = re.sub(r"\A(\s*)<\?xml[^>]*>", lambda match: "\n" * match[0].count("\n"), text)

@@ -51,14 +51,26 @@ def term_to_json(term: Term) -> Json:
 
 
 def term_from_json(stored: Json) -> Term:
-    coefficient, *named = stored
-    plus = tuple([label for label in named if label[0] not in _OPERATORS])
-    if len(plus) == len(named):
-        return Term(coefficient, plus)
-    minus, times, over, ticks = (
-        tuple(label[1:] for label in named if label[0] == operator) for operator in _OPERATORS
-    )
-    return Term(coefficient, plus, minus, times, over, ticks[0] if ticks else "")
+    if len(stored) == 2 and stored[1][0] not in _OPERATORS:  # a multiple of one blank, as nearly all are
+        return Term(stored[0], (stored[1],))
+    plus: tuple[str, ...] = ()
+    minus: tuple[str, ...] = ()
+    times: tuple[str, ...] = ()
+    over: tuple[str, ...] = ()
+    only_if = ""
+    for operand in stored[1:]:
+        operator = operand[0]
+        if operator not in _OPERATORS:
+            plus += (operand,)
+        elif operator == "-":
+            minus += (operand[1:],)
+        elif operator == "*":
+            times += (operand[1:],)
+        elif operator == "/":
+            over += (operand[1:],)
+        else:
+            only_if = operand[1:]
+    return Term(stored[0], plus, minus, times, over, only_if)
 
 
 def blanks_to_json(blanks: Iterable[Blank]) -> dict[str, Json]:

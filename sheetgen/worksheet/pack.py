@@ -28,7 +28,8 @@ SECTIONS = ("name", "options", "network", "working", "references", "inputs", "st
 
 
 def _compact(value: Json) -> str:
-    return json.dumps(value, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+    """A pack is a tree, so the search for cycles, which is slow, is left out."""
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"), allow_nan=False, check_circular=False)
 
 
 class Pack:
