@@ -274,7 +274,8 @@ def test_each_sense_means_what_the_sheet_says(tmp_path, kind, sense, sign, print
     cases.assert_shifts(solution, {}, 0.005)
     assert "taken to grow" not in " ".join(solution.notes)
     for lang, word in printed.items():
-        assert word in str(cases.pack_for(sheetgen.read_network(folder), lang=lang).forms_of("U"))
+        forms = cases.pack_for(sheetgen.read_network(folder), lang=lang).forms
+        assert word in str([form for form in forms if form.code == "U"])
 
 
 def test_an_unstated_sense_is_noted_and_a_circle_in_face_two_is_warned_of(tmp_path):

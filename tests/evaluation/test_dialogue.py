@@ -63,6 +63,9 @@ def test_it_resumes_after_an_interruption(start, killed):
         terminal.kill(9)
     else:
         terminal.sendintr()
+        # Python's readline overlooks a signal that comes between showing the prompt and waiting for a key.
+        if terminal.expect(["\n", pexpect.EOF, pexpect.TIMEOUT], timeout=5) == 2:
+            terminal.sendintr()
     finish(terminal)
     terminal = start()
     terminal.expect_exact("Resuming after 2 entries")

@@ -45,7 +45,7 @@ def shown(tmp_path_factory):
             paths[lang, case] = type_into(folder / "live.xlsx", folder / f"{lang}-{case}.xlsx", pack, values)
         book = load_workbook(paths[lang, "overtyped"])
         control = next(blank for blank in pack.blanks.values() if blank.role == "control")
-        blank_cells(book, pack)[control.terms[0][1].lstrip("-")].value = 77
+        blank_cells(book, pack)[control.terms[0].operands[0]].value = 77
         book.save(paths[lang, "overtyped"])
     return dict(zip(paths, through_libreoffice(list(paths.values()), folder / "out"), strict=True))
 

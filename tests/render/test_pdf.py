@@ -13,6 +13,7 @@ from sheetgen.language import words_for
 from sheetgen.render.pdf import html_to_pdf
 from sheetgen.workflows.outputs import plan_outputs
 from sheetgen.worksheet import measures
+from sheetgen.worksheet.cells import RUN_ON, Box
 from sheetgen.worksheet.pages import Table
 from tests.support import cases
 from tests.support.cases import EXAMPLES, HOSTILE, example, example_pack, hostile_network
@@ -60,27 +61,27 @@ def test_the_pages_hold_the_packs_numbers_and_nothing_runs_off(tmp_path, caplog,
         assert pack.hash in printed.text
         assert (words("page.checker") in printed.text) == (form.printing != "once")
         lines = iter(printed.lines)
-        for table in (part for part in stored["parts"] if isinstance(part, Table)):
+        for table in (part for part in stored.parts if isinstance(part, Table)):
             assert sum(table.widths) <= paper.characters
             for entries, height_mm, _ in table.rows:
                 wanted = [
                     token
                     for entry in entries
-                    if entry is not None
+                    if entry != RUN_ON
                     for token in expected_text(entry, words.decimal_mark).split()
                 ]
                 assert not wanted or wanted in lines, (form.id, wanted)
-                assert height_mm >= 6 or not any(map(measures.is_blank, entries))
+                assert height_mm >= 6 or not any(isinstance(entry, Box) for entry in entries)
 
 
 def expected_text(entry, mark):
     if isinstance(entry, str):
         return entry
-    if len(entry) == 1:
-        return entry[0]
-    if entry[1] < 0:
-        return {0: "·", 1: "+", -1: "−"}[entry[0]]
-    return f"{entry[0]:.{entry[1]}f}".replace("-", "−").replace(".", mark)
+    if isinstance(entry, Box):
+        return entry.label
+    if entry.as_symbol:
+        return {0: "·", 1: "+", -1: "−"}[entry.value]
+    return f"{entry.value:.{entry.decimals}f}".replace("-", "−").replace(".", mark)
 
 
 def test_figures_are_aligned_on_the_decimal_mark(janusz_pack):
