@@ -24,7 +24,7 @@ def main() -> None:
                     *SHEETGEN, "prepare", folder, "-o", folder / "pack", "--pairs", "best:20"
                 ),
             }
-            pages = sum(len(form["pages"]) for form in sheetgen.read_pack(folder / "pack").forms)
+            pages = sum(len(form.pages) for form in sheetgen.read_pack(folder / "pack").forms)
             files = len(json.loads((folder / "pack" / "files.json").read_bytes()))
         print(
             f"{pillars} pillars, {targets} targets, {len(survey.plan)} directions: "

@@ -47,7 +47,8 @@ class Diagnosis:
     def _neighbours(self) -> dict[str, list[str]]:
         """The nearest blanks to the left and right of each wrong one, and the cells above and below."""
         found: dict[str, list[str]] = {}
-        for table in (table for form in self.pack.forms for page in form.pages for table in page.tables):
+        forms = self.pack.forms_that_may_hold(self.evaluation.wrong)
+        for table in (table for form in forms for page in form.pages for table in page.tables):
             grid = [[cell.label if isinstance(cell, Box) else "" for cell in row.cells] for row in table.rows]
             for depth, row in enumerate(grid):
                 for label in self.evaluation.wrong.keys() & set(row):

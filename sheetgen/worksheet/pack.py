@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from pathlib import Path
 
@@ -76,6 +76,14 @@ class Pack:
     @cached_property
     def forms(self) -> list[Form]:
         return [codec.form_from_json(stored) for stored in self._sections["forms"]]
+
+    def forms_that_may_hold(self, labels: Collection[str]) -> list[Form]:
+        """Those whose code starts one of the labels. Decoding only these is quicker than `forms`."""
+        return [
+            codec.form_from_json(stored)
+            for stored in self._sections["forms"]
+            if any(label.startswith(stored["code"]) for label in labels)
+        ]
 
 
 def pack_file(path: Path) -> Path:
