@@ -90,6 +90,8 @@ class Analysis:
     trigonometric: TrigonometricDesign
     calculators: int
     multiplications: dict[str, int]
+    blanks: dict[str, int]
+    copies: dict[str, int]
     pages: dict[str, int]
     hours: dict[str, float]
     assumption: str

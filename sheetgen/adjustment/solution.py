@@ -77,10 +77,18 @@ class OtherDatum:
 
 
 class PairRule(Record):
-    """The answer of the forms' own rule: the accepted pair, and the fixed points that are zero on it."""
+    """The answer of Janusz's rule: the accepted pair, and the fixed points that are zero on it."""
 
     pair: list[str]
     stable: list[str]
+
+
+class OnPaper(Record):
+    """What the sheets' own procedure finds. Unless it is `conclusive` they say to stop."""
+
+    stable: list[str]
+    moved: list[str]
+    conclusive: bool
 
 
 class Residual(ObservationRecord):
@@ -182,6 +190,8 @@ class Solution:
     notes: list[str]
     test_sigma: float
     other_datums: list[OtherDatum]
+    on_paper: OnPaper | None
+    datum_given: bool
 
     @property
     def warning_codes(self) -> list[str]:

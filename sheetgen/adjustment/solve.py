@@ -7,16 +7,17 @@ import numpy as np
 
 from sheetgen.adjustment.advice import with_hidden_faults
 from sheetgen.adjustment.blunders import explanations
-from sheetgen.adjustment.chain import Adjustment, adjust_what_remains
+from sheetgen.adjustment.chain import Adjustment, adjust, adjust_what_remains
 from sheetgen.adjustment.congruence import find_stable
 from sheetgen.adjustment.displacements import Assessment
 from sheetgen.adjustment.equations import build_equations
 from sheetgen.adjustment.findings import Findings
+from sheetgen.adjustment.localisation import localise, point_test
 from sheetgen.adjustment.marks import station_tests
-from sheetgen.adjustment.pairs import pair_rule
+from sheetgen.adjustment.pairs import PairVerdict, pair_rule
 from sheetgen.adjustment.records import named
 from sheetgen.adjustment.refusals import too_uncertain_warning
-from sheetgen.adjustment.solution import PairRule, Solution, Tilt
+from sheetgen.adjustment.solution import OnPaper, PairRule, Solution, Tilt
 from sheetgen.adjustment.statistics import SIGNIFICANCE, require_significance
 from sheetgen.adjustment.verdicts import decide, require_reference
 from sheetgen.errors import InputError, describe, listing, remarks_on_refusal
@@ -130,7 +131,30 @@ def _solve(
         notes=[*network.notes, *epoch.notes],
         test_sigma=findings.test.reference_sigma.value,
         other_datums=other_datums,
+        on_paper=_on_paper(
+            adjust(adjustment.network) if simultaneous else adjustment, differences, by_pairs, significance
+        ),
+        datum_given=bool(chosen),
     )
+
+
+def _on_paper(
+    adjustment: Adjustment, differences: np.ndarray, by_pairs: PairVerdict | None, significance: float
+) -> OnPaper | None:
+    """By sheet P or, where there can be none, by the pair sheets."""
+    fixed = adjustment.fixed_points
+    if not adjustment.datum.defect:
+        return None
+    test = point_test(adjustment, significance)
+    if test is None:
+        stable = by_pairs.stable if by_pairs else []
+        moved = [point for point in fixed if point not in stable] if by_pairs else []
+        return OnPaper(stable=stable, moved=moved, conclusive=bool(by_pairs))
+    named, is_conclusive = localise(test, adjustment.transfer @ differences)
+    if not is_conclusive:
+        return OnPaper(stable=[], moved=[], conclusive=False)
+    stable = [point for point in fixed if point not in named]
+    return OnPaper(stable=stable, moved=[point for point in fixed if point in named], conclusive=True)
 
 
 def _tilts(adjustment: Adjustment, unknowns: np.ndarray) -> dict[str, Tilt]:

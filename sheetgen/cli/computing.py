@@ -92,6 +92,12 @@ def _format(pack: "Pack | None", lang: str | None, paper: str | None) -> dict[st
 @options.lang
 @options.paper
 @_decimal_comma
+@click.option(
+    "--slip",
+    multiple=True,
+    metavar="CELL=VALUE",
+    help="Write this wrong value into the key, and work on from it. Repeatable.",
+)
 @options.as_json
 def solve(
     source: Path,
@@ -100,6 +106,7 @@ def solve(
     simultaneous: bool,
     exclude: tuple[str, ...],
     key: Path | None,
+    slip: tuple[str, ...],
     report: Path | None,
     significance: float,
     test_fixed: bool,
@@ -117,6 +124,8 @@ def solve(
 
     network, pack = read_source(source, test_fixed)
     _require_csv(decimal_comma, [report])
+    if slip and not key:
+        raise refusal(NOWHERE, "--slip plants a slip in a key, and there is none", "Add --key FILE")
     for output in filter(None, (key, report)):
         options.require_output(
             output, DOCUMENT_ENDINGS, [epoch_path, *_own_files(source, network)], output is key
@@ -147,11 +156,31 @@ def solve(
                 adjust_whole(network), Options(lang=chosen_format["lang"], paper=chosen_format["paper"])
             )[0]
         )
-        solution = replace(solution, notes=solution.notes + sheetgen.write_key(key, forms, epoch, solution))
+        notes = sheetgen.write_key(key, forms, epoch, solution, slips=_slips(slip, forms))
+        solution = replace(solution, notes=solution.notes + notes)
     if as_json:
         show.as_json(solution.to_json())
     else:
         show.solved(solution)
+
+
+def _slips(texts: tuple[str, ...], pack: "Pack") -> dict[str, float]:
+    from sheetgen.evaluation.filled import entered_value, plain_label
+
+    slips = {}
+    for text in texts:
+        cell, equals, value = text.partition("=")
+        if not equals:
+            raise refusal(
+                NOWHERE, f"--slip {text[:40]} gives no value", "Write, for instance, --slip T.12=-3.5"
+            )
+        blank = pack.blanks.get(plain_label(cell))
+        try:
+            # An unknown cell is refused when the key is written.
+            slips[cell.strip()] = entered_value(blank, value) if blank else 0.0
+        except BadValue as fault:
+            raise refusal(NOWHERE, fault.cause, fault.remedy) from None
+    return slips
 
 
 def _alarm_limits(alarms: tuple[str, ...]) -> tuple[float | None, dict[str, float]]:

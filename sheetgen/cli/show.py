@@ -201,12 +201,26 @@ def analysed(analysis: "Analysis") -> None:
         if sights := [each.observation for each in analysis.steep_sights if each.reduced == reduced]:
             print(f"{lead}: {listing(sights)}.")
     print("\nHand work for each epoch")
-    heading = ["scheme", "multiplications", "pages", f"hours for {analysis.calculators}"]
+    heading = [
+        "scheme",
+        "multiplications",
+        "blanks",
+        "of them copies",
+        "pages",
+        f"hours for {analysis.calculators}",
+    ]
     table(
         [
             heading,
             *(
-                [scheme, count, analysis.pages[scheme], analysis.hours[scheme]]
+                [
+                    scheme,
+                    count,
+                    analysis.blanks[scheme],
+                    analysis.copies[scheme],
+                    analysis.pages[scheme],
+                    analysis.hours[scheme],
+                ]
                 for scheme, count in analysis.multiplications.items()
             ),
         ],

@@ -19,6 +19,8 @@ def checked(pack: Pack, result: CheckResult) -> None:
             print(f"    {cause}")
     if result.follows:
         print(words("check.follows", cells=listing(result.follows, 12)))
+    if result.controls_failed:
+        print(words("check.controls_failed", cells=listing(result.controls_failed, 12)))
     remarks("WARNING", result.warnings)
     remarks("Note", result.notes)
     print(counts_sentence(result, words))

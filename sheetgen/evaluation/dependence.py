@@ -11,7 +11,7 @@ def operands_in_use(blank: Blank, values: Mapping[str, float]) -> list[str]:
     """Of a choice that is already made, only the option that was chosen."""
     if blank.op == "input":
         return []
-    if blank.op == "pick" and blank.terms[0].value_if_known(values) is not None:
+    if blank.op in ("pick", "nth") and blank.terms[0].value_if_known(values) is not None:
         chosen = picked(blank, values)
         return [*blank.terms[0].operands, *(chosen.operands if chosen else ())]
     return operands(blank.terms)

@@ -13,6 +13,7 @@ from sheetgen.worksheet.operations import (
     adds_its_terms,
     evaluate,
     finish,
+    operation_named,
     picked,
 )
 from sheetgen.worksheet.pack import Pack
@@ -150,14 +151,14 @@ class Diagnosis:
                         yield Guess("neighbour", value, 0.4, {"column": self._named(label)})
 
     def _source(self, blank: Blank) -> str:
-        term = picked(blank, self.values) if blank.op == "pick" else blank.terms[0]
+        term = picked(blank, self.values) if blank.op in ("pick", "nth") else blank.terms[0]
         return (term.sole_operand if term else None) or ""
 
     def causes(self, blank: Blank) -> list[Cause]:
         """The best first, at most three, and none if nothing fits."""
         entered = self.values[blank.label]
         expected, variance = self.evaluation.wrong[blank.label]
-        if blank.op == "within":
+        if operation_named(blank.op).margin:
             return []
         guesses = [*self._of_writing(blank, entered, expected), *self._of_neighbours(blank)]
         if adds_its_terms(blank) and not blank.is_copy:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from sheetgen.evaluation.dependence import operands_in_use
 from sheetgen.worksheet.blank import Blank
-from sheetgen.worksheet.operations import evaluate, excess
+from sheetgen.worksheet.operations import evaluate, operation_named
 from sheetgen.worksheet.terms import operands
 
 SIGMAS = 5.0
@@ -66,9 +66,12 @@ class Evaluation:
         value = evaluate(blank, values)
         if value is None:
             return None
-        if blank.op == "within":
-            margin = abs(excess(blank, values))
-            return Worked(value, float(margin < BORDERLINE + SIGMAS * sum(sigmas.values())))
+        if margin_of := operation_named(blank.op).margin:
+            # A pair's test has a few terms, and any of them may turn it. Elsewhere two rivals do.
+            doubt = sum(sigmas.values()) if blank.op == "within" else 2 * max(sigmas.values(), default=0.0)
+            borderline = BORDERLINE if blank.op == "within" else 0.0
+            is_doubtful = margin_of(blank, values) < borderline + SIGMAS * doubt
+            return Worked(value, float(len(blank.terms) ** 2) if is_doubtful else 0.0)
         variance = 0.0
         if any(sigmas.values()):
             own = {name: values[name] for name in names if name in values}
@@ -80,7 +83,7 @@ class Evaluation:
     def _as_written(self, blank: Blank, worked: Worked) -> Worked:
         value = blank.rounded(worked.value)
         exact = blank.tolerance < 0.6 * blank.step and abs(value - worked.value) < 1e-4 * blank.step
-        exact = exact or blank.op == "within"
+        exact = exact or operation_named(blank.op).margin is not None
         return Worked(value, worked.variance + (0.0 if exact else blank.rounding_sigma**2))
 
     def run(self, blanks: Iterable[Blank]) -> None:
@@ -120,6 +123,8 @@ class Evaluation:
             return
         tainted = [name for name in names if name in self.right]
         corrected = self._worked(blank, names, tainted) if tainted else expected
+        if entered is None and blank.op == "largest" and expected.variance:
+            return  # the crew may have named another point, and all that follows would differ
         if entered is None:
             self.used[label], variance = self._as_written(blank, expected)
             if variance:

@@ -1,14 +1,15 @@
 """Everything that can be said of the entered numbers: each step, the decisions, and the two ends."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from sheetgen.evaluation.dependence import following_from, leading_to
+from sheetgen.evaluation.dependence import following_from, leading_to, operands_in_use
 from sheetgen.evaluation.evaluator import SIGMAS, Evaluation, Worked
 from sheetgen.evaluation.inference import Assumed, assume_decisions
 from sheetgen.worksheet.blank import Blank
 from sheetgen.worksheet.decisions import Decisions, Rejection
-from sheetgen.worksheet.operations import fill
+from sheetgen.worksheet.operations import fill, is_beyond_limit
 from sheetgen.worksheet.pack import Pack
 from sheetgen.worksheet.sources import RawReading
 
@@ -24,6 +25,7 @@ class Examination:
     decisions: Decisions
     assumed: Assumed
     rejections: list[Rejection]
+    must_stop: bool  # sheet P cannot settle which points held
     from_readings: dict[str, float]  # the results that the readings give, of those entered
     conflicts: list[str]  # readings that were entered otherwise than the epoch's file has them
 
@@ -35,10 +37,28 @@ class Examination:
         }
 
     @property
+    def controls_failed(self) -> list[str]:
+        """Those that were entered beyond their limits, or that the entered numbers do not meet."""
+        return [blank.label for blank in self.blanks if blank.role == "control" and self._fails(blank)]
+
+    def _fails(self, control: Blank) -> bool:
+        evaluation = self.evaluation
+        if is_beyond_limit(control, evaluation.entries.get(control.label, 0.0)):
+            return True
+        entered = [label in evaluation.entries for label in operands_in_use(control, evaluation.used)]
+        # A datum that is only inferred may differ a little from the crew's.
+        if not any(entered) or (self.assumed.values and not all(entered)):
+            return False
+        worked = evaluation.expected(control)
+        if worked is None:
+            return False
+        doubt = 0.0 if all(entered) else SIGMAS * math.sqrt(worked.variance)
+        return is_beyond_limit(control, max(abs(control.rounded(worked.value)) - doubt, 0.0))
+
+    @property
     def verified(self) -> list[str]:
         """The entered results that the readings bear out."""
-        entries = self.evaluation.entries
-        wrong = self.evaluation.wrong
+        entries, wrong = self.evaluation.entries, self.evaluation.wrong
         return [
             label
             for label, value in self.from_readings.items()
@@ -57,13 +77,12 @@ def _blanks_as_used(pack: Pack, entries: Mapping[str, float]) -> list[Blank]:
 
 
 def _tests_of_points(decisions: Decisions, evaluation: Evaluation) -> dict[str, float]:
-    """Each test of a point as 1 or 0. One that rounding or a slip may have turned counts as 1."""
-    labels = (label for sheet in decisions.sheets for label in sheet.tests.values())
-    return {
-        label: 1.0 if label in evaluation.variances or label in evaluation.right else evaluation.used[label]
-        for label in labels
-        if label in evaluation.used
-    }
+    """A pair's test that rounding or a slip may have turned counts as passed, and sheet P's as unknown."""
+    known = {label: evaluation.used[label] for label in decisions.tests if label in evaluation.used}
+    doubtful = {label for label in known if label in evaluation.variances or label in evaluation.right}
+    if decisions.naming:
+        return {label: value for label, value in known.items() if label not in doubtful}
+    return known | dict.fromkeys(doubtful, 1.0)
 
 
 def _results_from(
@@ -111,8 +130,7 @@ def examine(
     ]
     # Readings on another setting of the circle do not mix with the file's.
     entries = entries if conflicts else {**readings, **entries}
-    blanks = _blanks_as_used(pack, entries)
-    decisions = Decisions(pack)
+    blanks, decisions = _blanks_as_used(pack, entries), Decisions(pack)
     start = next((rank for rank, blank in enumerate(blanks) if blank.label in decisions.labels), len(blanks))
     later = blanks[start:]
     evaluation = Evaluation(entries)
@@ -139,4 +157,13 @@ def examine(
         evaluation.checked.clear()
         from_readings.clear()
     rejections = decisions.rejections(decided, holds) if assumed.fit else []
-    return Examination(blanks, evaluation, decisions, assumed, rejections, from_readings, conflicts)
+    return Examination(
+        blanks,
+        evaluation,
+        decisions,
+        assumed,
+        rejections,
+        decisions.must_stop(holds),
+        from_readings,
+        conflicts,
+    )

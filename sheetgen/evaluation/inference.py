@@ -34,6 +34,14 @@ class Assumed(NamedTuple):
     fit: bool
 
 
+def _probe_step(results: int) -> int:
+    """A point has two or three results, so a multiple of either would probe only one axis."""
+    step = math.ceil(results / MOST_PROBES)
+    while step % 2 == 0 or step % 3 == 0:
+        step -= 1
+    return step
+
+
 class _Search:
     def __init__(
         self,
@@ -46,7 +54,7 @@ class _Search:
         self.entries = entries
         self.values = dict(used)
         results = [blank.label for blank in blanks if blank.role == "result" and blank.label in entries]
-        self.probes = results[:: math.ceil(len(results) / MOST_PROBES)]
+        self.probes = results[:: _probe_step(len(results))]
         needed = leading_to(self.probes, blanks, {})
         self._work([blank for blank in needed if blank.op != "input"])
         self.steps = following_from(decisions.labels, needed)
@@ -55,7 +63,8 @@ class _Search:
     def decided(self, sheet: int, ticked: Sequence[str]) -> dict[str, float]:
         """What was entered stands."""
         tried = {tick: float(tick in ticked) for tick in self.decisions.ticks if not sheet}
-        tried[self.decisions.choice] = float(sheet)
+        if self.decisions.choice:
+            tried[self.decisions.choice] = float(sheet)
         return tried | {
             label: self.entries[label] for label in self.decisions.labels if label in self.entries
         }
@@ -63,7 +72,7 @@ class _Search:
     def attempt(self, sheet: int, ticked: Sequence[str]) -> Trial:
         decided = self.decided(sheet, ticked)
         key = (
-            int(decided[self.decisions.choice]),
+            int(decided.get(self.decisions.choice, 0)),
             tuple(tick for tick in self.decisions.ticks if decided.get(tick)),
         )
         if key not in self.trials:
@@ -101,6 +110,10 @@ class _Search:
 
 def _proposals(decisions: Decisions, holds: Mapping[str, float]) -> Iterator[tuple[int, list[str]]]:
     """What a crew may do by the sheets' instructions: accepted pairs first, a fit before the pair alone."""
+    if decisions.naming:
+        named = decisions.named(holds)
+        yield 0, [tick for tick in decisions.ticks if tick not in named]
+        return
     pairs = sorted(decisions.pairs, key=lambda pair: not decisions.is_accepted(pair, holds))
     if decisions.ticks:
         yield from ((0, decisions.holding_on(pair, holds)) for pair in pairs)
@@ -115,13 +128,14 @@ def assume_decisions(
     holds: Mapping[str, float],
 ) -> Assumed:
     """`blanks` start at the first decision, and `used` holds the numbers before it."""
-    is_made = decisions.choice in entries and (
-        entries[decisions.choice] or all(tick in entries for tick in decisions.ticks)
-    )
-    if not decisions.choice or is_made or not any(b.role == "result" and b.label in entries for b in blanks):
+    are_ticked = all(tick in entries for tick in decisions.ticks)
+    is_made = are_ticked
+    if decisions.choice:
+        is_made = decisions.choice in entries and bool(entries[decisions.choice] or are_ticked)
+    if is_made or not any(blank.role == "result" and blank.label in entries for blank in blanks):
         return Assumed({}, fit=True)
     # Unless every choice can be worked, the best of those that can proves nothing.
-    if any(label not in holds for sheet in decisions.sheets for label in sheet.tests.values()):
+    if not decisions.naming and any(label not in holds for label in decisions.tests):
         return Assumed({}, fit=False)
     search = _Search(decisions, blanks, entries, used)
     proposed = [search.attempt(*each) for each in _proposals(decisions, holds)]

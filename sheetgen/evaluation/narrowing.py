@@ -82,8 +82,7 @@ class Narrowing:
 
     def next_question(self) -> str | None:
         """None once every wrong blank is traced as far back as it can be."""
-        evaluation = self.evaluation
-        choice = self.examination.decisions.choice
+        evaluation, choice = self.evaluation, self.examination.decisions.choice
         if not evaluation.wrong:
             return None
         if choice in self.open_decisions and not self.examination.assumed.fit:
@@ -103,8 +102,7 @@ class Narrowing:
     def _disagreement(self, blanks: Sequence[Blank]) -> tuple[dict[str, float], dict[str, float]]:
         """Each entered blank's gap to its rule, in allowances, and its allowance."""
         evaluation = self.evaluation
-        gaps = {}
-        allowances = {}
+        gaps, allowances = {}, {}
         for blank in blanks:
             expected = evaluation.expected(blank) if blank.label in evaluation.entries else None
             if expected is not None:

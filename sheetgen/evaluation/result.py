@@ -60,6 +60,7 @@ class CheckResult:
     traced: bool
     key: bool
     epoch: str | None
+    controls_failed: list[str]
 
     def to_json(self) -> dict[str, object]:
         return asdict(self)
@@ -139,7 +140,9 @@ def _warnings(pack: Pack, examination: Examination, words: Words) -> list[str]:
         warnings.append(words("check.conflicts", cells=listing(examination.conflicts, 12)))
     decisions = examination.decisions
     ticked = decisions.ticked(examination.decided)
-    if ticked and not any(decisions.is_among(pair, ticked) for pair in decisions.pairs):
+    if examination.must_stop:
+        warnings.append(words("check.must_stop"))
+    if ticked and decisions.pairs and not any(decisions.is_among(pair, ticked) for pair in decisions.pairs):
         warnings.append(words("check.unconfirmed"))
     for blank in pack.blanks.values():
         label = blank.label
@@ -155,8 +158,7 @@ def _assumption(pack: Pack, examination: Examination, words: Words) -> list[str]
     """Says which datum the results were held against, where the crew did not say."""
     if not examination.assumed.values:
         return []
-    decided = examination.decided
-    decisions = examination.decisions
+    decided, decisions = examination.decided, examination.decisions
     sheet = decisions.chosen_sheet(decided)
     points = sheet.reference if sheet else map(decisions.point_of, decisions.ticked(decided))
     return [
@@ -186,9 +188,7 @@ def check_entered(pack: Pack, entered: Entered) -> CheckResult:
     rejected = _rejected(pack, examination, words)
     affected, effect_mm, conclusion = _effect(pack, evaluation, words)
     if rejected and not affected:
-        affected = True
-        effect_mm = None
-        conclusion = words("check.rejected")
+        affected, effect_mm, conclusion = True, None, words("check.rejected")
     results = [blank.label for blank in pack.blanks.values() if blank.role == "result"]
     verified = [] if rejected else examination.verified
     return CheckResult(
@@ -214,6 +214,7 @@ def check_entered(pack: Pack, entered: Entered) -> CheckResult:
         traced=all(evaluation.is_traced(pack.blanks[label]) for label in evaluation.wrong),
         key=bool(entered.keys),
         epoch=entered.epoch,
+        controls_failed=examination.controls_failed,
     )
 
 

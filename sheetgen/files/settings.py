@@ -143,8 +143,7 @@ def _require_known(key: str, known: tuple[str, ...], section: str = "") -> None:
 
 
 def parse_settings(text: str, path: Path) -> Settings:
-    file = str(path)
-    problems = Problems()
+    file, problems = str(path), Problems()
     document = _document(text, file)
     read: dict[str, Any] = {}
     sigma: dict[str, float] = {}

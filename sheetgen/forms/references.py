@@ -5,12 +5,13 @@ from sheetgen.adjustment.chain import Adjustment
 from sheetgen.adjustment.pairs import Ranked, all_references, rank
 from sheetgen.adjustment.verdicts import require_reference
 from sheetgen.errors import NOWHERE, did_you_mean, refusal
+from sheetgen.forms.common.context import LEAST_ROW_MM
 from sheetgen.forms.options import Options
-from sheetgen.worksheet.measures import BLANK_ROW_MM, PAPERS
+from sheetgen.worksheet.measures import PAPERS
 
 # Rough measures, only to foresee the number of pages.
 PAGE_FRAME_MM = 85
-COLUMN_CHARACTERS = 14
+COLUMN_MM = 26
 ROWS_PER_OBSERVATION = 3
 MOST_DIGITS_IN_A_COUNT = 8
 
@@ -32,8 +33,8 @@ def _require_printable(adjustment: Adjustment, references: int, options: Options
     """From the counts alone, before any form is built."""
     paper = PAPERS[options.paper]
     first = adjustment.first
-    rows_per_page = (paper.height_mm - PAGE_FRAME_MM) / BLANK_ROW_MM
-    columns_per_page = paper.characters / COLUMN_CHARACTERS
+    rows_per_page = (paper.height_mm - PAGE_FRAME_MM) / LEAST_ROW_MM
+    columns_per_page = paper.text_width_mm / COLUMN_MM
     shifts = len(first.columns) - len(adjustment.network.direction_sets)
     entries = shifts**2 if options.scheme == "compact" else len(first.rows) * len(first.columns)
     observations = len(adjustment.network.observations)

@@ -93,8 +93,7 @@ class Alerts:
     def rows(self, address: Address) -> Iterator[tuple[str, str, str, str]]:
         """Column A is text. The others are formulas, so that numbers get the spreadsheet's decimal mark."""
         for blank in self.limited:
-            cell = address(blank.label)
-            limit = blank.limit or 0.0
+            cell, limit = address(blank.label), blank.limit or 0.0
             times = f"ABS({cell})/{max(limit, blank.step):.15G}"
             yield (
                 " ".join([blank.label, f"({blank.name})", self._point(blank)[:20]]).strip(),
@@ -121,8 +120,7 @@ class Alerts:
         rows = self._rows_with(role)
         if not rows:
             return [f"={otherwise}", '=""']
-        times = self._cells("D", rows)
-        entries = self.words.entries
+        times, entries = self._cells("D", rows), self.words.entries
         name, value, limit = (
             f"INDEX({self._cells(column, rows)},MATCH(MAX({times}),{times},0))" for column in "ABC"
         )
@@ -132,8 +130,7 @@ class Alerts:
 
     def lines(self, address: Address) -> list[str]:
         """The formulas of the lines above the results."""
-        entries = self.words.entries
-        tests = self._rows_with("test")
+        entries, tests = self.words.entries, self._rows_with("test")
         cells = [address(blank.label) for blank in self.results]
         found = "+".join(
             f"COUNT({','.join(cells[start : start + MOST_ARGUMENTS])})"

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from sheetgen.worksheet.book import Sheet
+from sheetgen.worksheet.flow import Flow
 from sheetgen.worksheet.measures import FONT_PT
 from sheetgen.worksheet.pages import Drawing
 
@@ -18,7 +18,7 @@ MM_PER_INCH = 25.4
 
 
 @contextmanager
-def chart(sheet: Sheet, height_mm: float, rows: int = 1, columns: int = 1) -> Iterator[list["Axes"]]:
+def chart(sheet: Flow, height_mm: float, rows: int = 1, columns: int = 1) -> Iterator[list["Axes"]]:
     """Yields the axes to draw on, and then puts the picture on the sheet."""
     import matplotlib
     from matplotlib.figure import Figure
@@ -40,7 +40,8 @@ def chart(sheet: Sheet, height_mm: float, rows: int = 1, columns: int = 1) -> It
             # A letter that the font lacks shows as a box, which says as much.
             warnings.filterwarnings("ignore", "Glyph")
             figure.savefig(stream, format="png", dpi=200)
-    sheet.drawing(Drawing(height_mm, image=base64.b64encode(stream.getvalue()).decode()))
+    picture = Drawing(height_mm, image=base64.b64encode(stream.getvalue()).decode())
+    sheet.drawing(lambda _room_mm: picture, height_mm)
 
 
 def banded_line(

@@ -8,30 +8,48 @@ from pathlib import Path
 
 from sheetgen.errors import Place, refusal
 from sheetgen.language import words_for
-from sheetgen.render.page import Stationery, whole
+from sheetgen.render.page import Stationery
 from sheetgen.storage.checksum import csv_with_checksum
 from sheetgen.storage.table import as_text_cell
 from sheetgen.storage.text import replacing, write_text
-from sheetgen.worksheet.book import Book, Sheet
+from sheetgen.worksheet.cells import Cell
+from sheetgen.worksheet.flow import Block, Flow, lay_out
 from sheetgen.worksheet.measures import PAPERS
-from sheetgen.worksheet.prose import wrapped
+from sheetgen.worksheet.pages import Form
+from sheetgen.worksheet.prose import plain
 
 Rows = Sequence[Sequence[object]]
+MOST_RUNS_ACROSS = 6
 
 
-def start(title: str, lang: str, paper: str) -> Sheet:
+class Report(Flow):
+    """Its sentences quote ids and file names, so they are never read as markup."""
+
+    def prose(self, text: str, bold: bool = False) -> None:
+        super().prose(plain(text), bold)
+
+    def caption(self, text: str) -> None:
+        super().caption(plain(text))
+
+    def packed(self, headings: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
+        """A narrow table, set as many times across the page as it fits."""
+        self.table(headings, [Block(rows)], across=MOST_RUNS_ACROSS)
+
+
+def start(title: str, lang: str, paper: str) -> Report:
     if paper not in PAPERS:
         raise refusal(Place(), f"There is no paper '{paper}'", f"Choose one of {', '.join(PAPERS)}")
-    return Book(words_for(lang), PAPERS[paper]).sheet("", title, printing="")
+    form = Form(id="", code="", title=title, printing="", round=0, calculator=0)
+    return Report(form, PAPERS[paper], {}, words_for(lang))
 
 
-def save_pdf(path: Path, sheet: Sheet, stationery: Stationery, footer: str = "") -> None:
+def save_pdf(path: Path, report: Report, stationery: Stationery, footer: str = "") -> None:
     from sheetgen.render.pdf import write_pdf
 
-    for page in sheet.form.pages:
-        page.footer = wrapped(footer, sheet.paper)
+    report.form.footer = plain(footer)
+    lay_out([report])
     with replacing(path) as scratch:
-        write_pdf(scratch, stationery, [whole(sheet.form)])
+        write_pdf(scratch, stationery, [report.form])
 
 
 def _csv_with_points(verdict: Sequence[str], rows: Rows) -> str:

@@ -24,7 +24,6 @@ from sheetgen.reports.tables import (
 from sheetgen.reports.verdict import conventions_line, verdict_lines
 from sheetgen.sketches.sketch import result_sketch
 from sheetgen.storage.text import require_ending
-from sheetgen.worksheet.book import Sheet
 from sheetgen.worksheet.cells import Cell, constant
 from sheetgen.worksheet.flow import in_fives
 
@@ -32,7 +31,7 @@ LONGEST_TEXT = 30  # an epoch may be named by its whole path
 _CHECK_MARKS = dict(zip(CHECK_COLUMNS, "*~", strict=True))
 
 
-def print_points(sheet: Sheet, table: Table) -> None:
+def print_points(sheet: document.Report, table: Table) -> None:
     """A shift that is not checked carries a mark, in a narrow column of its own."""
     words = sheet.words
     heading, *rows = table
@@ -67,14 +66,14 @@ def print_points(sheet: Sheet, table: Table) -> None:
     headings = [titles.get(name, name) for name in names]
     cells = [[printed(name, record[name]) for name in names] for record in records]
     if legend := [words(f"report.{name}_mark") for name in _CHECK_MARKS if name in heading]:
-        sheet.prose(" ".join(legend), keep_mm=30.0)
+        sheet.prose(" ".join(legend))
         headings.insert(names.index("point") + 1, "")
         for row, record in zip(cells, records, strict=True):
             row.insert(names.index("point") + 1, marks(record))
     sheet.table(headings, in_fives(cells), keys=names.index("point") + (2 if legend else 1))
 
 
-def _profile(sheet: Sheet, solution: Solution) -> None:
+def _profile(sheet: document.Report, solution: Solution) -> None:
     """Along the network's `profile`, or else through the levelled targets in the order of the points file."""
     network = solution.network
     names = list(
@@ -93,7 +92,7 @@ def _profile(sheet: Sheet, solution: Solution) -> None:
         accumulate((abs(b.plan_m - a.plan_m) if located else 1.0 for a, b in pairwise(places)), initial=0.0)
     )
     points = [solution.points.get(name) for name in names]
-    sheet.prose(sheet.words("report.profile"), bold=True, keep_mm=84.0)
+    sheet.caption(sheet.words("report.profile"))
     with chart(sheet, 80.0) as (axes,):
         shifts = [point.shift_mm.get("h", math.nan) if point else math.nan for point in points]
         banded_line(
@@ -106,7 +105,7 @@ def _profile(sheet: Sheet, solution: Solution) -> None:
         axes.set(ylabel="dh (mm)", xlabel=sheet.words("report.along") if located else "")
 
 
-def _checks(sheet: Sheet, solution: Solution) -> None:
+def _checks(sheet: document.Report, solution: Solution) -> None:
     words = sheet.words
     if solution.loops:
         sheet.caption(words("report.loops"))
@@ -193,8 +192,10 @@ def write_report(
     if warnings:
         sheet.caption(words("report.warnings"))
         sheet.prose("\n".join(f"• {warning}" for warning in warnings))
-    sheet.need(0.72 * sheet.page_mm)
-    sheet.drawing(result_sketch(solution.network, words, sheet.paper, sheet.room_mm, solution.points))
+    sheet.drawing(
+        lambda room_mm: result_sketch(solution.network, words, sheet.paper, room_mm, solution.points),
+        least_mm=0.6 * sheet.paper.height_mm,
+    )
     _profile(sheet, solution)
     sheet.caption(words("report.points"))
     print_points(sheet, for_reading(point_rows(solution), m0_misleads(solution)))

@@ -15,7 +15,6 @@ from sheetgen.reports.epoch import print_points
 from sheetgen.reports.tables import for_reading, history_rows, m0_misleads
 from sheetgen.reports.verdict import alarm_lines, conventions_line
 from sheetgen.storage.text import require_ending
-from sheetgen.worksheet.book import Sheet
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,7 +37,7 @@ def _time_axis(axes: "Axes", history: History) -> list[float]:
     return along
 
 
-def _draw_conditions(sheet: Sheet, history: History) -> None:
+def _draw_conditions(sheet: document.Report, history: History) -> None:
     series = {
         sheet.words("report.water_level"): [each.water_level_m for each in history.conditions],
         sheet.words("report.temperature"): [each.temperature_c for each in history.conditions],
@@ -117,13 +116,10 @@ def write_history(
     names = [
         name for name in history.network.points if any(name in each.points for each in history.solutions)
     ]
-    while names:
-        sheet.need(CHART_MM + 3)
-        depth = min(int((sheet.room_mm - 2.5) / CHART_MM), math.ceil(len(names) / CHARTS_ACROSS))
-        with chart(sheet, depth * CHART_MM, depth, CHARTS_ACROSS) as panels:
-            for axes, name in zip(panels, names, strict=False):
+    for start in range(0, len(names), CHARTS_ACROSS):
+        with chart(sheet, CHART_MM, 1, CHARTS_ACROSS) as panels:
+            for axes, name in zip(panels, names[start:], strict=False):
                 _draw_point(axes, history, name, words)
-        names = names[depth * CHARTS_ACROSS :]
     order = {name: rank for rank, name in enumerate(history.network.points)}
     rows.sort(key=lambda row: order[str(row[heading.index("point")])])
     unwanted = ("water_level", "temperature", "role")

@@ -9,7 +9,7 @@ import numpy as np
 from sheetgen.adjustment.solution import Displacement
 from sheetgen.language import Words
 from sheetgen.network.model import Network
-from sheetgen.worksheet.canvas import Canvas, round_number
+from sheetgen.worksheet.canvas import Canvas, label_mm, round_number
 from sheetgen.worksheet.measures import GAP_MM, Paper
 from sheetgen.worksheet.pages import Drawing
 
@@ -17,6 +17,9 @@ BORDER_MM = 20.0
 CROWDED_WITHIN_MM = 5.0
 LEGEND_MM = 18.0
 LONGEST_VECTOR_MM = 24.0
+GRID_MM = 5.0
+GRID_GREY = 0.7
+AXES_MM = 22.0  # the width of the legend's corner that shows x and y
 _NEAR_STATION = (0.3, 0.25, 0.35, 0.2, 0.4, 0.15, 0.45, 0.12)
 _NEAR_MIDDLE = (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8)
 _CORNERS = {"fixed": 3, "held": 3, "auxiliary": 4, "target": 10}
@@ -121,14 +124,24 @@ class _Map:
             if not self.canvas.rail(crowd, outward) and not self.canvas.rail(crowd, -outward):
                 name_each(crowd)
 
+    def grid(self) -> None:
+        """Whole squares over all that is not legend. Every second line is stronger, to count by."""
+        columns = int(self.canvas.width_mm / GRID_MM)
+        rows = int(self.legend_mm / GRID_MM)
+        corner = complex(self.canvas.width_mm - columns * GRID_MM, self.legend_mm - rows * GRID_MM) / 2
+        for count, step, length in ((columns, GRID_MM, 1j * rows), (rows, 1j * GRID_MM, columns)):
+            for line in range(count + 1):
+                start = corner + line * step
+                self.canvas.line(
+                    [start, start + length * GRID_MM], 0.06 if line % 2 else 0.14, grey=GRID_GREY
+                )
+
     def _bar(self, start: complex, length_mm: float, text: str) -> None:
         self.canvas.line([start - 1j, start, start + length_mm, start + length_mm - 1j], 0.35)
         self.canvas.text(start + length_mm + 2 - 0.5j, text)
 
     def finished(self, enlargement: float = 0.0, remark: str = "") -> Drawing:
-        canvas = self.canvas
-        words = self.words
-        network = self.network
+        canvas, words, network = self.canvas, self.words, self.network
         roles = [
             f"{symbol} {words(f'role.{role}')}"
             for role, symbol in _SYMBOLS.items()
@@ -141,11 +154,11 @@ class _Map:
             self._bar(
                 complex(0.5, self.legend_mm + 10), length_m * self.mm_per_m, words.typeset(f"{length_m:g} m")
             )
-            origin = complex(canvas.width_mm - 11, self.legend_mm + LEGEND_MM / 2)
+            origin = complex(canvas.width_mm - AXES_MM / 2, self.legend_mm + LEGEND_MM / 2)
             for name, axis in (("x", 1 + 0j), ("y", 1j)):
                 ray = -1j * network.on_map(axis)
                 canvas.arrow(origin, origin + 5.5 * ray, 0.25)
-                canvas.text(origin + 7.4 * ray - 0.85, name)
+                canvas.text(origin + 7.4 * ray - label_mm(name) / 2, name)
         else:
             canvas.text(complex(0, self.legend_mm + 9.5), words("sketch.schematic"))
         if enlargement:
@@ -165,8 +178,7 @@ def network_sketch(network: Network, words: Words, paper: Paper, room_mm: float)
     Also gives the numbers for which there was no room.
     """
     sketch = _Map(network, words, paper, room_mm)
-    canvas = sketch.canvas
-    at = sketch.at
+    canvas, at = sketch.canvas, sketch.at
     numbers: dict[tuple[str, str], list[int]] = {}
     for each in network.observations:
         if each.moving_points and each.target != each.station:
@@ -179,8 +191,7 @@ def network_sketch(network: Network, words: Words, paper: Paper, room_mm: float)
     sketch.name_points()
     left_out = {each.number for each in network.observations}
     for ends in sorted(numbers, key=lambda each: (to_target[each], abs(at[each[0]] - at[each[1]]))):
-        start = at[ends[0]]
-        sight = at[ends[1]] - at[ends[0]]
+        start, sight = at[ends[0]], at[ends[1]] - at[ends[0]]
         shares = _NEAR_STATION if ends[::-1] in numbers else _NEAR_MIDDLE
         places = () if to_target[ends] and crowded else (start + share * sight for share in shares)
         if canvas.place(",".join(map(str, numbers[ends])), places) is not None:
@@ -197,7 +208,7 @@ def result_sketch(
 ) -> Drawing:
     """Shifts in plan are arrows, with their confidence ellipses.
 
-    Changes of height are bars, up for a rise.
+    Changes of height are bars, up for a rise. Without `points`, it has a grid to draw on.
     """
     sketch = _Map(network, words, paper, room_mm)
     points = points or {}
@@ -221,8 +232,7 @@ def result_sketch(
     enlargement = round_number(1.3 * LONGEST_VECTOR_MM / largest_mm)
     enlargement = enlargement if fits(enlargement * 1.1) else round_number(BORDER_MM / largest_mm)
     for name, vector in vectors.items():
-        start = sketch.at[name]
-        tip = sketch.at[name] + enlargement * vector
+        start, tip = sketch.at[name], sketch.at[name] + enlargement * vector
         canvas.arrow(start, tip, 0.3)
         canvas.reserve_along(start, tip)
         if (ellipse := points[name].ellipse) and ellipse.major_mm:
@@ -240,9 +250,14 @@ def result_sketch(
         canvas.line([sketch.at[name], sketch.at[name] + enlargement * rise], 0.9)
         canvas.reserve_along(sketch.at[name], sketch.at[name] + enlargement * rise)
     sketch.name_points({name: enlargement * vector for name, vector in (rises | vectors).items()})
+    if not points:
+        sketch.grid()
+        scale = words("page.grid", length=words.typeset(f"{GRID_MM / enlargement:g}"))
+        both = f"{words('sketch.draw')} {scale}"
+        return sketch.finished(enlargement, both if label_mm(both) < canvas.width_mm - AXES_MM else scale)
     remarks = []
     if any(each.ellipse for each in points.values()):
         remarks.append(words("sketch.ellipses"))
     if rises:
         remarks.append(words("sketch.bars"))
-    return sketch.finished(enlargement, " ".join(remarks) if points else words("sketch.draw"))
+    return sketch.finished(enlargement, " ".join(remarks))

@@ -51,8 +51,7 @@ UNIT_NAMES = {
 }
 
 
-PACKED = "ddd.mmss"
-DECIMAL = "decimal"
+PACKED, DECIMAL = "ddd.mmss", "decimal"
 
 
 def stated_unit(text: str) -> str | None:

@@ -164,7 +164,7 @@ def analyse(
             book = build_forms(
                 on_paper, each, sample=[pair.points for pair in ranked[:BEST_PAIRS_LISTED]]
             ).book
-            efforts[each.scheme] = work.epoch_work(book.forms, book.blanks)
+            efforts[each.scheme] = work.epoch_work(book.forms, book.blanks, book.inputs)
         except InputError as fault:
             notes.append(f"No {each.scheme} sheets can be made: {fault}")
     return Analysis(
@@ -186,12 +186,15 @@ def analyse(
         trigonometric=_trigonometric(network),
         calculators=calculators,
         multiplications={scheme: each.multiplications for scheme, each in efforts.items()},
+        blanks={scheme: each.blanks for scheme, each in efforts.items()},
+        copies={scheme: each.copies for scheme, each in efforts.items()},
         pages={scheme: each.pages for scheme, each in efforts.items()},
         hours={scheme: round(each.hours, 1) for scheme, each in efforts.items()},
         assumption=(
-            f"{work.SECONDS_PER_MULTIPLICATION:g} s for each multiplication and "
-            f"{work.SECONDS_PER_BLANK:g} s for each blank "
-            "written, with no slips; one pair's sheet; each round lasts as long as its busiest calculator"
+            f"{work.SECONDS_PER_MULTIPLICATION:g} s for each multiplication, "
+            f"{work.SECONDS_PER_ADDITION:g} s for each other addition and "
+            f"{work.SECONDS_PER_BLANK:g} s for each blank written, controls included, with no slips and "
+            "two fixed points that moved; each round lasts as long as its busiest calculator"
         ),
         notes=notes,
         warnings=list(network.warnings),

@@ -9,6 +9,7 @@ from sheetgen.errors import NOWHERE
 from sheetgen.evaluation.filled import read_filled
 from sheetgen.evaluation.result import CheckResult, Entered, check_entered
 from sheetgen.language import words_for
+from sheetgen.notices import worded
 from sheetgen.worksheet.pack import Pack
 
 if TYPE_CHECKING:
@@ -28,8 +29,8 @@ def gather(pack: Pack, filled: Sequence[Path], epoch: "Epoch | None" = None) -> 
     comparison = compare(network, epoch)
     entered.readings = sheet_readings(pack, network, comparison)
     entered.epoch = epoch.name
-    entered.notes += epoch.notes
-    entered.warnings += [*epoch.warnings, *comparison.warnings]
+    entered.notes += worded(epoch.notes, pack.words)
+    entered.warnings += worded([*epoch.warnings, *comparison.warnings], pack.words)
     if typed.epoch not in (None, epoch.name):
         words = words_for(pack.options["lang"])
         entered.warnings.append(words("check.other_epoch", typed=typed.epoch, epoch=epoch.name))

@@ -1,14 +1,17 @@
 """The key: a pack's forms filled in correctly for one epoch."""
 
+import math
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from sheetgen.adjustment.pairs import ROUNDING_BUDGET_MM
 from sheetgen.adjustment.solution import Solution
+from sheetgen.errors import NOWHERE, did_you_mean, listing, refusal
+from sheetgen.evaluation.dependence import leading_to
 from sheetgen.evaluation.examination import examine
-from sheetgen.evaluation.filled import filled_csv
-from sheetgen.language import words_for
+from sheetgen.evaluation.filled import filled_csv, plain_label
 from sheetgen.network.differences import compare
 from sheetgen.network.model import Epoch
 from sheetgen.storage.checksum import csv_with_checksum
@@ -18,19 +21,27 @@ from sheetgen.workflows.readings import sheet_readings
 from sheetgen.worksheet import measures
 from sheetgen.worksheet.decisions import Decisions
 from sheetgen.worksheet.measures import PAPERS
-from sheetgen.worksheet.operations import fill
+from sheetgen.worksheet.operations import advised, fill
 from sheetgen.worksheet.pack import Pack
-from sheetgen.worksheet.pages import Form
+from sheetgen.worksheet.pages import Drawing, Form, Part
 from sheetgen.worksheet.sources import AcceptedPair, ChosenSheet, Reading
 
 
 def _decisions(pack: Pack, solution: Solution, readings: dict[str, float]) -> dict[str, float]:
-    """The solution's datum in the sheets' terms, on a pair that the sheets accept if there is one."""
+    """The points that sheet P leaves, unless the user gave a datum or that sheet says to stop.
+
+    Otherwise it is the solution's datum in the sheets' terms, on a pair that they accept if there is one.
+    """
     decisions = Decisions(pack)
     stable = set(solution.datum)
-    if not decisions.choice:
+    if not decisions.labels:
         return {}
-    worked = fill(pack.blanks.values(), readings)
+    worked = fill(leading_to(decisions.tests, list(pack.blanks.values()), {}), readings)
+    if decisions.naming:
+        advice = {tick: advised(pack.blanks[tick], worked) for tick in decisions.ticks}
+        if solution.datum_given or None in advice.values():
+            return {tick: float(decisions.point_of(tick) in stable) for tick in decisions.ticks}
+        return {tick: value or 0.0 for tick, value in advice.items()}
     holds = {label: value for label, value in worked.items() if pack.blanks[label].op == "within"}
     if not decisions.ticks:
         sheets = [sheet for sheet in decisions.sheets if stable.issuperset(sheet.reference)]
@@ -69,8 +80,18 @@ def _notes(pack: Pack, solution: Solution, values: dict[str, float]) -> list[str
         notes.append(
             "The key is incomplete, as the epoch lacks sights that these sheets need. Use 'prepare --epoch'."
         )
-    if examine(pack, values).rejections:
+    examination = examine(pack, values)
+    if examination.must_stop:
+        notes.append("Sheet P says to stop in this epoch, so the key goes on with this solution's datum.")
+    if examination.rejections:
         notes.append("The sheets' own test rejects a pair or point of this datum, and 'check' will say so.")
+    ticks = examination.decisions.ticked(values)
+    ticked = {examination.decisions.point_of(tick) for tick in ticks}
+    if examination.decisions.naming and ticked != set(solution.datum):
+        notes.append(f"The key follows sheet P, which takes {listing(sorted(ticked), 30)} as stable.")
+    elif examination.decisions.naming and examination.controls_failed:
+        failed = listing(examination.controls_failed)
+        notes.append(f"This datum is not the one that sheet P gives, so the key fails the control {failed}.")
     gaps_mm = []
     for blank in results:
         point = solution.points.get(blank.shift.point) if blank.shift else None
@@ -98,23 +119,70 @@ def _worked_forms(pack: Pack, solution: Solution, values: dict[str, float]) -> l
     }
     references = [form.id for form in pack.forms if form.is_reference]
     chosen = {references[number - 1] for number in used if number}
-    forms = [form for form in pack.forms if form.printing == "epoch" or form.id in chosen]
-    *pages, last = forms[-1].pages
-    *parts, bare = last.parts
-    words = words_for(pack.options["lang"])
-    paper = PAPERS[pack.options["paper"]]
-    drawn = result_sketch(solution.network, words, paper, measures.part_mm(bare) + 0.1, solution.points)
-    return [*forms[:-1], replace(forms[-1], pages=[*pages, replace(last, parts=[*parts, drawn])])]
+    naming = set(Decisions(pack).naming) & values.keys()
+    forms = [
+        form
+        for form in pack.forms
+        if form.printing == "epoch" or form.id in chosen or not naming.isdisjoint(form.labels())
+    ]
+
+    def with_vectors(part: Part) -> Part:
+        if not isinstance(part, Drawing):
+            return part
+        room_mm = measures.part_mm(part) + 0.1
+        return result_sketch(
+            solution.network, pack.words, PAPERS[pack.options["paper"]], room_mm, solution.points
+        )
+
+    pages = [replace(page, parts=[with_vectors(part) for part in page.parts]) for page in forms[-1].pages]
+    return [*forms[:-1], replace(forms[-1], pages=pages)]
 
 
-def write_key(path: str | os.PathLike[str], pack: Pack, epoch: Epoch, solution: Solution) -> list[str]:
-    """As CSV, a filled workbook or a PDF worked example, by the file's ending. Gives notes for the user."""
+def _slipped(
+    pack: Pack, inputs: dict[str, float], slips: Mapping[str, float], follows_sheets: bool
+) -> dict[str, float]:
+    """A crew in good faith ticks the points that its own numbers give, unless those say to stop."""
+    forced = {}
+    for cell, value in slips.items():
+        label = cell if cell in pack.blanks else plain_label(cell)
+        if label not in pack.blanks:
+            remedy = did_you_mean(cell, pack.blanks, "Use a label printed on the sheets, such as T.12")
+            raise refusal(NOWHERE, f"This pack has no blank '{cell[:40]}' to slip in", remedy)
+        if not math.isfinite(value):
+            raise refusal(NOWHERE, f"The slip in {label} cannot be {value}", "Give a number")
+        forced[label] = float(value)
+    decisions = Decisions(pack)
+    if decisions.naming and follows_sheets:
+        readings = {label: value for label, value in inputs.items() if label not in decisions.ticks}
+        values = fill(pack.blanks.values(), readings, forced)
+        if all(tick in values for tick in decisions.ticks):
+            return values
+    return fill(pack.blanks.values(), inputs, forced)
+
+
+def write_key(
+    path: str | os.PathLike[str],
+    pack: Pack,
+    epoch: Epoch,
+    solution: Solution,
+    *,
+    slips: Mapping[str, float] | None = None,
+) -> list[str]:
+    """As CSV, a filled workbook or a PDF worked example, by the file's ending. Gives notes for the user.
+
+    `slips` puts wrong values into some blanks, by label, and the rest is worked on from them.
+    """
     path = Path(path)
     ending = require_ending(path)
-    values = fill(pack.blanks.values(), key_inputs(pack, epoch, solution))
+    inputs = key_inputs(pack, epoch, solution)
+    values = fill(pack.blanks.values(), inputs)
+    notes = _notes(pack, solution, values)
+    if slips:
+        values = _slipped(pack, inputs, slips, follows_sheets=not solution.datum_given)
+        notes.append(f"The key holds a planted slip in {listing(slips)}, and is worked on from there.")
     if ending == ".csv":
         write_text(path, csv_with_checksum(filled_csv(pack, values, epoch=epoch.name, is_key=True)))
-        return _notes(pack, solution, values)
+        return notes
     with replacing(path) as scratch:
         if ending == ".xlsx":
             from sheetgen.render.workbook import write_workbook
@@ -122,10 +190,9 @@ def write_key(path: str | os.PathLike[str], pack: Pack, epoch: Epoch, solution: 
             stationery = stationery_of(pack)._replace(worked=epoch.name, is_key=True)
             write_workbook(scratch, pack, stationery, live=False, values=values)
         else:
-            from sheetgen.render.page import whole
             from sheetgen.render.pdf import write_pdf
 
             written = {label: pack.blanks[label].written(value) for label, value in values.items()}
             stationery = stationery_of(pack)._replace(worked=epoch.name, written=written, is_key=True)
-            write_pdf(scratch, stationery, [whole(form) for form in _worked_forms(pack, solution, values)])
-    return _notes(pack, solution, values)
+            write_pdf(scratch, stationery, _worked_forms(pack, solution, values))
+    return notes

@@ -102,8 +102,7 @@ def _require_named_points(settings: Settings, network: Network) -> None:
 
 
 def _read_survey(path: Path, network: Network, is_baseline: bool, station: str = "") -> Epoch:
-    content = read_bytes(path)
-    place = Place(str(path))
+    content, place = read_bytes(path), Place(str(path))
     warnings: list[Notice] = []
     if is_gama(content, path.name):
         if is_baseline:

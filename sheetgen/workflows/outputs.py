@@ -4,17 +4,14 @@ import multiprocessing
 import signal
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, as_completed
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from sheetgen.render.page import Sheaf, Stationery
+from sheetgen.render.page import Stationery
 from sheetgen.worksheet.pack import PACK_FILE, Pack, read_pack
 from sheetgen.worksheet.pages import Form
 
-# WeasyPrint holds a whole document in memory, so a long booklet comes in volumes.
-MOST_PAGES_IN_A_FILE = 150
 # Below this, starting processes costs more than they save.
 FEWEST_PAGES_IN_PARALLEL = 60
 Progress = Callable[[int, int], None]
@@ -29,33 +26,19 @@ class Output(NamedTuple):
 
 def stationery_of(pack: Pack) -> Stationery:
     return Stationery(
-        pack.name, pack.hash, pack.options["lang"], pack.options["paper"], pack.options["calculators"] > 1
+        pack.name,
+        pack.hash,
+        pack.options["lang"],
+        pack.options["paper"],
+        pack.options["calculators"] > 1,
+        blanks=pack.blanks,
     )
 
 
-def _booklet(form: Form, shared: bool) -> str:
-    if form.printing == "once":
-        return "guide"
-    if form.printing == "demand":
-        return "pairs" if form.is_reference else "spare"
-    return f"calculator-{form.calculator}" if form.calculator else "leader" if shared else "sheets"
-
-
-def _volumes(forms: list[Form]) -> list[list[Sheaf]]:
-    volumes: list[list[Sheaf]] = [[]]
-    for form in forms:
-        for start in range(0, len(form.pages), MOST_PAGES_IN_A_FILE):
-            pages = form.pages[start : start + MOST_PAGES_IN_A_FILE]
-            if sum(len(each.form.pages) for each in volumes[-1]) + len(pages) > MOST_PAGES_IN_A_FILE:
-                volumes.append([])
-            volumes[-1].append(Sheaf(replace(form, pages=pages), start, len(form.pages)))
-    return volumes
-
-
-def _write_pdf(stationery: Stationery, sheaves: list[Sheaf], path: Path) -> None:
+def _write_pdf(stationery: Stationery, forms: list[Form], path: Path) -> None:
     from sheetgen.render.pdf import write_pdf
 
-    write_pdf(path, stationery, sheaves)
+    write_pdf(path, stationery, forms)
 
 
 def _write_from_pack(path: Path) -> None:
@@ -73,18 +56,15 @@ def _write_from_pack(path: Path) -> None:
 
 def plan_outputs(pack: Pack) -> list[Output]:
     booklets: dict[str, list[Form]] = {}
-    shared = any(form.calculator for form in pack.forms)
     for form in pack.forms:
-        booklets.setdefault(_booklet(form, shared), []).append(form)
+        if form.pages:
+            booklets.setdefault(form.booklet, []).append(form)
     outputs = []
     for name, forms in booklets.items():
-        volumes = _volumes(forms)
-        for count, sheaves in enumerate(volumes, 1):
-            pages = sum(len(each.form.pages) for each in sheaves)
-            suffix = f"-part-{count}" if len(volumes) > 1 else ""
-            outputs.append(
-                Output(f"{name}{suffix}.pdf", pages, pages, partial(_write_pdf, stationery_of(pack), sheaves))
-            )
+        pages = forms[0].booklet_pages or sum(len(form.pages) for form in forms)
+        blanks = {label: pack.blanks[label] for form in forms for label in form.labels()}
+        stationery = stationery_of(pack)._replace(blanks=blanks)  # a worker is sent only those it draws
+        outputs.append(Output(f"{name}.pdf", pages, pages, partial(_write_pdf, stationery, forms)))
     pages = sum(each.pages for each in outputs)
     shares = {"live.xlsx": pages // 2, "blank.xlsx": pages // 2, "check.html": pages // 20}
     return outputs + [Output(name, 0, 1 + weight, _write_from_pack) for name, weight in shares.items()]
@@ -100,8 +80,7 @@ def _leave_interrupts_to_the_parent() -> None:
 
 
 def write_outputs(outputs: list[Output], folder: Path, processes: int, progress: Progress) -> None:
-    total = sum(each.weight for each in outputs)
-    done = 0
+    total, done = sum(each.weight for each in outputs), 0
     progress(done, total)
     if processes < 2 or sum(each.pages for each in outputs) < FEWEST_PAGES_IN_PARALLEL:
         for output in outputs:

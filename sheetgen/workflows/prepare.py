@@ -15,9 +15,12 @@ from sheetgen.network.model import Epoch, Network
 from sheetgen.workflows.folder import require_replaceable, staged
 from sheetgen.workflows.outputs import Progress, plan_outputs, write_outputs
 from sheetgen.workflows.stored_network import network_to_json
-from sheetgen.worksheet import codec
+from sheetgen.worksheet import codec, page_codec
 from sheetgen.worksheet.pack import PACK_FILE, Pack
-from sheetgen.worksheet.work import epoch_work
+from sheetgen.worksheet.work import EpochWork, epoch_work
+
+SAVING_WORTH_A_NOTE = 1 / 3  # of the multiplications
+PAIRS_SAMPLED = 10
 
 
 @dataclass(frozen=True)
@@ -49,10 +52,24 @@ def pack_of(adjustment: Adjustment, options: Options) -> tuple[Pack, list[str]]:
         "working": list(built.working),
         "references": [list(points) for points in built.references],
         "inputs": codec.inputs_to_json(built.book.inputs),
-        "forms": [codec.form_to_json(form) for form in built.book.forms],
+        "forms": [page_codec.form_to_json(form) for form in built.book.forms],
     }
     pack = Pack(sections | codec.blanks_to_json(built.book.blanks.values()))
     return pack, built.notes
+
+
+def _saving_by_compact(adjustment: Adjustment, options: Options, pack: Pack, work: EpochWork) -> list[str]:
+    if options.scheme == "compact":
+        return []
+    sample = [tuple(points) for points in pack.references[:PAIRS_SAMPLED]]
+    book = build_forms(adjustment, replace(options, scheme="compact", pairs="all", stable=()), sample).book
+    compact = epoch_work(book.forms, book.blanks, book.inputs)
+    if compact.multiplications > (1 - SAVING_WORTH_A_NOTE) * work.multiplications:
+        return []
+    return [
+        f"--scheme compact would take {compact.multiplications} multiplications and {compact.pages} pages "
+        "an epoch, for the same results."
+    ]
 
 
 def _adjustment(
@@ -111,13 +128,14 @@ def prepare(
     with remarks_on_refusal(network, epoch):
         adjustment, gaps = _adjustment(network, without, epoch)
         pack, notes = pack_of(adjustment, options)
+    work = epoch_work(pack.forms, pack.blanks, pack.inputs)
+    notes += _saving_by_compact(adjustment, options, pack, work)
     del adjustment
     outputs = plan_outputs(pack)
     require_replaceable(folder, [PACK_FILE, *(each.name for each in outputs)], pack.hash)
     with staged(folder, pack.hash) as scratch:
         (scratch / PACK_FILE).write_bytes(pack.to_bytes())
         write_outputs(outputs, scratch, processes, progress or (lambda done, total: None))
-    work = epoch_work(pack.forms, pack.blanks)
     return Prepared(
         folder=str(folder),
         hash=pack.hash,

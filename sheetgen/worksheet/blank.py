@@ -53,6 +53,7 @@ class Blank(NamedTuple):
     role: Role = ""
     advice: str = ""  # for an input, the operation on `terms` that proposes its value
     shift: Shift | None = None
+    about: str = ""  # its sight, where its name gives only a number
 
     @classmethod
     def of_size(cls, size: Size) -> "Blank":
@@ -70,7 +71,7 @@ class Blank(NamedTuple):
 
     @property
     def is_copy(self) -> bool:
-        if self.op in ("first", "pick"):
+        if self.op in ("first", "pick", "nth"):
             return True
         if self.op != "sum" or self.factor != 1 or len(self.terms) != 1:
             return False

@@ -5,17 +5,21 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from sheetgen.language import Words
-from sheetgen.notation import decimals_used
+from sheetgen.worksheet import controls
 from sheetgen.worksheet.blank import Blank, Role, Shift, Size
-from sheetgen.worksheet.cells import Box
-from sheetgen.worksheet.flow import Flow
+from sheetgen.worksheet.cells import Text
+from sheetgen.worksheet.flow import Flow, Line, lay_out
 from sheetgen.worksheet.measures import Paper
 from sheetgen.worksheet.operations import adds_its_terms, operation_named
-from sheetgen.worksheet.pages import Form, Printing
-from sheetgen.worksheet.prose import wrapped
-from sheetgen.worksheet.rounding import is_change_of_unit, rounded_up, rounding_allowance
+from sheetgen.worksheet.pages import Form
+from sheetgen.worksheet.prose import plain
+from sheetgen.worksheet.rounding import is_change_of_unit, rounded_up, rounding_allowance, roundings_in
 from sheetgen.worksheet.sources import Source
-from sheetgen.worksheet.terms import Label, Term, multiple
+from sheetgen.worksheet.terms import Label, Term, Values, multiple
+from sheetgen.worksheet.wording import NO_BREAK, Wording
+
+# Fewer numbers than this are read again from their sheet, as their sum would be no shorter.
+FEWEST_HANDED_ON = 3
 
 
 class Advice(NamedTuple):
@@ -29,45 +33,45 @@ class Advice(NamedTuple):
 NO_ADVICE = Advice()
 
 
-def _is_fraction(steps: float) -> bool:
-    return abs(steps - round(steps)) > 1e-9 or not round(steps)
-
-
 class Book:
     def __init__(self, words: Words, paper: Paper) -> None:
         self.words = words
         self.paper = paper
-        self.blanks: dict[str, Blank] = {}  # in working order
-        self.forms: list[Form] = []
+        self.blanks: dict[str, Blank] = {}
+        self.sheets: list[Sheet] = []  # in working order
+        self.home: dict[str, Sheet] = {}  # of each blank
         self.inputs: dict[str, Source] = {}  # by label
-        self.codes: dict[str, str] = {}  # of the form that each blank stands on, by label
         self.counts: Counter[str] = Counter()  # of blanks, by the forms' code
+        self.wording = Wording(self.blanks, words)
 
-    def sheet(
-        self,
-        code: str,
-        title: str,
-        note: str = "",
-        printing: Printing = "epoch",
-        round: int = 0,
-        calculator: int = 0,
-        is_reference: bool = False,
-    ) -> "Sheet":
-        name = f"{code}-{calculator}" if calculator else code
-        form = Form(
-            name, code, title, printing, round, calculator, wrapped(note, self.paper), [], is_reference
-        )
-        self.forms.append(form)
-        return Sheet(self, form)
+    @property
+    def forms(self) -> list[Form]:
+        return [sheet.form for sheet in self.sheets if sheet.form.pages]
+
+    def sheet(self, form: Form) -> "Sheet":
+        self.sheets.append(Sheet(self, form))
+        return self.sheets[-1]
+
+    def lay_out(self) -> None:
+        """Closes the sheets that have no pages yet, and puts all blanks in working order."""
+        waiting = [sheet for sheet in self.sheets if not sheet.form.pages]
+        for sheet in waiting:
+            sheet.write_sums_handed_on()
+        ordered = {label: self.blanks[label] for sheet in self.sheets for label in sheet.labels}
+        self.blanks.clear()
+        self.blanks.update(ordered)
+        lay_out(waiting)
 
 
 class Sheet(Flow):
     """Makes the blanks of one form. They must be made in the order in which they are worked."""
 
     def __init__(self, book: Book, form: Form) -> None:
-        super().__init__(form, book.paper, book.blanks)
+        super().__init__(form, book.paper, book.blanks, book.words)
         self.book = book
-        self.words = book.words
+        self.labels: list[str] = []
+        self._handed_on: dict[tuple[Term, ...], str] = {}
+        self._receivers: dict[str, dict[str, None]] = {}
 
     def _add(self, blank: Blank) -> str:
         operation_named(blank.advice or blank.op)
@@ -75,7 +79,8 @@ class Sheet(Flow):
         self.book.counts[code] += 1
         label = f"{code}.{self.book.counts[code]}"  # the dot keeps it apart from a point's id, such as T12
         self.book.blanks[label] = blank._replace(label=label)
-        self.book.codes[label] = code
+        self.book.home[label] = self
+        self.labels.append(label)
         return label
 
     def input(
@@ -87,8 +92,9 @@ class Sheet(Flow):
         role: Role = "",
         limit: float | None = None,
         advice: Advice = NO_ADVICE,
+        about: str = "",
     ) -> str:
-        blank = Blank.of_size(size)._replace(name=name, op="input", role=role, limit=limit)
+        blank = Blank.of_size(size)._replace(name=name, op="input", role=role, limit=limit, about=about)
         label = self._add(blank._replace(advice=advice.op, terms=advice.terms, floor=advice.floor))
         self.book.inputs[label] = source
         return label
@@ -106,60 +112,154 @@ class Sheet(Flow):
         limit: float | None = None,
         role: Role = "",
         shift: Shift | None = None,
+        about: str = "",
     ) -> str:
         """The tolerance allows for a calculator who rounds every product to the blank's own decimals."""
-        blank = Blank.of_size(size)._replace(
-            name=name,
-            terms=terms,
-            op=op,
-            factor=factor,
-            period=period,
-            floor=floor,
-            limit=limit,
-            role=role,
-            shift=shift,
-        )
-        roundings = sum(self._roundings(term, blank) for term in terms) if adds_its_terms(blank) else 0
+        unit, decimals, digits = size
+        blank = Blank("", name, terms, op, unit, decimals, 0.0, digits, factor, period, floor, limit, role)
+        adds = adds_its_terms(blank)
+        roundings = sum(roundings_in(term, blank, self.blanks) for term in terms) if adds else 0
         steps = rounding_allowance(roundings)
         is_rounded_again = operation_named(op).function_keys or not is_change_of_unit(factor)
         if roundings and is_rounded_again:
             steps += 0.5
-        return self._add(blank._replace(tolerance=float(f"{steps * blank.step:.4g}")))
-
-    def _roundings(self, term: Term, blank: Blank) -> int:
-        """How many products the term has with more decimals than the blank."""
-        added = term.plus + term.minus
-        scale = term.coefficient * blank.factor
-        if not added:
-            return int(decimals_used(scale / blank.step, 3) > 0)
-        if term.times or term.over:
-            return len(added)
-        return sum(_is_fraction(scale * self.blanks[label].step / blank.step) for label in added)
+        tolerance = float(f"{steps * blank.step:.4g}")
+        return self._add(blank._replace(tolerance=tolerance, shift=shift, about=about))
 
     def size_of(self, label: str) -> Size:
         return self.blanks[label].size
 
     def copy_of(self, label: str, role: Role = "") -> str:
-        return self.compute(self.blanks[label].name, [multiple(1, label)], self.size_of(label), role=role)
+        source = self.blanks[label]
+        return self.compute(source.name, [multiple(1, label)], source.size, role=role, about=source.about)
 
     def copy(self, label: Label, role: Role = "") -> Label:
         """A value that is always zero needs no copy."""
         return self.copy_of(label, role) if label else None
 
-    def control(self, name: str, terms: Sequence[Term], limit: float, decimals: int) -> str:
-        """A blank that honest work brings within `limit` of zero."""
-        size = Size("", decimals, digits=1)
-        return self.compute(name, terms, size, limit=rounded_up(limit, decimals), role="control")
+    def is_own(self, label: str) -> bool:
+        """Whether the same person wrote it, and so has it at hand."""
+        return self.book.home[label].form.calculator == self.form.calculator
 
-    def limit_text(self, label: str) -> str:
+    def formula(self, label: str) -> str:
+        return self.book.wording.formula(self.blanks[label])
+
+    def formula_cell(self, label: Label) -> Text | str:
+        return Text(self.formula(label)) if label else ""
+
+    def line(self, label: str, remark: str = "") -> Line:
+        """The blank's name and formula, beside its box."""
+        name = plain(self.blanks[label].name)
+        return Line(f"**{name}** = {self.formula(label)}{remark}", label)
+
+    def example_of(self, labels: Iterable[Label], invented: Values | None = None) -> None:
+        """A worked line: of the first of these blanks that has as many terms as any."""
+        candidates = [self.blanks[label] for label in labels if label and self.blanks[label].terms]
+        if candidates:
+            fullest = max(candidates, key=lambda blank: len(blank.terms))
+            self.example(self.book.wording.worked(fullest, invented))
+
+    def span(self, labels: Iterable[Label]) -> str:
+        first, *others = filter(None, labels)
+        return self.words("control.span", first=first, last=others[-1]) if others else first
+
+    def must_be(self, label: str) -> str:
+        """What a control must come to."""
         blank = self.blanks[label]
-        return "±" + self.words.number(blank.limit or 0.0, blank.decimals)
+        if not blank.limit:
+            return self.words("control.exactly")
+        return f"0 ± {self.words.number(blank.limit, blank.decimals)}".replace(" ", NO_BREAK)
 
-    def copies(self, labels: Iterable[Label], caption: bool = True) -> dict[str, str]:
-        """A table into which numbers from other sheets are copied. Gives each one's copy."""
-        copied = {label: self.copy_of(label) for label in dict.fromkeys(labels) if label}
-        if copied and caption:
-            self.caption(self.words("common.copy_first"), bold=False)
-        rows = [(self.blanks[label].name, f"←{label}", Box(copy)) for label, copy in copied.items()]
-        self.packed(["", "", ""], rows)
-        return copied
+    def control(
+        self,
+        terms: Sequence[Term],
+        limit: float,
+        decimals: int,
+        redo: str,
+        *,
+        factor: float = 1.0,
+        period: float = 0.0,
+        name: str = "",
+    ) -> Line:
+        """A blank that honest work brings within `limit` of zero. With a `period`, whole ones are dropped."""
+        label = self.compute(
+            name or self.words("control.name", boxes=redo),
+            terms,
+            Size("", decimals, digits=1),
+            op="wrap" if period else "sum",
+            factor=factor,
+            period=period,
+            limit=rounded_up(limit, decimals),
+            role="control",
+        )
+        text = self.words(
+            "control.of_angles" if period else "control.line",
+            formula=self.formula(label),
+            must_be=self.must_be(label),
+            redo=redo,
+        )
+        return Line(text, label)
+
+    def check(self, rows: Sequence[Sequence[Label]], redo: str = "", hand_on: bool = True) -> list[Line]:
+        """The control of these blanks, given as they stand in their table. None if there are none."""
+        weights = controls.weights_for(rows, self.blanks)
+        if not weights:
+            return []
+        again = [term.scaled(-1) for term in controls.second_way(weights, self.blanks)]
+        sums: list[str] = []
+        if hand_on and self.form.printing == "epoch":
+            again, sums = self._with_sums_handed_on(again)
+        terms = controls.first_way(weights) + controls.bracketed(again)
+        decimals = max(self.blanks[label].decimals for label in weights)
+        draft = Blank("", "", terms, unit="", decimals=decimals)
+        redo = redo or self.span(weights)
+        if sums:
+            redo = self.words("control.and_sums", boxes=redo, sums=", ".join(sums))
+        name = self.words("control.name", boxes=self.span(weights))
+        limit = controls.rounding_limit(weights, draft, self.blanks)
+        return [self.control(terms, limit, decimals, redo, name=name)]
+
+    def _with_sums_handed_on(self, terms: Sequence[Term]) -> tuple[list[Term], list[str]]:
+        """Numbers of another sheet are added up there, so that a misread one shows. Also gives those sums."""
+        kept = []
+        foreign: dict[Sheet, list[Term]] = {}
+        for term in terms:
+            home = self.book.home[term.sole_operand] if term.sole_operand else self
+            if home is not self and home.form.printing == "epoch" and term.coefficient % 1 == 0:
+                foreign.setdefault(home, []).append(term)
+            else:
+                kept.append(term)
+        sums = []
+        for home, own in foreign.items():
+            if len(own) < FEWEST_HANDED_ON:
+                kept += own
+                continue
+            sign = 1 if own[0].coefficient > 0 else -1
+            sums.append(home.sum_to_hand_on([term.scaled(sign) for term in own], self.form.id))
+            kept.append(multiple(sign, sums[-1]))
+        return kept, sums
+
+    def sum_to_hand_on(self, terms: Sequence[Term], receiver: str) -> str:
+        """It will stand at the end of this sheet."""
+        key = tuple(terms)
+        if key not in self._handed_on:
+            sizes = [self.size_of(term.plus[0]) for term in terms]
+            size = Size("", max(each.decimals for each in sizes), max(each.digits for each in sizes) + 1)
+            self._handed_on[key] = self.compute(
+                self.words("control.sum_name"), controls.bracketed(terms), size
+            )
+        self._receivers.setdefault(self._handed_on[key], {})[receiver] = None
+        return self._handed_on[key]
+
+    def write_sums_handed_on(self) -> None:
+        if self._receivers:
+            self.step(self.words("control.hand_on"))
+            self.lines(
+                [
+                    Line(
+                        self.words("control.sum", sheets=", ".join(sheets), formula=self.formula(label)),
+                        label,
+                    )
+                    for label, sheets in self._receivers.items()
+                ]
+            )

@@ -4,7 +4,8 @@ import cmath
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from sheetgen.worksheet.measures import CHARACTER_MM
+from sheetgen.worksheet import prose
+from sheetgen.worksheet.measures import FONT_PT
 from sheetgen.worksheet.pages import Drawing, Lettering, Stroke, UprightLettering
 
 LABEL_MM = 2.9
@@ -19,19 +20,25 @@ def round_number(most: float) -> float:
     return max(step * power for step in (1, 2, 5) if step * power <= most * (1 + 1e-9))
 
 
+def label_mm(text: str, bold: bool = False) -> float:
+    return prose.width_mm(text, bold, FONT_PT)
+
+
 class Canvas:
     """A position is a complex number: right + i·down."""
 
     def __init__(self, width_mm: float, height_mm: float) -> None:
         self.width_mm, self.height_mm = width_mm, height_mm
-        self._paths: dict[tuple[float, bool], list[str]] = {}
+        self._paths: dict[tuple[float, bool, float], list[str]] = {}
         self._labels: list[Lettering] = []
         self._upright: list[UprightLettering] = []
         self._taken: dict[tuple[int, int], list[Bounds]] = {}
 
-    def line(self, points: Sequence[complex], width_mm: float, filled: bool = False) -> None:
+    def line(
+        self, points: Sequence[complex], width_mm: float, filled: bool = False, grey: float = 0.0
+    ) -> None:
         steps = " L".join(f"{point.real:.2f} {point.imag:.2f}" for point in points)
-        self._paths.setdefault((width_mm, filled), []).append(f"M{steps}")
+        self._paths.setdefault((width_mm, filled, grey), []).append(f"M{steps}")
 
     def polygon(
         self, centre: complex, corners: Iterable[complex], width_mm: float, filled: bool = False
@@ -73,7 +80,8 @@ class Canvas:
         self._labels.append(
             Lettering(round(left_middle.real, 2), round(left_middle.imag - LABEL_MM / 2, 2), text, bold)
         )
-        self.reserve(left_middle + len(text) * CHARACTER_MM / 2, len(text) * CHARACTER_MM + 0.5, LABEL_MM)
+        width_mm = label_mm(text, bold)
+        self.reserve(left_middle + width_mm / 2, width_mm + 0.5, LABEL_MM)
 
     def _is_free(self, centre: complex, width_mm: float, height_mm: float) -> bool:
         left, top, right, bottom = box = self._box(centre, width_mm, height_mm)
@@ -85,7 +93,7 @@ class Canvas:
 
     def place(self, text: str, centres: Iterable[complex], bold: bool = False) -> complex | None:
         """Write the text at the first of these places that is free."""
-        width_mm = len(text) * CHARACTER_MM
+        width_mm = label_mm(text, bold)
         centre = next((each for each in centres if self._is_free(each, width_mm + 0.3, LABEL_MM)), None)
         if centre is not None:
             self.text(centre - width_mm / 2, text, bold)
@@ -110,7 +118,7 @@ class Canvas:
         line_mm = max((at / side).real for at in crowd.values()) + gap_mm
         boxes = []
         for name, place in zip(names, places, strict=True):
-            length_mm = len(name) * CHARACTER_MM
+            length_mm = label_mm(name, bold=True)
             size = (length_mm, LABEL_MM) if side.real else (LABEL_MM, length_mm)
             boxes.append((along * place + side * (line_mm + 0.3 + length_mm / 2), *size))
         if not all(self._is_free(*box) for box in boxes):
@@ -130,7 +138,7 @@ class Canvas:
 
     def label(self, at: complex, text: str, towards: complex) -> bool:
         """Beside `at`, on the side `towards` if it can be; further out it gets a leader line."""
-        half = complex(len(text) * CHARACTER_MM / 2, LABEL_MM / 2)
+        half = complex(label_mm(text, bold=True) / 2, LABEL_MM / 2)
         turns = [
             cmath.phase(towards) + turn * math.pi / 8
             for turn in (0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6, 7, -7, 8)
@@ -151,7 +159,7 @@ class Canvas:
 
     def finished(self) -> Drawing:
         strokes = [
-            Stroke(" ".join(steps), width_mm, filled)
-            for (width_mm, filled), steps in sorted(self._paths.items())
+            Stroke(" ".join(steps), width_mm, filled, grey)
+            for (width_mm, filled, grey), steps in sorted(self._paths.items())
         ]
         return Drawing(round(self.height_mm, 2), strokes, self._labels, self._upright)

@@ -10,23 +10,35 @@ from sheetgen.worksheet.terms import Label
 
 @dataclass(frozen=True, slots=True)
 class Constant:
-    """`as_symbol` is for a multiplier of 0, 1 or −1, which is printed as ·, + or −."""
+    """`as_symbol` is for a multiplier of 0, 1 or −1, which is printed as 0, +1 or −1.
+
+    The pages of format 1 have them `as_bare_sign`: ·, + or −.
+    """
 
     value: float
     decimals: int
     as_symbol: bool = False
+    as_bare_sign: bool = False
 
     def text(self, words: Words) -> str:
-        if self.as_symbol:
+        if self.as_bare_sign:
             return "·" if not self.value else "+" if self.value > 0 else MINUS
-        return words.typeset(fixed(self.value, self.decimals))
+        return words.typeset(fixed(self.value, self.decimals, signed=self.as_symbol))
 
 
 @dataclass(frozen=True, slots=True)
 class Box:
-    """The place of a blank."""
+    """The place of a blank. `heavy` marks a number that goes on to another sheet."""
 
     label: str
+    heavy: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Text:
+    """Running text, which wraps and may hold **bold** markup."""
+
+    text: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +46,7 @@ class RunOn:
     """The cell to the left runs on over this one."""
 
 
-Cell = str | Constant | Box | RunOn
+Cell = str | Text | Constant | Box | RunOn
 RUN_ON = RunOn()
 ZERO = Constant(0.0, 0, as_symbol=True)
 

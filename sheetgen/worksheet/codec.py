@@ -1,27 +1,13 @@
-"""Blanks, sources and forms as pack.json holds them. Only this module knows that shorthand.
+"""Blanks and sources as pack.json holds them. Only this module knows that shorthand.
 
-A term is a list: its coefficient, then each operand with its operator as a prefix. A cell is a text,
-[value, decimals], [label], or null where the cell before runs on.
+A term is a list: its coefficient, then each operand with its operator as a prefix.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 
 from sheetgen.json_type import Json
 from sheetgen.worksheet.blank import Blank, Shift
-from sheetgen.worksheet.cells import RUN_ON, Box, Cell, Constant
 from sheetgen.worksheet.operations import operation_named
-from sheetgen.worksheet.pages import (
-    Drawing,
-    Form,
-    Lettering,
-    Page,
-    Part,
-    Prose,
-    Row,
-    Stroke,
-    Table,
-    UprightLettering,
-)
 from sheetgen.worksheet.sources import AcceptedPair, ChosenSheet, RawReading, Reading, Source, Tick
 from sheetgen.worksheet.terms import Term
 
@@ -39,7 +25,6 @@ STYLE_FIELDS = (
     "role",
     "advice",
 )
-_DECIMALS_OF_SYMBOL = -1
 _OPERATORS = "-*/?"
 
 
@@ -73,14 +58,21 @@ def term_from_json(stored: Json) -> Term:
     return Term(stored[0], plus, minus, times, over, only_if)
 
 
-def blanks_to_json(blanks: Iterable[Blank]) -> dict[str, Json]:
-    """The sections `styles` and `blanks`."""
+def blanks_to_json(blanks: Collection[Blank]) -> dict[str, Json]:
+    """The sections `styles`, `blanks` and `subjects`."""
     styles: dict[tuple[object, ...], int] = {}
     rows = []
     for blank in blanks:
         style = styles.setdefault(tuple(getattr(blank, name) for name in STYLE_FIELDS), len(styles))
         rows.append([blank.label, blank.name, [term_to_json(term) for term in blank.terms], style])
-    return {"styles": [dict(zip(STYLE_FIELDS, style, strict=True)) for style in styles], "blanks": rows}
+    return {
+        "styles": [dict(zip(STYLE_FIELDS, style, strict=True)) for style in styles],
+        "blanks": rows,
+        "subjects": {
+            "sights": {blank.label: blank.about for blank in blanks if blank.about},
+            "shifts": {blank.label: list(blank.shift) for blank in blanks if blank.shift},
+        },
+    }
 
 
 def _shift_named(name: str) -> Shift:
@@ -89,19 +81,25 @@ def _shift_named(name: str) -> Shift:
     return Shift(point, symbol.removeprefix("d"))
 
 
-def require_known_operations(styles: Json) -> None:
+def blanks_from_json(sections: Mapping[str, Json]) -> dict[str, Blank]:
     """Raises UnknownOperation."""
+    styles = sections["styles"]
     for style in styles:
         operation_named(style["op"])
         operation_named(style["advice"] or "input")
-
-
-def blanks_from_json(styles: Json, rows: Json) -> dict[str, Blank]:
     in_order = [[style[name] for name in STYLE_FIELDS] for style in styles]
-    blanks = {}
-    for label, name, terms, style in rows:
-        blank = Blank(label, name, [term_from_json(term) for term in terms], *in_order[style])
-        blanks[label] = blank._replace(shift=_shift_named(name)) if blank.role == "result" else blank
+    blanks = {
+        label: Blank(label, name, [term_from_json(term) for term in terms], *in_order[style])
+        for label, name, terms, style in sections["blanks"]
+    }
+    if "subjects" in sections:
+        shifts = {label: Shift(*shift) for label, shift in sections["subjects"]["shifts"].items()}
+        for label, sight in sections["subjects"]["sights"].items():
+            blanks[label] = blanks[label]._replace(about=sight)
+    else:
+        shifts = {each.label: _shift_named(each.name) for each in blanks.values() if each.role == "result"}
+    for label, shift in shifts.items():
+        blanks[label] = blanks[label]._replace(shift=shift)
     return blanks
 
 
@@ -138,75 +136,3 @@ def inputs_to_json(inputs: Mapping[str, Source]) -> Json:
 
 def inputs_from_json(stored: Json) -> dict[str, Source]:
     return {label: _source_from_json(source) for label, source in stored.items()}
-
-
-def _cell_to_json(cell: Cell) -> Json:
-    if isinstance(cell, Constant):
-        return [cell.value, _DECIMALS_OF_SYMBOL if cell.as_symbol else cell.decimals]
-    if isinstance(cell, Box):
-        return [cell.label]
-    return cell if isinstance(cell, str) else None
-
-
-def _cell_from_json(stored: Json) -> Cell:
-    match stored:
-        case None:
-            return RUN_ON
-        case [label]:
-            return Box(label)
-        case [value, decimals]:
-            return Constant(value, max(decimals, 0), as_symbol=decimals == _DECIMALS_OF_SYMBOL)
-    return str(stored)
-
-
-def _part_to_json(part: Part) -> Json:
-    if isinstance(part, Table):
-        rows = [[[_cell_to_json(cell) for cell in row.cells], row.height_mm, row.heavy] for row in part.rows]
-        return {"type": "table", "headings": part.headings, "widths": part.widths, "rows": rows}
-    if isinstance(part, Prose):
-        return {"type": "prose", "lines": part.lines, "bold": part.bold}
-    return {
-        "type": "drawing",
-        "height_mm": part.height_mm,
-        "paths": part.strokes,
-        "labels": part.labels,
-        "upright": part.upright,
-        "image": part.image,
-    }
-
-
-def _part_from_json(stored: Json) -> Part:
-    if stored["type"] == "table":
-        rows = [
-            Row([_cell_from_json(cell) for cell in cells], height_mm, heavy)
-            for cells, height_mm, heavy in stored["rows"]
-        ]
-        return Table(stored["headings"], stored["widths"], rows)
-    if stored["type"] == "prose":
-        return Prose(stored["lines"], stored["bold"])
-    return Drawing(
-        stored["height_mm"],
-        [Stroke(*each) for each in stored["paths"]],
-        [Lettering(*each) for each in stored["labels"]],
-        [UprightLettering(*each) for each in stored["upright"]],
-        stored["image"],
-    )
-
-
-_FORM_FIELDS = ("id", "code", "title", "printing", "round", "calculator", "note")
-
-
-def form_to_json(form: Form) -> Json:
-    pages = [
-        {"parts": [_part_to_json(part) for part in page.parts], "footer": page.footer} for page in form.pages
-    ]
-    return {name: getattr(form, name) for name in _FORM_FIELDS} | {"pages": pages}
-
-
-def form_from_json(stored: Json) -> Form:
-    pages = [
-        Page([_part_from_json(part) for part in page["parts"]], page["footer"]) for page in stored["pages"]
-    ]
-    # Format 1 marks a reference's sheet only by its code of two letters.
-    is_reference = len(stored["code"]) == 2
-    return Form(**{name: stored[name] for name in _FORM_FIELDS}, pages=pages, is_reference=is_reference)

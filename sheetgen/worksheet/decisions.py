@@ -1,11 +1,12 @@
 """What the crew decides rather than computes, and whether its own numbers bear that out.
 
-It ticks the points that it takes as stable, names the pair that it accepted, and names the sheet from
-which it copies the result.
+It ticks the points that it takes as stable, after sheet P has named those that moved. A pack without that
+sheet, as every pack of format 1 is, has it name the pair that it accepted and the sheet that it copies from.
 """
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import takewhile
 from typing import NamedTuple
 
 from sheetgen.worksheet.pack import Pack
@@ -32,7 +33,7 @@ class NumberedSheet(NamedTuple):
 class Decisions:
     """The decisions of one pack. A pack whose datum is given has none.
 
-    In the methods, `holds` has each test of a point that could be worked, as 1 or 0.
+    In the methods, `holds` has the outcome of each of `tests` that could be worked.
     """
 
     def __init__(self, pack: Pack) -> None:
@@ -43,6 +44,23 @@ class Decisions:
         self.accepted = next((label for label, each in sources if isinstance(each, AcceptedPair)), "")
         self.choice = next((label for label, each in sources if isinstance(each, ChosenSheet)), "")
         self.labels = [label for label in (self.accepted, *self.ticks, self.choice) if label]
+
+    @cached_property
+    def naming(self) -> list[str]:
+        """The blanks in which sheet P gives the number of a point that moved, or 0."""
+        return [blank.label for blank in self.pack.blanks.values() if blank.op == "largest"]
+
+    @property
+    def tests(self) -> list[str]:
+        return self.naming or [label for sheet in self.sheets for label in sheet.tests.values()]
+
+    def named(self, holds: Mapping[str, float]) -> list[str]:
+        """The ticks of the points that sheet P names, as far as it is known."""
+        numbers = takewhile(bool, (holds.get(label, 0) for label in self.naming))
+        return [self.ticks[int(number) - 1] for number in numbers if number <= len(self.ticks)]
+
+    def must_stop(self, holds: Mapping[str, float]) -> bool:
+        return bool(self.naming) and len(self.named(holds)) == len(self.naming)
 
     @cached_property
     def sheets(self) -> list[NumberedSheet]:
@@ -107,10 +125,14 @@ class Decisions:
 
     def chosen_sheet(self, decided: Mapping[str, float]) -> NumberedSheet | None:
         """None where the result is a fit onto the ticked points."""
+        if self.naming:
+            return None
         number = int(decided[self.choice])
         return self.sheets[max(number, 1) - 1] if number or not self.ticks else None
 
     def rejections(self, decided: Mapping[str, float], holds: Mapping[str, float]) -> list[Rejection]:
+        if self.naming:
+            return [Rejection(tick, [self.point_of(tick)]) for tick in self.named(holds) if decided.get(tick)]
         if self.choice not in decided:
             return []
         if sheet := self.chosen_sheet(decided):

@@ -29,6 +29,8 @@ class Operation(NamedTuple):
     of_sum: Callable[[Blank, float], float] | None = None
     of_terms: Callable[[Blank, Values], float | None] | None = None
     function_keys: int = 0  # pressed on a calculator, each counted like a multiplication
+    # For a yes-or-no or a rank: by how much a term may change before the answer does.
+    margin: Callable[[Blank, Values], float] | None = None
 
 
 def _radians(blank: Blank, angle: float) -> float:
@@ -41,7 +43,7 @@ def _spread(blank: Blank, values: Values) -> float:
     return blank.factor * (max(parts) - min(parts))
 
 
-def excess(blank: Blank, values: Values) -> float:
+def _excess(blank: Blank, values: Values) -> float:
     """For `within`: how far the worst value is past its limit."""
     parts = [term.value(values) for term in blank.terms]
     pairs = zip(parts[::2], parts[1::2], strict=True)
@@ -50,14 +52,17 @@ def excess(blank: Blank, values: Values) -> float:
 
 def _within(blank: Blank, values: Values) -> float:
     """1 if each even term is no larger in size than the next term or than `floor`, or else 0."""
-    return float(excess(blank, values) <= EQUAL_WITHIN)
+    return float(_excess(blank, values) <= EQUAL_WITHIN)
 
 
 def picked(blank: Blank, values: Values) -> Term | None:
-    """For `pick`: the first term chooses among the rest, counting from 0."""
+    """The first term chooses among the rest, counting from 0 for `pick` and from 1 for `nth`."""
     selector, *options = blank.terms
     choice = selector.value_if_known(values)
-    return options[int(choice)] if choice is not None and choice in range(len(options)) else None
+    if choice is None:
+        return None
+    rank = choice - 1 if blank.op == "nth" else choice
+    return options[int(rank)] if rank in range(len(options)) else None
 
 
 def _pick(blank: Blank, values: Values) -> float | None:
@@ -77,6 +82,50 @@ def _best(blank: Blank, values: Values) -> float | None:
     return scores.index(max(scores)) + 1.0 if max(scores) >= blank.floor else None
 
 
+def _largest(blank: Blank, values: Values) -> float:
+    """The rank of the first of the largest terms, counting from 1, or 0 if none is above `floor`."""
+    parts = [term.value(values) for term in blank.terms]
+    return parts.index(max(parts)) + 1.0 if max(parts) > blank.floor + EQUAL_WITHIN else 0.0
+
+
+def _lead_of_largest(blank: Blank, values: Values) -> float:
+    *_, second, first = sorted([blank.floor, *(term.value(values) for term in blank.terms)])
+    return first - second
+
+
+def _above(blank: Blank, values: Values) -> float:
+    """How many of the later terms are larger than the first."""
+    first, *others = (term.value(values) for term in blank.terms)
+    return float(sum(other > first + EQUAL_WITHIN for other in others))
+
+
+def _nearest_to_first(blank: Blank, values: Values) -> float:
+    first, *others = (term.value(values) for term in blank.terms)
+    return min(abs(other - first) for other in others)
+
+
+def _before_zero(terms: Iterable[Term], values: Values) -> list[float] | None:
+    """A list that ends with a 0, after which nothing need be known. None if it has no such end."""
+    found: list[float] = []
+    for term in terms:
+        if not (value := term.value(values)):
+            return found
+        found.append(value)
+    return None
+
+
+def _tally(blank: Blank, values: Values) -> float | None:
+    """The sum of the terms before the first 0."""
+    listed = _before_zero(blank.terms, values)
+    return None if listed is None else sum(listed)
+
+
+def _absent(blank: Blank, values: Values) -> float | None:
+    """1 if the first term is none of the later ones before the first 0, or else 0."""
+    listed = _before_zero(blank.terms[1:], values)
+    return None if listed is None else float(blank.terms[0].value(values) not in listed)
+
+
 OPERATIONS = {
     "input": Operation(of_terms=lambda blank, values: None),  # written in, not computed
     "sum": Operation(lambda blank, total: total),
@@ -86,10 +135,15 @@ OPERATIONS = {
     "cos": Operation(lambda blank, total: math.cos(_radians(blank, total)), function_keys=1),
     "sin": Operation(lambda blank, total: math.sin(_radians(blank, total)), function_keys=1),
     "spread": Operation(of_terms=_spread),
-    "within": Operation(of_terms=_within),
+    "within": Operation(of_terms=_within, margin=lambda blank, values: abs(_excess(blank, values))),
     "pick": Operation(of_terms=_pick),
     "first": Operation(of_terms=_first),
     "best": Operation(of_terms=_best),
+    "nth": Operation(of_terms=_pick),
+    "largest": Operation(of_terms=_largest, margin=_lead_of_largest),
+    "above": Operation(of_terms=_above, margin=_nearest_to_first),
+    "tally": Operation(of_terms=_tally),
+    "absent": Operation(of_terms=_absent),
 }
 
 
@@ -140,6 +194,18 @@ def multiplications(blank: Blank) -> int:
         if abs(term.coefficient) != 1 and (term.plus or term.minus or term.times or term.over):
             count += 1
     return count
+
+
+def additions(blank: Blank) -> int:
+    """Those that go with no product, which the calculator's memory would add by the same key."""
+    if not adds_its_terms(blank):
+        return 0
+    numbers = sum(len(term.plus) + len(term.minus) or 1 for term in blank.terms)
+    return max(numbers - multiplications(blank) - 1, 0)
+
+
+def is_beyond_limit(blank: Blank, value: float) -> bool:
+    return blank.limit is not None and abs(value) > blank.limit + 1e-6 * blank.step
 
 
 def fill(blanks: Iterable[Blank], given: Values, forced: Values | None = None) -> dict[str, float]:

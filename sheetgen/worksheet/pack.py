@@ -8,18 +8,19 @@ from functools import cached_property
 from pathlib import Path
 
 from sheetgen import limits
-from sheetgen.errors import Place, refusal
+from sheetgen.errors import NOWHERE, Place, refusal
 from sheetgen.json_type import Json
 from sheetgen.language import Words, words_for
 from sheetgen.storage.text import read_bytes
-from sheetgen.worksheet import codec
+from sheetgen.worksheet import codec, page_codec
 from sheetgen.worksheet.blank import Blank
 from sheetgen.worksheet.operations import UnknownOperation
 from sheetgen.worksheet.pages import Form
 from sheetgen.worksheet.sources import Source
 
 FORMATS = (1, 2)
-# Format 2 is format 1 with any of these in its network. They are stored only where they are not the default.
+# A pack is of format 2 if it has any of these sections, or its network any of these settings.
+FORMAT_2_SECTIONS = ("subjects",)
 FORMAT_2_SETTINGS = frozenset({"packed_angles", "bubble_grows", "circle_grows"})
 PACK_FILE = "pack.json"
 # In a workbook each blank is a label with its value to the right, and each sheet starts with this word.
@@ -38,9 +39,11 @@ class Pack:
     The rules and pages are decoded when they are first needed, as `solve` needs neither.
     """
 
-    def __init__(self, sections: Mapping[str, Json]) -> None:
+    def __init__(self, sections: Mapping[str, Json], place: Place = NOWHERE) -> None:
         self._sections = sections
-        lines = (f'"{name}":{_compact(sections[name])}' for name in SECTIONS)
+        self._place = place
+        names = [*SECTIONS, *(name for name in FORMAT_2_SECTIONS if name in sections)]
+        lines = (f'"{name}":{_compact(sections[name])}' for name in names)
         self._body = (",\n".join(lines) + "}\n").encode()
         # It starts with a letter that no spreadsheet takes for part of a number.
         self.hash = "p" + hashlib.sha256(self._body).hexdigest()[:7]
@@ -52,7 +55,8 @@ class Pack:
 
     def to_bytes(self) -> bytes:
         """In the oldest format that can hold it, so that older releases read what they can."""
-        number = 2 if FORMAT_2_SETTINGS & self.network.keys() else 1
+        is_newer = FORMAT_2_SETTINGS & self.network.keys() or self._sections.keys() & set(FORMAT_2_SECTIONS)
+        number = 2 if is_newer else 1
         return f'{{"format":{number},"hash":"{self.hash}",\n'.encode() + self._body
 
     @property
@@ -67,7 +71,10 @@ class Pack:
     @cached_property
     def blanks(self) -> dict[str, Blank]:
         """In working order."""
-        return codec.blanks_from_json(self._sections["styles"], self._sections["blanks"])
+        try:
+            return codec.blanks_from_json(self._sections)
+        except UnknownOperation as fault:
+            raise refusal(self._place, f"{fault} in this release", "Upgrade sheetgen") from None
 
     @cached_property
     def results(self) -> list[Blank]:
@@ -75,7 +82,7 @@ class Pack:
 
     @cached_property
     def forms(self) -> list[Form]:
-        return [codec.form_from_json(stored) for stored in self._sections["forms"]]
+        return [page_codec.form_from_json(stored) for stored in self._sections["forms"]]
 
     def forms_that_may_hold(self, labels: Collection[str]) -> list[Form]:
         """Those whose code starts one of the labels. Decoding only these is quicker than `forms`."""
@@ -114,12 +121,8 @@ def read_pack(path: str | os.PathLike[str]) -> Pack:
         if sections["format"] not in FORMATS:
             cause = f"its format is {str(sections['format'])[:20]}, not 1 or 2"
             raise refusal(place, cause, "Upgrade sheetgen")
-        pack = Pack(sections)
+        pack = Pack(sections, place)
         is_unaltered = pack.hash == sections["hash"]
-        if is_unaltered:
-            codec.require_known_operations(sections["styles"])
-    except UnknownOperation as fault:
-        raise refusal(place, f"{fault} in this release", "Upgrade sheetgen") from None
     except (ValueError, KeyError, TypeError, RecursionError) as fault:
         line = getattr(fault, "lineno", 0)
         raise refusal(Place(str(file), line), "this is not a whole pack", remedy) from None

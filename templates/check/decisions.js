@@ -74,7 +74,9 @@ class DecisionSearch {
     this.entries = entries;
     this.values = new Map(used);
     const results = blanks.filter((blank) => blank.role === "result" && entries.has(blank.label));
-    const stride = Math.ceil(results.length / MOST_PROBES);
+    let stride = Math.ceil(results.length / MOST_PROBES);
+    // A point has two or three results, so a multiple of either would probe only one axis.
+    while (stride % 2 === 0 || stride % 3 === 0) stride -= 1;
     this.probes = results.filter((blank, rank) => rank % stride === 0).map((blank) => blank.label);
     const needed = leadingTo(this.probes, blanks, new Map());
     this.work(needed.filter((blank) => blank.op !== "input"));
@@ -122,8 +124,7 @@ class DecisionSearch {
       if (!best || best.misfitMm <= CLOSE_FIT_MM) return;
       varied.add(best);
       for (const changed of this.decisions.ticks) {
-        const isTicked = (tick) => best.ticked.includes(tick) !== (tick === changed);
-        const ticked = this.decisions.ticks.filter(isTicked);
+        const ticked = this.decisions.ticks.filter((tick) => best.ticked.includes(tick) !== (tick === changed));
         this.attempt({ sheet: 0, ticked });
       }
     }
@@ -142,8 +143,7 @@ function assumeDecisions(decisions, blanks, entries, used, holds) {
   const search = new DecisionSearch(decisions, blanks, entries, used);
   const proposed = decisions.proposals(holds).map((each) => search.attempt(each));
   if (proposed.every((trial) => trial.misfitMm > CLOSE_FIT_MM)) search.varyTicks();
-  const isSound = (trial) =>
-    trial.misfitMm <= CLOSE_FIT_MM && !decisions.rejections(trial.decided, holds).length;
+  const isSound = (trial) => trial.misfitMm <= CLOSE_FIT_MM && !decisions.rejections(trial.decided, holds).length;
   const best = least([...search.trials.values()], (trial) => [!isSound(trial), trial.misfitMm]);
   const fit = best.misfitMm <= LOOSE_FIT_MM;
   const { decided, misfitMm } = fit ? best : proposed[0];

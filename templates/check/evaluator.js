@@ -59,8 +59,7 @@ class Evaluation {
   withItsSource(blank) {
     const [first, ...later] = blank.terms;
     const entered = this.entries.get(blank.label);
-    const confirms = (term) => entered !== undefined && this.entries.get(term.labels[0]) === entered;
-    const confirming = later.filter(confirms);
+    const confirming = later.filter((term) => entered !== undefined && this.entries.get(term.labels[0]) === entered);
     const terms = this.used.has(first.labels[0]) ? [first] : confirming;
     return { ...blank, terms, operands: operands(terms) };
   }

@@ -29,8 +29,7 @@ function parse(blank, text) {
 function written(blank, value) {
   if (blank.unit !== "dms") return rounded(blank, value).toFixed(blank.decimals);
   const seconds = Number((Math.abs(value) * 3600).toFixed(blank.decimals));
-  const minutes = Math.floor(seconds / 60);
-  const parts = [Math.floor(minutes / 60), minutes % 60, (seconds % 60).toFixed(blank.decimals)];
+  const parts = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60, (seconds % 60).toFixed(blank.decimals)];
   return (value < 0 ? "-" : "") + parts.join("-");
 }
 
@@ -39,9 +38,7 @@ async function readPack() {
   const unzipped = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
   const pack = await new Response(unzipped).json();
   pack.blanks = pack.columns.label.map((label, rank) => {
-    const fields = Object.entries(pack.columns).map(([name, column]) => [name, column[rank]]);
-    const blank = Object.fromEntries(fields);
-    operationOf(blank); // refuses the pack before anything is marked
+    const blank = Object.fromEntries(Object.entries(pack.columns).map(([name, column]) => [name, column[rank]]));
     const terms = blank.terms.map(readTerm);
     return { ...blank, rank, terms, operands: operands(terms) };
   });
@@ -75,8 +72,7 @@ class CheckPage {
   }
 
   entries() {
-    const typedValue = (blank) => parse(blank, this.state.typed[blank.label]);
-    const read = this.typedBlanks().map((blank) => [blank.label, typedValue(blank)]);
+    const read = this.typedBlanks().map((blank) => [blank.label, parse(blank, this.state.typed[blank.label])]);
     return new Map(read.filter(([, value]) => !Number.isNaN(value)));
   }
 
@@ -96,8 +92,7 @@ class CheckPage {
   sumUp(examination) {
     const { words } = this;
     const verdicts = [...examination.verdicts];
-    const having = (state) =>
-      verdicts.filter(([, verdict]) => verdict.state === state).map(([label]) => label);
+    const having = (state) => verdicts.filter(([, verdict]) => verdict.state === state).map(([label]) => label);
     const wrong = [...having("wrong"), ...examination.rejected];
     const right = having("right").length;
     const unchecked = this.pack.blanks.length - right - having("wrong").length - having("given").length;
@@ -128,8 +123,7 @@ class CheckPage {
       return { look: "wrong", text: `✗ ${words.wrong}, ${words.expected} ${expected}` };
     }
     if (examination.beyond.includes(blank.label)) return { look: "beyond", text: `! ${words.beyond}` };
-    const texts = { right: "✓", unchecked: words.unchecked, given: "" };
-    return { look: verdict.state, text: texts[verdict.state] };
+    return { look: verdict.state, text: { right: "✓", unchecked: words.unchecked, given: "" }[verdict.state] };
   }
 
   mark() {
@@ -172,8 +166,7 @@ class CheckPage {
       input.focus();
       this.take(blank, input.value);
     };
-    const signButton = make("button", { textContent: "±", tabIndex: -1, onclick: flipSign });
-    row.append(label, signButton, input, make("output"));
+    row.append(label, make("button", { textContent: "±", tabIndex: -1, onclick: flipSign }), input, make("output"));
     return { blank, row };
   }
 
@@ -215,9 +208,4 @@ class CheckPage {
   }
 }
 
-function refuse(fault) {
-  if (!(fault instanceof UnknownOperation)) throw fault;
-  element("not-running").textContent = fault.message;
-}
-
-readPack().then((pack) => new CheckPage(pack).start(), refuse);
+readPack().then((pack) => new CheckPage(pack).start());

@@ -1,138 +1,179 @@
 """What is on the printed page, read back from the PDF."""
 
-import logging
+import json
 import re
 from collections import Counter
 from itertools import pairwise
+from pathlib import Path
 
 import pypdfium2
 import pytest
 
 import sheetgen
-from sheetgen.language import words_for
-from sheetgen.render.pdf import html_to_pdf
-from sheetgen.workflows.outputs import plan_outputs
-from sheetgen.worksheet import measures
-from sheetgen.worksheet.cells import RUN_ON, Box
-from sheetgen.worksheet.pages import Table
-from tests.support import cases
-from tests.support.cases import EXAMPLES, HOSTILE, example, example_pack, hostile_network
-from tests.support.pdf import assert_fits, read_pages
+from sheetgen.render import fonts
+from sheetgen.render.furniture import label_ranges
+from sheetgen.render.pdf import write_pdf
+from sheetgen.workflows.outputs import stationery_of
+from sheetgen.worksheet.cells import Box, Text, constant
+from sheetgen.worksheet.flow import Block
+from sheetgen.worksheet.prose import plain
+from tests.support.pdf import read_pages
+from tests.support.printing import assert_well_printed
+from tests.support.specimens import Specimen, short_name, whole_specimen
+
+DATA = Path(__file__).parents[1] / "data"
 
 
-def rendered(pack, folder):
-    """Each page of pack.json with its form, beside the page of the PDF."""
-    for output in (each for each in plan_outputs(pack) if each.pages):
-        output.write(folder / output.name)
-        stored = [(sheaf.form, page) for sheaf in output.write.args[1] for page in sheaf.form.pages]
-        yield from zip(stored, read_pages(folder / output.name), strict=True)
+def long_name(letter, number):
+    return f"{letter}_Zapora_Włocławek_WM_{number:02d}"
 
 
+def printed(tmp_path, specimen, is_key=False):
+    return assert_well_printed(tmp_path / "out.pdf", specimen.stationery(is_key), specimen.laid_out())
+
+
+@pytest.mark.parametrize("paper", ["a4", "a3", "letter"])
 @pytest.mark.parametrize(
-    ("name", "options"),
-    [
-        ("janusz-example", {}),
-        ("janusz-example", {"paper": "a3", "lang": "pl", "calculators": 3}),
-        ("dam-65", {"pairs": "best:6"}),
-        ("dam-65", {"pairs": "best:2", "paper": "a3"}),
-        (
-            "dam-65",
-            {"pairs": "best:2", "paper": "letter", "lang": "pl", "scheme": "compact", "calculators": 6},
-        ),
-        ("raw-sets", {"pairs": "best:1", "sets": 3, "lang": "pl"}),
-        *(
-            (name, {"pairs": "best:2", "lang": lang})
-            for name in EXAMPLES
-            if name not in ("dam-65", "janusz-example", "raw-sets")
-            for lang in ("en", "pl")
-        ),
-    ],
+    ("lang", "name", "is_key"),
+    [("en", short_name, False), ("pl", long_name, False), ("pl", short_name, True)],
 )
-def test_the_pages_hold_the_packs_numbers_and_nothing_runs_off(tmp_path, caplog, name, options):
-    pack = cases.pack_for(example(name)[0], **options)
-    words, paper = words_for(pack.options["lang"]), measures.PAPERS[pack.options["paper"]]
-    with caplog.at_level(logging.WARNING):
-        pages = list(rendered(pack, tmp_path))
-    # Where the machine lacks HarfBuzz-Subset, WeasyPrint says so and makes the same pages without it.
-    assert [each for each in caplog.messages if "instead of HarfBuzz-Subset" not in each] == []
-    assert len(pages) == sum(len(form.pages) for form in pack.forms)
-    for (form, stored), printed in pages:
-        assert_fits(printed, paper)
-        assert pack.hash in printed.text
-        assert (words("page.checker") in printed.text) == (form.printing != "once")
-        lines = iter(printed.lines)
-        for table in (part for part in stored.parts if isinstance(part, Table)):
-            assert sum(table.widths) <= paper.characters
-            for entries, height_mm, _ in table.rows:
-                wanted = [
-                    token
-                    for entry in entries
-                    if entry != RUN_ON
-                    for token in expected_text(entry, words.decimal_mark).split()
-                ]
-                assert not wanted or wanted in lines, (form.id, wanted)
-                assert height_mm >= 6 or not any(isinstance(entry, Box) for entry in entries)
+def test_every_text_stays_inside_its_cell(tmp_path, paper, lang, name, is_key):
+    assert len(long_name("T", 1)) == 24
+    pages = printed(tmp_path, whole_specimen(paper, lang, name), is_key)
+    # Only a key's largest numbers, and the signs between degrees, minutes and seconds, are ever narrowed.
+    narrowed = {
+        each.text
+        for page in pages
+        for each in page.letters
+        if each.narrowing < 0.99 and "Serif" not in each.font
+    }
+    assert narrowed <= set("°′″")
 
 
-def expected_text(entry, mark):
-    if isinstance(entry, str):
-        return entry
-    if isinstance(entry, Box):
-        return entry.label
-    if entry.as_symbol:
-        return {0: "·", 1: "+", -1: "−"}[entry.value]
-    return f"{entry.value:.{entry.decimals}f}".replace("-", "−").replace(".", mark)
+def test_each_page_says_whose_it_is_and_what_it_holds(tmp_path):
+    specimen = whole_specimen()
+    for flow in specimen.flows:
+        flow.form.calculator = 2
+    shared = printed(tmp_path, specimen)[2].text
+    for wanted in ("Calculator 2, page 3 of 4", "V.1–V.4, M.1–M.3", "Mill Creek weir", "The mean error"):
+        assert wanted in shared
+    assert shared.count("Checked by") == shared.count("x is north") == 1
+    assert re.search("readings.*pillars.*residuals.*mean error.*result", shared)
 
 
-def test_figures_are_aligned_on_the_decimal_mark(janusz_pack):
-    page = read_pages(janusz_pack / "sheets.pdf")[1]
-    marks = Counter(
-        round(letter.left_mm, 1)
-        for before, letter in pairwise(page.letters)
-        if letter.text == "." and before.text.isdigit()
-    )
-    # Two blocks of 15 rows, of 6 and 7 columns with the sums.
-    assert sum(count for count in marks.values() if count >= 14) >= 15 * 13 - 2
+def test_a_form_that_shared_a_page_can_be_printed_alone(tmp_path):
+    specimen = whole_specimen()
+    chosen = [form for form in specimen.laid_out() if form.code == "M"]
+    (page,) = assert_well_printed(tmp_path / "out.pdf", specimen.stationery(is_key=True), chosen)
+    assert "Page 3 of 4" in page.text
+    assert "V.1–" not in page.text
 
 
-def test_each_pair_has_a_bookmark(janusz_pack):
-    titles = [each.get_title() for each in pypdfium2.PdfDocument(janusz_pack / "pairs.pdf").get_toc()]
-    assert [title.split("C on ")[1] for title in titles] == [
-        ", ".join(pair) for pair in sheetgen.read_pack(janusz_pack).references
+def test_ranges_of_labels_show_their_gaps():
+    assert label_ranges(["R.9", "R.10", "R.1", "R.2", "R.3", "T.7"]) == "R.1–R.3, R.9–R.10, T.7"
+
+
+def test_constants_are_8_pt_or_more_and_aligned_on_the_decimal_mark(tmp_path):
+    specimen = Specimen(lang="pl")
+    rows = [[constant(value, decimals)] for value, decimals in ((-1234.5, 1), (0.12345, 5), (-7.25, 2))]
+    specimen.flow("T", footer="").table(["a"], [Block(rows)])
+    (page,) = printed(tmp_path, specimen)
+    marks = [after for before, after in pairwise(page.letters) if after.text == "," and before.text.isdigit()]
+    assert len(marks) == 3
+    assert len({round(mark.left_mm, 1) for mark in marks}) == 1
+    assert min(mark.size_pt for mark in marks) >= 8
+
+
+def one_box(**fields):
+    specimen = Specimen()
+    specimen.flow("S").table(["", ""], [Block([["A", specimen.box("S", **fields)]])])
+    return specimen
+
+
+def ticks(page):
+    return [
+        rule
+        for rule in page.rules
+        if rule.right_mm - rule.left_mm < 0.3 and rule.top_mm - rule.bottom_mm < 2.5
     ]
 
 
-def test_polish_has_the_papers_terms_and_no_decimal_points(tmp_path):
-    text = "\n".join(
-        printed.text for _, printed in rendered(example_pack("janusz-example", lang="pl")[0], tmp_path)
-    )
-    assert all(term in text for term in ("krakowian transformujący", "punkty stałe", "poprawki", "−0,156"))
-    assert re.findall(r"\d\.\d", text) == []
+def test_a_keys_decimal_mark_stands_on_the_tick_of_the_empty_box(tmp_path):
+    specimen = one_box(decimals=3)
+    (tick,) = ticks(printed(tmp_path, specimen)[0])
+    key = specimen.stationery(is_key=True)._replace(written={"S.1": "-12.345"})
+    (page,) = assert_well_printed(tmp_path / "key.pdf", key, specimen.laid_out())
+    number = [letter for letter in page.letters if "Serif" in letter.font]
+    assert "".join(each.text for each in sorted(number, key=lambda each: each.left_mm)) == "−12.345"
+    (mark,) = (letter for letter in number if letter.text == ".")
+    assert mark.left_mm + mark.right_mm == pytest.approx(tick.left_mm + tick.right_mm, abs=0.6)
 
 
-def test_the_cover_numbers_every_observation(tmp_path):
-    cover = next(rendered(example_pack("janusz-example")[0], tmp_path))[1]
-    assert set(map(str, range(1, 29))) <= set(cover.text.split())
-    assert "53–102: A2→T01…T50" in next(rendered(example_pack("dam-65")[0], tmp_path))[1].text
+def test_a_whole_number_has_no_tick(tmp_path):
+    assert ticks(printed(tmp_path, one_box(decimals=0))[0]) == []
 
 
-@pytest.mark.parametrize("scheme", ["classic", "compact"])
-def test_long_and_hostile_ids_stay_text_and_on_the_page(tmp_path, scheme):
-    network, epoch = hostile_network(tmp_path)
-    pages = [
-        printed for _, printed in rendered(cases.pack_for(network, scheme=scheme, calculators=2), tmp_path)
-    ]
-    for page in pages:
-        assert_fits(page, measures.PAPERS["a4"])
-    assert all(name in "".join(page.text for page in pages) for name in HOSTILE.values() if name.isascii())
-    cases.assert_hand_work_agrees(network, epoch, scheme=scheme)
+def test_controls_and_results_differ_from_other_boxes_by_their_rules(tmp_path):
+    def thicknesses(role):
+        (page,) = printed(tmp_path, one_box(role=role))
+        return Counter(round(min(r.right_mm - r.left_mm, r.top_mm - r.bottom_mm), 2) for r in page.rules)
+
+    usual = thicknesses("")
+    assert thicknesses("result") - usual == {0.7: 4}
+    assert (thicknesses("control") - usual).total() == 8
 
 
-def test_rendering_fetches_nothing(tmp_path, caplog):
-    (tmp_path / "secret.css").write_text("p::after { content: 'LEAKED' }")
-    html_to_pdf(
-        f'<link rel="stylesheet" href="{(tmp_path / "secret.css").as_uri()}"><p>page</p>',
-        tmp_path / "out.pdf",
-    )
-    assert read_pages(tmp_path / "out.pdf")[0].text.strip() == "page"
-    assert "rendering fetches nothing" in caplog.text
+def test_a_copy_names_its_source_however_narrow_its_box(tmp_path):
+    assert "from R.18" in printed(tmp_path, one_box(source="R.18"))[0].text
+    specimen = Specimen()
+    specimen.counts["AB"] = 1000
+    row = [specimen.box("AB", "R.1100", decimals=0, digits=1) for _ in range(9)]
+    specimen.flow("AB").table([""] * 9, [Block([row])])
+    assert printed(tmp_path, specimen)[0].text.count("←R.1100") == 9
+
+
+def test_ids_in_other_scripts_stay_apart_and_markup_in_ids_stays_text(tmp_path, monkeypatch):
+    monkeypatch.setattr(fonts, "_system_font", lambda letter: "")
+    fonts.in_fonts.cache_clear()
+    specimen = Specimen()
+    names = ["測点5", "基点5", "**a*", "Пункт-Ω"]
+    rows = [[name, Text(f"**{plain(name)}** held"), Box(specimen.blank("S"))] for name in names]
+    flow = specimen.flow("S")
+    flow.table(["", "", ""], [Block(rows)])
+    flow.table(["", ""], [Block([["點" * 24, specimen.box("S")]])])
+    (page,) = printed(tmp_path, specimen)
+    fonts.in_fonts.cache_clear()
+    for wanted in ("[6E2C][70B9]5", "[57FA][70B9]5", "**a*", "Пункт-Ω"):
+        assert page.text.count(wanted) == 2
+
+
+def test_a_system_font_gives_the_letters_that_the_shipped_ones_lack(tmp_path):
+    if not fonts._system_font("Ա"):
+        pytest.skip("no installed font has Armenian letters")
+    specimen = Specimen()
+    specimen.flow("S").table(["", ""], [Block([["Աշտ5", specimen.box("S")]])])
+    assert "Աշտ5" in printed(tmp_path, specimen)[0].text
+
+
+def test_the_same_forms_give_the_same_bytes_and_a_bookmark_each(tmp_path):
+    for name in ("first.pdf", "second.pdf"):
+        specimen = whole_specimen()
+        write_pdf(tmp_path / name, specimen.stationery(), specimen.laid_out())
+    assert (tmp_path / "first.pdf").read_bytes() == (tmp_path / "second.pdf").read_bytes()
+    titles = [each.get_title() for each in pypdfium2.PdfDocument(tmp_path / "first.pdf").get_toc()]
+    assert [title[0] for title in titles] == list("RTVMZ")
+
+
+def test_a_pack_of_format_1_keeps_its_labels_on_their_pages(tmp_path):
+    pack = sheetgen.read_pack(DATA / "format-1")
+    written = {label: blank.written(-1.2345) for label, blank in pack.blanks.items()}
+    key = stationery_of(pack)._replace(written=written, is_key=True)
+    pages = assert_well_printed(tmp_path / "key.pdf", key, pack.forms)
+    stored_forms = json.loads((DATA / "format-1" / "pack.json").read_bytes())["forms"]
+    stored_pages = [page for form in stored_forms for page in form["pages"]]
+    for stored, page in zip(stored_pages, pages, strict=True):
+        labels = re.findall(r'\["([A-Z]+\.\d+)"\]', json.dumps(stored))
+        small_print = "".join(letter.text for letter in page.letters if letter.size_pt < 6)
+        assert all(label in small_print for label in labels)
+    assert "Sheet R, page 1 of 1" in read_pages(tmp_path / "key.pdf")[3].text
+    assert pack.to_bytes().startswith(b'{"format":1,')

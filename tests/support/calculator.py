@@ -2,6 +2,7 @@
 with their own reading of the rules, and can be made to slip."""
 
 import math
+from contextlib import suppress
 from decimal import ROUND_HALF_EVEN, ROUND_HALF_UP, Decimal
 from itertools import pairwise
 
@@ -18,17 +19,20 @@ def exact(number):
 
 
 def crew_path(pack, inputs, more_pairs=()):
-    """The blanks of the epoch's sheets, and of the pairs' sheets that the inputs choose."""
-    numbers = {
-        int(inputs[label])
-        for label, source in pack.inputs.items()
-        if isinstance(source, AcceptedPair | ChosenSheet)
-    }
+    """The blanks of the epoch's sheets, of sheet Q, and of the pairs' sheets that the inputs choose."""
+    chosen = (
+        label for label, source in pack.inputs.items() if isinstance(source, AcceptedPair | ChosenSheet)
+    )
+    numbers = {int(inputs[label]) for label in chosen}
     references = [form for form in pack.forms if form.is_reference]
-    forms = [form for form in pack.forms if form.printing == "epoch"]
+    forms = [form for form in pack.forms if form.printing == "epoch" or form.code == "Q"]
     forms += [references[number - 1] for number in {*numbers, *more_pairs} if number]
-    labels = {label for form in forms for page in form.pages for label in page.labels()}
+    labels = {label for form in forms for label in form.labels()}
     return [blank for blank in pack.blanks.values() if blank.label in labels]
+
+
+class LeftEmpty(Exception):
+    """The sheet says to skip this blank, or to stop."""
 
 
 class Calculator:
@@ -54,9 +58,20 @@ class Calculator:
         terms = blank.terms if terms is None else terms
         if blank.op == "pick":
             return self.write(blank, self.product(terms[1 + int(written[terms[0].plus[0]])], written))
+        if blank.op == "nth":
+            number = int(written[terms[0].plus[0]])
+            if not 0 < number < len(terms):
+                raise LeftEmpty
+            return self.write(blank, self.product(terms[number], written))
         if blank.op == "first":
-            return written[terms[0].plus[0]]
+            return self.write(blank, written[terms[0].plus[0]])
+        if blank.op == "tally":
+            return sum(self.named(terms, written), Decimal(0))
         parts = [self.product(term, written) for term in terms]
+        if blank.op == "largest":
+            return Decimal(parts.index(max(parts)) + 1 if max(parts) > exact(blank.floor) else 0)
+        if blank.op == "above":
+            return Decimal(sum(part > parts[0] for part in parts[1:]))
         if blank.op == "within":
             pairs = zip(parts[::2], parts[1::2], strict=True)
             return Decimal(all(abs(value) <= max(limit, exact(blank.floor)) for value, limit in pairs))
@@ -70,20 +85,37 @@ class Calculator:
             total -= period * math.floor(total / period + (Decimal("0.5") if blank.op == "wrap" else 0))
         elif blank.op == "sqrt":
             total = max(total, Decimal(0)).sqrt()
-        elif blank.op == "cos":
-            total = exact(math.cos(float(total / period) * math.tau))
+        elif blank.op in ("cos", "sin"):
+            total = exact(getattr(math, blank.op)(float(total / period) * math.tau))
         return self.write(blank, total)
 
+    def named(self, terms, written):
+        numbers = []
+        for term in terms:
+            if not written[term.plus[0]]:
+                return numbers
+            numbers.append(written[term.plus[0]])
+        raise LeftEmpty
+
+    def decide(self, blank, written, inputs):
+        if blank.advice == "absent" and blank.label not in inputs:
+            return Decimal(blank.terms[0].coefficient not in self.named(blank.terms[1:], written))
+        return self.write(blank, exact(float(inputs[blank.label])))
+
     def fill(self, blanks, inputs, forced=None):
-        """`forced` gives slipped values, from which the calculator works on in good faith."""
+        """`forced` gives slipped values, from which the calculator works on in good faith.
+
+        Ticks that `inputs` lacks follow their own sheet P. A blank that needs an empty one stays empty.
+        """
         written = {}
         for blank in blanks:
-            if forced and blank.label in forced:
-                written[blank.label] = forced[blank.label]
-            elif blank.op == "input":
-                written[blank.label] = self.write(blank, exact(float(inputs[blank.label])))
-            else:
-                written[blank.label] = self.work(blank, written)
+            with suppress(LeftEmpty, KeyError):
+                if forced and blank.label in forced:
+                    written[blank.label] = forced[blank.label]
+                elif blank.op == "input":
+                    written[blank.label] = self.decide(blank, written, inputs)
+                else:
+                    written[blank.label] = self.work(blank, written)
         return written
 
 

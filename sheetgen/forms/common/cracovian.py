@@ -1,224 +1,219 @@
 """The table for a cracovian product: a column of operands beside columns of constants, with a sum column."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sheetgen.forms.common.context import Context
+from sheetgen.forms.common.copying import sheets_of
 from sheetgen.forms.common.crew import at_most, evenly
-from sheetgen.forms.common.results import Differences, Unknowns
-from sheetgen.worksheet import measures
-from sheetgen.worksheet.blank import Blank, Size
+from sheetgen.forms.common.residuals import unit_heading
+from sheetgen.forms.common.results import Unknowns
+from sheetgen.worksheet.blank import Size
 from sheetgen.worksheet.book import Sheet
-from sheetgen.worksheet.cells import Box, Constant, multiplier, spanning
-from sheetgen.worksheet.flow import tall
-from sheetgen.worksheet.pages import Row
+from sheetgen.worksheet.cells import Box, Cell, Constant, Text, multiplier, spanning
+from sheetgen.worksheet.controls import alternating, first_way
+from sheetgen.worksheet.flow import Block, Line
 from sheetgen.worksheet.rounding import rounding_allowance
-from sheetgen.worksheet.terms import Label, difference, total
+from sheetgen.worksheet.terms import Label, Term, difference, multiple, total
 
-NARROWEST_COLUMN = 8  # characters
-FEWEST_COLUMNS_PER_BLOCK = 4  # only to foresee how long the labels will grow
+# The sums brought forward, the results, a worked line and a longer step take the room of so many rows.
+ROWS_BESIDE_OPERANDS = 5
 
 
 class Operand(NamedTuple):
-    keys: Sequence[str | Constant]
-    sources: list[str]  # the blanks to copy, or to add up if there are several
-    likely_value: float
+    keys: Sequence[Cell]
+    sources: Sequence[str]  # the blank to copy, or its parts to add up
+    likely_size: float
 
 
-def _key_characters(key: str | Constant) -> int:
-    return len(key if isinstance(key, str) else f"{key.value:.0f}")
+class Column(NamedTuple):
+    name: str  # of its result
+    heading: str
+    size: Size
+    decimals: int  # of its constants
+
+
+def check_constant(constants: Sequence[Constant]) -> Constant:
+    """The sum with alternating signs: of the printed entries, or honest work would fail the control."""
+    value = sum(each.value * (-1) ** rank for rank, each in enumerate(constants))
+    return multiplier(value, max(each.decimals for each in constants))
+
+
+def check_terms(results: Sequence[Label], check: str) -> list[Term]:
+    """They cancel, if `check` was worked from the column of `check_constant`."""
+    return [*first_way(alternating([results])), multiple(-1, check)]
 
 
 class Cracovian:
-    """Turns `operands` into the unknowns in `columns`. A block is some indices into `columns`."""
+    """`matrix` has a row for each operand and a column for each of `columns`."""
 
     def __init__(
         self,
         context: Context,
-        key_headings: list[str],
-        operand_heading: str,
-        operands: list[Operand],
+        key_headings: Sequence[str],
+        symbol: str,
+        operands: Sequence[Operand],
         matrix: np.ndarray,
-        columns: list[int],
+        columns: Sequence[Column],
     ) -> None:
         self.context = context
-        self.key_headings = key_headings
-        self.operand_heading = operand_heading
+        self.symbol = symbol
         self.operands = operands
         self.columns = columns
-        all_unknowns = context.equations.unknowns
-        self.unknowns = [all_unknowns[column] for column in columns]
-        likely = np.array([operand.likely_value for operand in operands])
-        self.decimals = context.precision.column_decimals(likely, columns)
-        scale = 10.0 ** np.array(self.decimals)
+        self.has_parts = any(len(each.sources) > 1 for each in operands)
+        self.key_headings = [*key_headings, ""] if self.has_parts else list(key_headings)
+        scale = 10.0 ** np.array([each.decimals for each in columns])
         self.printed = np.round(matrix * scale) / scale + 0.0
-        errors = np.linalg.norm((self.printed - matrix) * likely[:, None], axis=0)
-        self.constant_errors = dict(zip(columns, map(float, errors), strict=True))
-        self.nonzero = [index for index in range(len(columns)) if self.printed[:, index].any()]
+        sizes = np.array([each.likely_size for each in operands])
+        self.constant_errors = np.linalg.norm((self.printed - matrix) * sizes[:, None], axis=0)
 
-    def write(self, sheet: Sheet) -> Unknowns:
-        """All of it on one sheet."""
-        labels: dict[int, Label] = dict.fromkeys(self.columns)
-        for block in self._blocks(sheet.form.code, people=1):
-            labels.update(self._write_block(sheet, block))
-        return Unknowns(labels, self.constant_errors)
+    def _constants(self, row: int, block: Sequence[int]) -> list[Constant]:
+        constants = [multiplier(self.printed[row, each], self.columns[each].decimals) for each in block]
+        return [*constants, check_constant(constants)] if len(block) > 1 else constants
 
-    def write_shared(self, code: str, key: str, datum: str) -> Unknowns:
-        """A round in which each calculator takes some blocks of columns."""
-        crew = self.context.crew
-        crew.next_round()
-        labels: dict[int, Label] = dict.fromkeys(self.columns)
-        blocks = self._blocks(code, crew.size)
-        for calculator, own in crew.share(blocks, [self._cost(block) for block in blocks]).items():
-            sheet = self.context.sheet(code, key, calculator, datum=datum)
-            for block in own:
-                labels.update(self._write_block(sheet, block))
-        return Unknowns(labels, self.constant_errors)
-
-    def _blocks(self, code: str, people: int) -> list[Sequence[int]]:
-        """The columns in blocks that fit the page, as many for one person as for another."""
-        if not self.nonzero:
-            return []
-        most_blocks = len(self.nonzero) // FEWEST_COLUMNS_PER_BLOCK + people + 1
-        last_number = self.context.book.counts[code] + len(self.operands) * most_blocks
-        label_characters = len(f"{code}.{last_number}")
-        room = self._room_for_constants(label_characters)
-        fewest = max(len(self.nonzero) * NARROWEST_COLUMN // max(room, NARROWEST_COLUMN), 1)
-        count = math.ceil(fewest / people) * people
-        while count < len(self.nonzero) and any(
-            self._width(block, label_characters) > room for block in evenly(self.nonzero, count)
-        ):
-            count += people
-        return evenly(self.nonzero, count)
-
-    def _room_for_constants(self, label_characters: int) -> int:
-        book = self.context.book
-        key_columns = zip(self.key_headings, *(operand.keys for operand in self.operands), strict=True)
-        keys = sum(1 + max(map(_key_characters, column)) for column in key_columns)
-        brought = 1 + len(book.words("cracovian.brought"))
-        writing = max(measures.writing_characters(book.blanks[each.sources[0]]) for each in self.operands)
-        return book.paper.characters - max(keys, brought) - (label_characters + writing)
-
-    def _width(self, block: Sequence[int], label_characters: int) -> int:
-        def of_column(values: np.ndarray, decimals: int, size: Size, heading: str) -> int:
-            figures = len(str(int(np.abs(values).max()))) + decimals + 2  # with a sign and a decimal mark
-            writing = measures.writing_characters(Blank.of_size(size))
-            return 1 + max(figures, writing, len(heading), label_characters)
-
-        of_unknowns = sum(
-            of_column(self.printed[:, each], self.decimals[each], self._size(each), self.unknowns[each].owner)
-            for each in block
+    def _columns(self, block: Sequence[int]) -> list[Column]:
+        columns = [self.columns[each] for each in block]
+        if len(block) == 1:
+            return columns
+        size = Size(
+            "", max(each.size.decimals for each in columns), max(each.size.digits for each in columns)
         )
-        sums = self.printed[:, block].sum(axis=1)
-        return of_unknowns + of_column(sums, self._sum_decimals(block), self._sum_size(block), "")
+        words = self.context.words
+        return [*columns, Column(words("cracovian.check_name"), words("cracovian.check"), size, 0)]
 
-    def _cost(self, block: Sequence[int]) -> int:
+    def _fits(self, block: Sequence[int]) -> bool:
+        blanks = self.context.book.blanks
+        columns = self._columns(block)
+        rows: list[Sequence[Cell | Size]] = [
+            [*self._keys(each), blanks[each.sources[0]].size, *self._constants(row, block)]
+            for row, each in enumerate(self.operands)
+        ]
+        rows.append([*spanning("", len(self.key_headings) + 1), *(each.size for each in columns)])
+        return self.context.fits([*self.key_headings, self.symbol, *(each.heading for each in columns)], rows)
+
+    def _keys(self, operand: Operand) -> list[Cell]:
+        return [*operand.keys, Text(" + ".join(operand.sources))] if self.has_parts else list(operand.keys)
+
+    def blocks(self, people: int = 1) -> list[Sequence[int]]:
+        """The columns in blocks that fit the page, as many for one person as for another."""
+        live = [int(each) for each in np.flatnonzero(self.printed.any(axis=0))]
+        widest = 1
+        while widest < len(live) and self._fits(live[: widest + 1]):
+            widest += 1
+        count = people * len(at_most(at_most(live, widest), people))
+        while count < len(live) and not all(map(self._fits, evenly(live, count))):
+            count += people
+        return evenly(live, count)
+
+    def cost(self, block: Sequence[int]) -> int:
         entries = self.printed[:, block]
         return int(np.count_nonzero(entries) + np.count_nonzero(entries.any(axis=1)))
 
-    def _size(self, index: int) -> Size:
-        return self.context.precision.unknown_size(self.columns[index])
+    def write(self, sheet: Sheet, blocks: Sequence[Sequence[int]]) -> dict[int, str]:
+        """A step for each block, with its subtotals carried from page to page. Gives the results."""
+        results: dict[int, str] = {}
+        for block in blocks:
+            rows = [int(row) for row in np.flatnonzero(self.printed[:, block].any(axis=1))]
+            pages = at_most(rows, self.context.rows_per_block - ROWS_BESIDE_OPERANDS)
+            sums: list[str] = []
+            tables = []
+            for count, page in enumerate(pages, 1):
+                table, sums = self._write_rows(sheet, block, page, sums, is_last=count == len(pages))
+                tables.append((table, sums))
+            sources = [label for row in rows for label in self.operands[row].sources]
+            key = "cracovian.step_of_parts" if self.has_parts else "cracovian.step"
+            sheet.step(sheet.words(key, symbol=self.symbol, sheets=sheets_of(sheet, sources)))
+            if block is blocks[0]:
+                sheet.example_of(tables[0][1][:1])
+            headings = [*self.key_headings, unit_heading(sheet, self.symbol, sources)]
+            headings += [each.heading for each in self._columns(block)]
+            sheet.table(headings, [table for table, _ in tables], keys=len(self.key_headings) + 1)
+            results.update(zip(block, sums, strict=False))
+        return results
 
-    def _sum_size(self, block: Sequence[int]) -> Size:
-        return max(map(self._size, block), key=lambda size: size.digits)._replace(unit="")
+    def _write_rows(
+        self, sheet: Sheet, block: Sequence[int], rows: Sequence[int], earlier: list[str], is_last: bool
+    ) -> tuple[Block, list[str]]:
+        words = sheet.words
+        columns = self._columns(block)
+        lead = len(self.key_headings) + 1
+        brought = [sheet.copy_of(label) for label in earlier]
+        cells: list[list[Cell]] = []
+        if brought:
+            cells.append([*spanning(Text(words("cracovian.brought")), lead), *map(Box, brought)])
+        terms = [total(brought[rank : rank + 1]) for rank in range(len(columns))]
+        copies = []
+        for row in rows:
+            operand = self.operands[row]
+            model = sheet.blanks[operand.sources[0]]
+            copies.append(sheet.compute(model.name, total(operand.sources), model.size, about=model.about))
+            constants = self._constants(row, block)
+            for own, each in zip(terms, constants, strict=True):
+                own += difference(each.value, copies[-1])
+            cells.append([*self._keys(operand), Box(copies[-1]), *constants])
+        sums = [
+            sheet.compute(
+                each.name if is_last else words("cracovian.subtotal", name=each.name), own, each.size
+            )
+            for each, own in zip(columns, terms, strict=True)
+        ]
+        boxes = [Box(label, heavy=is_last and rank < len(block)) for rank, label in enumerate(sums)]
+        caption = words("cracovian.results" if is_last else "cracovian.carried")
+        cells.append([*spanning(Text(caption), lead), *boxes])
+        controls = sheet.check([[label] for label in copies]) + self._control(sheet, sums, earlier, brought)
+        return Block(cells, controls), sums
 
-    def _sum_decimals(self, block: Sequence[int]) -> int:
-        return max(self.decimals[each] for each in block)
-
-    def _constants(self, row: int, block: Sequence[int], with_sum: bool) -> list[Constant]:
-        constants = [multiplier(self.printed[row, each], self.decimals[each]) for each in block]
-        if with_sum:
-            # Of the printed entries, not of the exact ones, or honest work would fail the control.
-            constants.append(multiplier(self.printed[row, block].sum(), self._sum_decimals(block)))
-        return constants
-
-    def _rows_by_page(self, sheet: Sheet, block: Sequence[int], headings: list[str]) -> list[Sequence[int]]:
-        """Turns the page first, unless the whole block fits on this one."""
-        rows = [int(row) for row in np.flatnonzero(self.printed[:, block].any(axis=1))]
-        frame_mm = (
-            measures.heading_mm(headings) + measures.TALL_ROW_MM + measures.BLANK_ROW_MM + measures.GAP_MM
-        )
-        whole_mm = frame_mm + len(rows) * measures.BLANK_ROW_MM
-        sheet.need(whole_mm)
-        per_page = int((sheet.page_mm - frame_mm - measures.TALL_ROW_MM) / measures.BLANK_ROW_MM)
-        return [rows] if whole_mm <= sheet.room_mm else at_most(rows, per_page)
-
-    def _write_block(self, sheet: Sheet, block: Sequence[int]) -> dict[int, str]:
-        """Over as many pages as it needs, carrying subtotals forward. Gives the results by column."""
-        words = self.context.words
-        unknowns = [self.unknowns[each] for each in block]
-        headings = [*self.key_headings, self.operand_heading]
-        headings += [f"{each.symbol}\n{each.owner}" for each in unknowns]
-        names = [str(each) for each in unknowns]
-        sizes = [self._size(each) for each in block]
-        with_sum = len(block) > 1
-        if with_sum:
-            headings.append("S")
-            names.append("S")
-            sizes.append(self._sum_size(block))
-        pages = self._rows_by_page(sheet, block, headings)
-        subtotals: list[str] = []
-        products = 0
-        for count, page in enumerate(pages):
-            lines = []
-            brought = [sheet.copy_of(label) for label in subtotals]
-            if brought:
-                sheet.new_page()
-                lines.append(self._totals_row(words("cracovian.brought"), brought))
-            terms = [total(brought[index : index + 1]) for index in range(len(names))]
-            for rank, row in enumerate(page):
-                keys, sources, _ = self.operands[row]
-                model = sheet.blanks[sources[0]]
-                operand = sheet.compute(model.name, total(sources), model.size)
-                constants = self._constants(row, block, with_sum)
-                for column_terms, entry in zip(terms, constants, strict=True):
-                    column_terms += difference(entry.value, operand)
-                heavy = rank % measures.HEAVY_RULE_EVERY_ROWS == 0
-                lines.append(Row([*keys, Box(operand), *constants], heavy=heavy))
-            is_last = count == len(pages) - 1
-            subtotals = [
-                sheet.compute(name if is_last else words("cracovian.subtotal", name=name), column_terms, size)
-                for name, column_terms, size in zip(names, terms, sizes, strict=True)
-            ]
-            closing = words("cracovian.results" if is_last else "cracovian.carried")
-            lines.append(self._totals_row(closing, subtotals)._replace(heavy=True))
-            products += sum(map(len, terms))
-            if with_sum:
-                lines.append(self._control_row(sheet, subtotals, products))
-            sheet.table(headings, [lines], keys=len(self.key_headings))
-        return dict(zip((self.columns[each] for each in block), subtotals, strict=False))
-
-    def _totals_row(self, text: str, labels: list[str]) -> Row:
-        return tall([*spanning(text, len(self.key_headings)), "", *map(Box, labels)])
-
-    def _control_row(self, sheet: Sheet, subtotals: list[str], products: int) -> Row:
-        """The printed constants add up exactly, so only the rounding of the products is left."""
-        words = self.context.words
-        result = sheet.blanks[subtotals[0]]
-        terms = total(subtotals[:-1]) + total(subtotals[-1:], -1)
-        name = words("common.control")
-        control = sheet.control(name, terms, rounding_allowance(products) * result.step, result.decimals)
-        text = words("cracovian.control", limit=sheet.limit_text(control))
-        cells = [*spanning(name, len(self.key_headings)), Box(control), *spanning(text, len(subtotals))]
-        return Row(cells, heavy=False)
+    def _control(self, sheet: Sheet, sums: list[str], earlier: list[str], brought: list[str]) -> list[Line]:
+        if len(sums) == 1:
+            return sheet.check([brought]) + sheet.check([sums])
+        *results, check = sums
+        # What the page before was out by is taken off, so that rounding does not pile up.
+        terms = check_terms(results, check)
+        if earlier:
+            terms += [term.scaled(-1) for term in check_terms(earlier[:-1], earlier[-1])]
+        products = sum(len(sheet.blanks[label].terms) for label in sums)
+        coarsest = min((sheet.blanks[label] for label in sums), key=lambda blank: blank.decimals)
+        limit = rounding_allowance(products) * coarsest.step
+        return [sheet.control(terms, limit, coarsest.decimals, sheet.span([*brought[:1], *sums]))]
 
 
-def of_differences(
-    context: Context,
-    differences: Differences,
-    rows: Sequence[int],
-    matrix: np.ndarray,
-    columns: list[int],
-    heading: str = "dl",
+def unknown_columns(context: Context, operands: Sequence[Operand], columns: list[int]) -> list[Column]:
+    precision = context.precision
+    decimals = precision.column_decimals(np.array([each.likely_size for each in operands]), columns)
+    unknowns = [context.equations.unknowns[column] for column in columns]
+    sizes = [precision.unknown_size(column) for column in columns]
+    return [
+        Column(str(each), f"{each}\n{size.unit}", size, places)
+        for each, size, places in zip(unknowns, sizes, decimals, strict=True)
+    ]
+
+
+def on_differences(
+    context: Context, sources: Mapping[int, Label], symbol: str, matrix: np.ndarray, columns: list[int]
 ) -> Cracovian:
-    """A cracovian on these rows' differences, leaving out those that are always zero."""
-    operands = {
-        index: Operand(context.keys(row), [label], float(context.precision.difference_sizes[row]))
-        for index, row in enumerate(rows)
-        if (label := differences[row])
-    }
-    used = list(operands)
-    return Cracovian(context, context.key_headings, heading, list(operands.values()), matrix[used], columns)
+    """From blanks given by row to the unknowns in `columns`, leaving out rows that are always zero."""
+    sizes = context.precision.difference_sizes
+    operands = [
+        Operand(context.keys(row), [label], float(sizes[row])) for row, label in sources.items() if label
+    ]
+    used = [rank for rank, label in enumerate(sources.values()) if label]
+    results = unknown_columns(context, operands, columns)
+    return Cracovian(context, context.key_headings, symbol, operands, matrix[used], results)
+
+
+def as_unknowns(cracovian: Cracovian, results: Mapping[int, str], columns: list[int]) -> Unknowns:
+    labels = {column: results.get(rank) for rank, column in enumerate(columns)}
+    return Unknowns(labels, dict(zip(columns, map(float, cracovian.constant_errors), strict=True)))
+
+
+def write_shared(cracovian: Cracovian, code: str, key: str, **fields: object) -> dict[int, str]:
+    """A round in which each calculator takes some blocks of columns."""
+    context = cracovian.context
+    context.crew.next_round()
+    blocks = cracovian.blocks(context.crew.size)
+    results: dict[int, str] = {}
+    for calculator, own in context.crew.share(blocks, [cracovian.cost(each) for each in blocks]).items():
+        results |= cracovian.write(context.sheet(code, key, calculator, "epoch", **fields), own)
+    return results

@@ -1,17 +1,15 @@
-"""Observation equations as table rows: the printed coefficients, and the terms that they make."""
+"""Observation equations as the terms of a rule, and the residuals that they give."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from sheetgen.adjustment.equations import ORIENTATION, Leg, Unknown
+from sheetgen.adjustment.equations import Leg, Unknown
 from sheetgen.forms.common.context import Context
 from sheetgen.forms.common.precision import digits_for
 from sheetgen.forms.common.results import Unknowns
-from sheetgen.worksheet.blank import Role
 from sheetgen.worksheet.book import Sheet
-from sheetgen.worksheet.cells import Box, Cell, Constant, constant, empty, multiplier
-from sheetgen.worksheet.pages import Row
+from sheetgen.worksheet.cells import Constant, constant, multiplier
 from sheetgen.worksheet.rounding import ROUNDING_SIGMAS
 from sheetgen.worksheet.terms import Label, Term, difference, total
 
@@ -23,9 +21,11 @@ class Residual(NamedTuple):
     label: str
     limit: Constant
 
-    @property
-    def cells(self) -> list[Cell]:
-        return [Box(self.label), self.limit]
+
+def printed_limit(exact: float) -> Constant:
+    """Rounded up, to two or three figures."""
+    decimals = 1 if exact >= 1 else 2 if exact >= 0.1 else 3
+    return constant(exact + 0.5 * 10**-decimals, decimals)
 
 
 class EquationRows:
@@ -42,32 +42,11 @@ class EquationRows:
         self._reduced = {column for group in tilt_groups for column in group.columns}
         used = {axis for row in self.rows for leg in context.equations.legs[row] for axis in leg.gradient}
         self.axes = [axis for axis in LETTERS if axis in used]
-        self.tilts = sorted(
-            {each.axis for row in self.rows for each in self._setup_terms(row)} - {ORIENTATION}
-        )
-        self.headings = [f"{LETTERS[axis]}\n·Δ{axis}" for axis in self.axes]
-        self.headings += [f"\n·{axis}" for axis in self.tilts]
 
     def _setup_terms(self, row: int) -> dict[Unknown, float]:
         equations = self.context.equations
         terms = equations.setup_terms[row]
         return {each: value for each, value in terms.items() if equations.column[each] not in self._reduced}
-
-    def formula(self) -> str:
-        parts = [f"{LETTERS[axis]}·Δ{axis}" for axis in self.axes]
-        parts += [f"(·{axis})·{axis}" for axis in self.tilts]
-        has_directions = any(self.context.network.observations[row].kind == "direction" for row in self.rows)
-        return " + ".join(parts) + (" − dω" if has_directions else "")
-
-    def cautions(self) -> str:
-        """What the formula alone would let a calculator get wrong in these rows."""
-        context = self.context
-        kinds = {context.network.observations[row].kind for row in self.rows}
-        needed = {
-            "residuals.directions_only": "direction" in kinds and len(kinds) > 1,
-            "residuals.two_lines": any(len(context.equations.legs[row]) > 1 for row in self.rows),
-        }
-        return "".join(f" {context.words(key)}" for key, applies in needed.items() if applies)
 
     def columns_used(self, rows: Iterable[int]) -> list[int]:
         equations = self.context.equations
@@ -101,41 +80,18 @@ class EquationRows:
     def cost(self, row: int) -> int:
         return sum(len(leg.gradient) for leg in self.context.equations.legs[row])
 
-    def lines(self, row: int, cells: Sequence[Cell]) -> list[Row]:
-        """A line for each leg, with `cells` after the coefficients of the last."""
-        network = self.context.network
-        legs = self.context.equations.legs[row]
-        number, sight = self.context.keys(row)
-        of_setup = {each.axis: value for each, value in self._setup_terms(row).items()}
-        tilts = [multiplier(of_setup.get(axis, 0.0), TILT_DECIMALS) for axis in self.tilts]
-
-        def coefficients(*of_legs: Leg) -> list[Constant]:
-            return [self._gradient(row, leg, axis) for leg in of_legs for axis in self.axes]
-
-        if len(legs) < 2:
-            named = f"→{legs[0].end}" if legs and not legs[0].start else sight
-            return [Row([number, named, *coefficients(*legs), *tilts, *cells])]
-        first, second = legs
-        mark = network.mark(network.observations[row].kind)
-        padding = empty(len(tilts) + len(cells))
-        return [
-            Row([number, f"{first.start}→{first.end}{mark}", *coefficients(first), *padding]),
-            Row(["", f"+ {second.start}→{second.end}", *coefficients(second), *tilts, *cells], heavy=False),
-        ]
-
-    def residual(
-        self, sheet: Sheet, row: int, computed: list[Term], observed: Label, unknowns: Unknowns
-    ) -> Residual:
-        """v = computed − observed. Its limit is statistical for a redundant row, or else that of rounding."""
+    def residual(self, sheet: Sheet, row: int, computed: list[Term], observed: Label) -> Residual:
+        """v = computed − observed, for a row that others check."""
         context = self.context
-        statistical = float(context.residual_limits[row])
-        size = context.precision.working_size(row)._replace(digits=digits_for(statistical))
-        role: Role = "test" if statistical else "control"
-        exact = max(statistical, self.rounding_limit([row], [1.0], unknowns))
-        decimals = 1 if exact >= 1 else 2 if exact >= 0.1 else 3
-        limit = constant(exact + 0.5 * 10**-decimals, decimals)  # rounded up
-        terms = computed + total([observed], -1)
-        label = sheet.compute(f"v {context.number(row)}", terms, size, limit=limit.value, role=role)
+        limit = printed_limit(float(context.residual_limits[row]))
+        label = sheet.compute(
+            f"v {context.number(row)}",
+            computed + total([observed], -1),
+            context.precision.working_size(row)._replace(digits=digits_for(10 * limit.value)),
+            limit=limit.value,
+            role="test",
+            about=context.sight(row),
+        )
         return Residual(label, limit)
 
     def rounding_limit(self, rows: Sequence[int], weights: Sequence[float], unknowns: Unknowns) -> float:
@@ -167,6 +123,6 @@ class EquationRows:
             blank = book.blanks[label]
             variance += blank.rounding_sigma**2
             added = blank.terms[0].operands if blank.terms and blank.terms[0].coefficient == 1 else ()
-            code = book.codes[label]
-            label = next((each for each in added if book.codes[each] == code), None)
+            home = book.home[label]
+            label = next((each for each in added if book.home[each] is home), None)
         return variance

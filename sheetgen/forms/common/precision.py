@@ -7,7 +7,7 @@ import numpy as np
 
 from sheetgen.adjustment.chain import Adjustment
 from sheetgen.adjustment.marks import sights_to_marks
-from sheetgen.network.kinds import TRIGONOMETRIC
+from sheetgen.network.kinds import KINDS
 from sheetgen.network.weights import difference_sigma
 from sheetgen.notation import decimals_used
 from sheetgen.worksheet.blank import Size
@@ -109,7 +109,7 @@ class Precision:
             given = [decimals_used((self.network.observations[row].value or 0.0) * scale, 2) for row in rows]
             decimals[kind] = max(
                 min(decimals_of_step(self._least_sigma(kind) / READING_STEPS_PER_SIGMA), 3),
-                2 if kind in TRIGONOMETRIC else 1,
+                2 if KINDS[kind].is_trigonometric else 1,
                 min(decimals_of_step(READING_STEP_MM / max(self.row_gains[rows].max(), 1e-9)), 3),
                 *given,
             )

@@ -27,5 +27,5 @@ class Residuals:
 
 
 def copy_among(copies: Mapping[str, str], label: Label) -> Label:
-    """The copy that `Sheet.copies` made. A value that is always zero has none."""
+    """The copy that `copy_table` made. A value that is always zero has none."""
     return copies[label] if label else None

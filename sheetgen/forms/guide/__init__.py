@@ -1,1 +1,1 @@
-"""The pages that are printed once, and the foot of every page."""
+"""The pages that are printed once."""

@@ -4,23 +4,26 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from sheetgen.forms.common.context import Context
+from sheetgen.forms.common.crew import at_most
 from sheetgen.forms.common.results import Differences
-from sheetgen.forms.common.weights import weight, weighted_mean
-from sheetgen.forms.readings.setups import reading_size, rows_by_setup
-from sheetgen.network.geometry import measured_sights_m, sloping_value
-from sheetgen.network.kinds import SLOPING
-from sheetgen.network.model import Observation
-from sheetgen.worksheet.blank import Blank, Size
+from sheetgen.forms.common.weights import weighted_mean
+from sheetgen.forms.readings.heights import has_heights, height_headings, write_heights
+from sheetgen.forms.readings.setups import circle_text, large_unit_text, reading_size, rows_by_kind
+from sheetgen.network.kinds import KINDS
+from sheetgen.worksheet import controls
+from sheetgen.worksheet.blank import Blank
 from sheetgen.worksheet.book import Sheet
-from sheetgen.worksheet.cells import Box, Cell, box, constant, empty, multiplier, spanning
-from sheetgen.worksheet.pages import Row
+from sheetgen.worksheet.cells import Box, Cell, constant
+from sheetgen.worksheet.flow import Block, Line
+from sheetgen.worksheet.prose import plain
 from sheetgen.worksheet.sources import Reading
-from sheetgen.worksheet.terms import Label, Term, difference, multiple, product
-
-RAISED = Size("m", decimals=4, digits=1)
-RAISED_STEP_M = 0.1  # of the central differences that give k₁ and k₂
+from sheetgen.worksheet.terms import Label, Term, multiple, total
 
 Means = Mapping[tuple[str, int], Label]  # of the differences of directions, by set-up
+READINGS_PER_CONTROL = 26
+# For the worked line, in the small unit: how far the circle is turned, and how the reading has changed.
+INVENTED_TURN = 25.0
+INVENTED_CHANGE = -3.0
 
 
 class Readings(NamedTuple):
@@ -28,174 +31,240 @@ class Readings(NamedTuple):
     means: Means
 
 
+class _Row(NamedTuple):
+    cells: list[Cell]
+    current: str
+    change: list[Term]  # current − initial, less any z, in the large unit
+    difference: Label
+    correction: Label = None  # for heights
+
+
 def write_readings(context: Context, reduced: Mapping[int, str], with_means: bool) -> Readings:
     """`reduced` holds, by row, the blanks of other sheets in which a current value has been worked out."""
-    return _ReadingSheets(context, reduced, with_means).write()
+    context.crew.next_round()
+    groups = rows_by_kind(context)
+    differences: dict[int, Label] = {}
+    means: dict[tuple[str, int], Label] = {}
+    for calculator, own in context.crew.share(groups, [len(rows) for rows in groups]).items():
+        sheet = context.sheet("R", "readings", calculator)
+        by_kind: dict[str, list[list[int]]] = {}
+        for rows in own:
+            by_kind.setdefault(context.network.observations[rows[0]].kind, []).append(rows)
+        for kind, of_kind in by_kind.items():
+            written = _KindTable(context, sheet, kind, reduced, with_means).write(of_kind)
+            differences |= written.differences
+            means |= written.means
+    return Readings(differences, means)
 
 
-class _ReadingSheets:
-    def __init__(self, context: Context, reduced: Mapping[int, str], with_means: bool) -> None:
-        network = context.network
+class _KindTable:
+    """One step: the readings of one kind."""
+
+    def __init__(
+        self, context: Context, sheet: Sheet, kind: str, reduced: Mapping[int, str], with_means: bool
+    ) -> None:
         self.context = context
+        self.sheet = sheet
+        self.words = context.words
+        self.kind = kind
         self.reduced = reduced
-        self.with_means = with_means
-        self.sizes = {kind: reading_size(context, kind) for kind in network.kinds}
-        self.with_changes = bool(network.kinds & {"direction", "circle"})
-        self.with_heights = any(
-            each.instrument_height_m or each.target_height_m
-            for each in network.observations
-            if each.kind in SLOPING
-        )
-        self.sights_m = measured_sights_m(network)
-        self.first_rows = set(context.adjustment.first.rows)
-        self.with_weights = with_means and len({weight(context, row) for row in self.first_rows}) > 1
-        self.headings = self._headings()
-        self.differences: dict[int, Label] = {}
+        self.with_means = with_means and KINDS[kind].has_orientation
+        self.units = context.network.units(kind)
+        self.size = reading_size(context, kind)
+        self.counts_from_first = KINDS[kind].has_arbitrary_zero
+        self.with_heights = has_heights(context, kind)
+        self.rows: dict[int, _Row] = {}
         self.means: dict[tuple[str, int], Label] = {}
 
-    def _headings(self) -> list[str]:
-        words = self.context.words
-        headings = [*self.context.key_headings, words("readings.initial"), words("readings.current")]
-        if self.with_changes:
-            headings.append(words("readings.change"))
+    def write(self, groups: Sequence[Sequence[int]]) -> Readings:
+        blocks = [block for rows in groups for block in self._blocks(rows)]
+        self._write_step()
+        large = large_unit_text(self.units, self.words)
+        headings = [*self.context.key_headings]
+        headings += [f"{self.words(f'readings.{key}')}\n{large}" for key in ("initial", "current")]
         if self.with_heights:
-            headings += [words("readings.raised"), "e", "k₁", "k₂"]
-        headings.append("dl")
-        if self.with_weights:
-            headings.append("p")
-        return headings
+            headings += height_headings(self.context, self.units.small)
+        headings.append(f"dl\n{self.units.small}")
+        self.sheet.table(headings, blocks, keys=2, across=2)
+        return Readings({row: each.difference for row, each in self.rows.items()}, self.means)
 
-    def write(self) -> Readings:
-        context = self.context
-        context.crew.next_round()
-        extras = {
-            "turning": self.with_changes,
-            "heights": self.with_heights,
-            "means": self.with_means,
-            "copied": bool(self.reduced),
-        }
-        note = " ".join(context.words(f"readings.{key}") for key, wanted in extras.items() if wanted)
-        groups = rows_by_setup(context)
-        for calculator, own in context.crew.share(groups, [len(rows) for rows in groups]).items():
-            sheet = context.sheet("R", "readings", calculator, more=note, units=self._conversions())
-            sheet.table(self.headings, [self._block(sheet, rows) for rows in own], keys=2)
-        return Readings(self.differences, self.means)
+    def _write_step(self) -> None:
+        words = self.words
+        is_copied = not self.reduced.keys().isdisjoint(self.rows)
+        sentences = [
+            words("readings.copy" if is_copied else "readings.write", kind=self.context.kind_name(self.kind))
+        ]
+        if any(self.context.network.observations[row].value is None for row in self.rows):
+            sentences.append(words("readings.write_initial"))
+        if self.with_heights:
+            sentences.append(words("readings.heights"))
+        if not self.counts_from_first:
+            formula = self._in_small_unit(words("readings.change"))
+            sentences.append(f"**dl = {formula}{' − c' if self.with_heights else ''}**.")
+        if self.units.circle:
+            sentences.append(words("readings.circles", circle=circle_text(self.units)))
+        self.sheet.step(" ".join(sentences))
+        self._write_example()
 
-    def _conversions(self) -> str:
-        network = self.context.network
-        units = dict.fromkeys(network.units(kind) for kind in sorted(network.kinds))
-        return ", ".join(
-            f"1 {'°' if each.large == 'dms' else each.large} = {each.small_per_large:.0f} {each.small}"
-            for each in units
-            if each.small_per_large > 1
-        )
+    def _in_small_unit(self, change: str) -> str:
+        if self.size.unit == "dms":
+            return self.words("formula.in_seconds", angle=f"({change})")
+        return f"({change}) × {self.units.small_per_large:g}" if self.units.small_per_large > 1 else change
 
-    def _block(self, sheet: Sheet, rows: Sequence[int]) -> list[Row]:
-        context = self.context
-        lines = []
-        zeros: dict[str, str] = {}
-        for row in rows:
-            cells = [*context.keys(row), *self._cells(sheet, row, zeros)]
-            if self.with_weights:
-                cells.append(weight(context, row))
-            lines.append(Row(cells))
-        observations = context.network.observations
-        counted = [row for row in rows if row in self.first_rows and observations[row].kind == "direction"]
-        if self.with_means and counted:
-            lines.append(self._mean_row(sheet, counted))
-        return lines
+    def _write_example(self) -> None:
+        row = next((each for each in self.rows.values() if each.difference), None)
+        if row is None or row.difference is None:
+            return
+        scale = self.units.small_per_large
+        blank = self.sheet.blanks[row.difference]._replace(terms=row.change)
+        subtracted = [term.plus[0] for term in row.change[1:] if term.plus]
+        invented = dict.fromkeys(subtracted, INVENTED_TURN / scale)
+        initial = -sum(term.value(invented) for term in row.change[1:])
+        invented[row.current] = initial + INVENTED_CHANGE / scale
+        if not self.with_heights:
+            self.sheet.example(self.sheet.book.wording.worked(blank, invented))
 
-    def _mean_row(self, sheet: Sheet, rows: list[int]) -> Row:
-        context = self.context
-        words = context.words
-        terms, factor = weighted_mean(context, {row: self.differences[row] for row in rows})
-        name = words("readings.mean", station=context.orientation(rows[0]).owner)
-        size = context.precision.working_size(rows[0])
-        mean = sheet.compute(name, terms, size, factor=factor) if terms else None
-        self.means[context.network.observations[rows[0]].setup] = mean
-        numbers = [context.number(row) for row in rows]
-        is_run = numbers == list(range(numbers[0], numbers[-1] + 1)) and len(numbers) > 1
-        listed = f"{numbers[0]}–{numbers[-1]}" if is_run else words("readings.not_targets")
-        text = words("readings.mean_of", name=name, count=len(rows), rows=listed)
-        ending = [box(mean), ""] if self.with_weights else [box(mean)]
-        return Row([*spanning(text, len(self.headings) - len(ending)), *ending], heavy=False)
+    def _blocks(self, rows: Sequence[int]) -> list[Block]:
+        """A station's sights to pillars stand apart from those to targets, as only they enter its mean."""
+        first_order = set(self.context.adjustment.first.rows)
+        to_pillars = [row for row in rows if row in first_order]
+        parts = [rows]
+        if len(rows) > READINGS_PER_CONTROL:
+            parts = [to_pillars, [row for row in rows if row not in first_order]]
+        blocks = []
+        turn: Label = None
+        for some in (some for part in parts for some in at_most(part, READINGS_PER_CONTROL)):
+            opens_station = self.counts_from_first and turn is None
+            for row in some:
+                if self.counts_from_first and turn is None:
+                    turn = self._write_first(row)
+                else:
+                    self._write_row(row, turn)
+            closing = self._controls([self.rows[row] for row in some])
+            if self.with_means and to_pillars and to_pillars[-1] in some:
+                closing += self._mean(to_pillars)
+            opening = [self._station_line(some[0], turn, opens_station)] if turn else []
+            blocks.append(Block([self.rows[row].cells for row in some], closing, opening))
+        return blocks
 
-    def _initial(self, sheet: Sheet, each: Observation) -> tuple[Cell, list[Term]]:
-        """Its cell, and the terms that subtract it."""
-        size = self.sizes[each.kind]
+    def _station_line(self, row: int, turn: str, opens_station: bool) -> Line:
+        formula = self._in_small_unit(f"{self.words('readings.change')} − {turn}")
+        station = plain(self.context.orientation(row).owner)
+        key = "readings.station" if opens_station else "readings.station_continued"
+        unit = large_unit_text(self.units, self.words)
+        return Line(self.words(key, station=station, turn=turn, formula=formula, unit=unit))
+
+    def _readings(self, row: int) -> _Row:
+        """The initial and the current reading."""
+        sheet = self.sheet
+        each = self.context.network.observations[row]
+        about = self.context.sight(row)
+        initial: Cell
         if each.value is None:
-            name = sheet.words("readings.initial_of", number=each.number)
-            label = sheet.input(name, Reading("initial", each.number), size)
-            return Box(label), [multiple(-1, label)]
-        model = Blank.of_size(size)
-        printed = model.rounded(each.value)
-        terms = [Term(-printed)] if printed else []
-        if size.unit == "dms":
-            text = sheet.words.typeset(model.written(each.value))
-            return text.rjust(len("359-59-59.") + size.decimals), terms
-        return constant(each.value, size.decimals), terms
-
-    def _current(self, sheet: Sheet, row: int) -> str:
-        each = self.context.network.observations[row]
-        name = sheet.words("readings.current_of", number=each.number)
+            name = self.words("readings.initial_of", number=each.number)
+            label = sheet.input(name, Reading("initial", each.number), self.size, about=about)
+            initial = Box(label)
+            minus_initial = [multiple(-1, label)]
+        else:
+            model = Blank.of_size(self.size)
+            initial = constant(each.value, self.size.decimals)
+            if self.size.unit == "dms":
+                initial = self.words.typeset(model.written(each.value))
+            minus_initial = [Term(-model.rounded(each.value))] if model.rounded(each.value) else []
+        name = self.words("readings.current_of", number=each.number)
         source = Reading("current", each.number)
-        if row not in self.reduced:
-            return sheet.input(name, source, self.sizes[each.kind])
-        label = sheet.compute(name, [multiple(1, self.reduced[row])], self.sizes[each.kind])
-        sheet.book.inputs[label] = source  # an epoch may give the reduced value alone
-        return label
+        if row in self.reduced:
+            current = sheet.compute(name, total([self.reduced[row]]), self.size, about=about)
+            sheet.book.inputs[current] = source  # an epoch may give the reduced value alone
+        else:
+            current = sheet.input(name, source, self.size, about=about)
+        cells: list[Cell] = [*self.context.keys(row), initial, Box(current)]
+        return _Row(cells, current, [multiple(1, current), *minus_initial], None)
 
-    def _cells(self, sheet: Sheet, row: int, zeros: dict[str, str]) -> list[Cell]:
-        """`zeros` gathers, by kind, the change of the set-up's first reading, to reduce the others to."""
-        context = self.context
-        each = context.network.observations[row]
-        units = context.network.units(each.kind)
-        initial, minus_initial = self._initial(sheet, each)
-        current = self._current(sheet, row)
-        cells = [initial, Box(current)]
-        terms = [multiple(1, current), *minus_initial]
-        if each.kind in ("direction", "circle"):
-            size = self.sizes[each.kind]
-            change = sheet.compute(f"d {each.number}", terms, size, op="turn", period=units.circle)
-            cells.append(Box(change))
-            terms = [multiple(1, change), multiple(-1, zeros[each.kind])] if each.kind in zeros else []
-            zeros.setdefault(each.kind, change)
-        elif self.with_changes:
-            cells.append("")
-        if self.with_heights and each.kind in SLOPING:
-            of_heights, corrections = self._heights(sheet, each)
-            cells += of_heights
-            terms += corrections
-        elif self.with_heights:
-            cells += empty(4)
-        self.differences[row] = self._difference(sheet, row, terms) if terms else None
-        return [*cells, box(self.differences[row])]
-
-    def _difference(self, sheet: Sheet, row: int, terms: list[Term]) -> str:
-        precision = self.context.precision
-        each = self.context.network.observations[row]
-        units = self.context.network.units(each.kind)
-        name = f"dl {each.number}"
-        size = precision.working_size(row) if self.with_heights else precision.difference_size(row)
-        scale = units.small_per_large
-        if units.circle:
-            return sheet.compute(name, terms, size, factor=scale, op="wrap", period=units.circle * scale)
-        return sheet.compute(name, terms, size, factor=scale)
-
-    def _heights(self, sheet: Sheet, each: Observation) -> tuple[list[Cell], list[Term]]:
-        """A change e of target height less instrument height alters a reading by k₁·e + k₂·e²."""
-        network = self.context.network
-        level_m, rise_m = self.sights_m[each.station, each.target]
-        scale = network.units(each.kind).small_per_large
-        below, at, above = (
-            scale * sloping_value(network, each.kind, level_m, rise_m + each.raised_m + e)
-            for e in (-RAISED_STEP_M, 0, RAISED_STEP_M)
+    def _write_first(self, row: int) -> str:
+        """Its change z is how far the circle is turned, and its own dl is zero."""
+        read = self._readings(row)
+        name = f"z {self.context.orientation(row).owner}"
+        turn = self.sheet.compute(name, read.change, self.size, op="wrap", period=self.units.circle)
+        self.rows[row] = read._replace(
+            cells=[*read.cells, Box(turn)], change=[*read.change, multiple(-1, turn)]
         )
-        linear = multiplier((above - below) / (2 * RAISED_STEP_M), 2)
-        square = multiplier((above - 2 * at + below) / (2 * RAISED_STEP_M**2), 2)
-        name = sheet.words("readings.raised_of", number=each.number)
-        change = sheet.input(name, Reading("raised", each.number), RAISED)
-        terms = difference(-linear.value / scale, change)
-        if square.value:
-            terms.append(product(-square.value / scale, change, change))
-        return [constant(each.raised_m, RAISED.decimals), Box(change), linear, square], terms
+        return turn
+
+    def _write_row(self, row: int, turn: Label) -> None:
+        context = self.context
+        read = self._readings(row)
+        cells = read.cells
+        change = read.change + total([turn], -1)
+        size = context.precision.difference_size(row)
+        correction = None
+        terms = change
+        if self.with_heights:
+            of_heights, correction = write_heights(context, self.sheet, row)
+            cells += of_heights
+            terms = [*change, multiple(-1 / self.units.small_per_large, correction)]
+            size = context.precision.working_size(row)
+        label = self._in_small(f"dl {context.number(row)}", terms, size.decimals, row)
+        self.rows[row] = _Row([*cells, Box(label)], read.current, change, label, correction)
+
+    def _in_small(self, name: str, terms: list[Term], decimals: int, row: int | None = None) -> str:
+        """A blank in the small unit, from terms in the large one."""
+        scale = self.units.small_per_large
+        digits = self.context.precision.difference_digits[self.kind]
+        return self.sheet.compute(
+            name,
+            terms,
+            self.size._replace(unit=self.units.small, decimals=decimals, digits=digits),
+            op="wrap" if self.units.circle else "sum",
+            factor=scale,
+            period=self.units.circle * scale,
+            about="" if row is None else self.context.sight(row),
+        )
+
+    def _controls(self, rows: Sequence[_Row]) -> list[Line]:
+        """The readings, added with alternating signs and worked like one, must give the same sum of dl."""
+        sheet = self.sheet
+        signs = [(-1) ** rank for rank in range(len(rows))]
+        signed = list(zip(signs, rows, strict=True))
+        terms = controls.gathered(term.scaled(sign) for sign, row in signed for term in row.change)
+        terms.sort(key=lambda term: not term.operands)
+        if self.units.circle and terms and not terms[-1].operands:
+            # In d-m-s, nine decimals of a degree would not be whole hundredths of a second.
+            reduced = Blank.of_size(self.size).rounded(-terms[-1].coefficient % self.units.circle)
+            terms[-1] = Term(-reduced)
+        decimals = self.context.precision.reading_decimals[self.kind]
+        whole = self._in_small("Σ", terms, decimals)
+        parts = [
+            multiple(sign, label)
+            for sign, row in signed
+            for label in (row.difference, row.correction)
+            if label
+        ]
+        decimals = max([decimals, *(sheet.blanks[term.plus[0]].decimals for term in parts)])
+        redo = self.words("readings.redo", total=whole)
+        lines = [sheet.line(whole), sheet.control([*parts, multiple(-1, whole)], 0.0, decimals, redo)]
+        return lines + sheet.check([[row.correction] for row in rows]) + self._copy_control(rows)
+
+    def _copy_control(self, rows: Sequence[_Row]) -> list[Line]:
+        sheet = self.sheet
+        copies = [row.current for row in rows if sheet.blanks[row.current].terms]
+        if not copies:
+            return []
+        weights = controls.alternating([[label] for label in copies])
+        sources = [term.scaled(-1) for term in controls.second_way(weights, sheet.blanks)]
+        decimals = self.context.precision.reading_decimals[self.kind]
+        # A side's height difference has five decimals, which its copy may have to round.
+        is_rounded = any(sheet.size_of(term.plus[0]).decimals > self.size.decimals for term in sources)
+        limit = len(copies) * 10.0**-decimals / 2 if is_rounded else 0.0
+        terms = controls.first_way(weights) + sources
+        redo = self.words("readings.redo_copies")
+        return [sheet.control(terms, limit, decimals, redo, factor=self.units.small_per_large)]
+
+    def _mean(self, rows: list[int]) -> list[Line]:
+        context = self.context
+        terms, factor = weighted_mean(context, {row: self.rows[row].difference for row in rows})
+        name = self.words("readings.mean", station=context.orientation(rows[0]).owner)
+        size = context.precision.working_size(rows[0])
+        mean = self.sheet.compute(name, terms, size, factor=factor) if terms else None
+        self.means[context.network.observations[rows[0]].setup] = mean
+        return [self.sheet.line(mean), *self.sheet.check([[mean]])] if mean else []

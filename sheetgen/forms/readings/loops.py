@@ -6,49 +6,44 @@ from sheetgen.adjustment.levelling import Loop, closure_sigma_mm, find_loops
 from sheetgen.adjustment.statistics import normal_limit
 from sheetgen.forms.common.context import Context
 from sheetgen.forms.common.results import Differences
-from sheetgen.notation import MINUS
+from sheetgen.notation import round_half_up
 from sheetgen.worksheet.book import Sheet
-from sheetgen.worksheet.cells import RUN_ON, Box, Cell, box, constant
+from sheetgen.worksheet.flow import Line
 from sheetgen.worksheet.terms import Term, difference
 
 
 def write_loops(context: Context, differences: Differences) -> None:
-    loops = find_loops(context.network)
+    """The initial closure is printed, so the sum of the differences gives this epoch's own."""
+    loops = list(enumerate(find_loops(context.network), 1))
     if not loops:
         return
     context.crew.next_round()
-    sigmas = normal_limit(context.significance / len(loops))  # the loops share the risk
-    numbered = list(enumerate(loops, 1))
-    for calculator, own in context.crew.share(numbered, [len(loop.sections) for loop in loops]).items():
+    risk = context.significance / len(loops)
+    for calculator, own in context.crew.share(loops, [len(loop.sections) for _, loop in loops]).items():
         sheet = context.sheet("L", "loops", calculator)
-        blocks = [_loop_block(context, sheet, differences, number, loop, sigmas) for number, loop in own]
-        sheet.table([*context.key_headings, "", "dl"], blocks, keys=2)
+        sheet.step(context.words("loops.step"))
+        sheet.lines([_closure(context, sheet, number, loop, differences, risk) for number, loop in own])
 
 
-def _loop_block(
-    context: Context, sheet: Sheet, differences: Differences, number: int, loop: Loop, sigmas: float
-) -> list[list[Cell]]:
-    """The initial closure is printed, so the sum of the differences gives this epoch's own."""
+def _closure(
+    context: Context, sheet: Sheet, number: int, loop: Loop, differences: Differences, risk: float
+) -> Line:
     network = context.network
-    words = context.words
-    sizes = [context.precision.difference_size(row) for row, _ in loop.sections]
+    sizes = (context.precision.difference_size(row) for row, _ in loop.sections)
     size = max(sizes, key=lambda each: each.decimals)
     values = [network.observations[row].value for row, _ in loop.sections]
     sigma_mm = closure_sigma_mm(network, loop)
-    lines: list[list[Cell]] = []
-    terms = []
+    terms = [term for row, sign in loop.sections for term in difference(sign, differences[row])]
     if None in values:
         sigma_mm = math.hypot(sigma_mm, closure_sigma_mm(network, loop, current=False))
     else:
         initial_m = sum(sign * (value or 0.0) for (_, sign), value in zip(loop.sections, values, strict=True))
-        initial = constant(1000 * initial_m, size.decimals)
-        lines.append([words("loops.initial"), RUN_ON, "+", initial])
-        terms.append(Term(initial.value))
-    for row, sign in loop.sections:
-        copy = sheet.copy(differences[row])
-        lines.append([*context.keys(row), "+" if sign > 0 else MINUS, box(copy)])
-        terms += difference(sign, copy)
-    limit = round(sigmas * sigma_mm, 2)
-    name = words("loops.closure", number=number)
+        if initial_mm := round_half_up(1000 * initial_m, size.decimals):
+            terms.append(Term(initial_mm))
+    limit = round(normal_limit(risk) * sigma_mm, 2)
+    name = context.words("loops.closure", number=number)
     closure = sheet.compute(name, terms, size, limit=limit, role="test")
-    return [*lines, [f"{name}, ±{words.number(limit, 2)}", RUN_ON, "=", Box(closure)]]
+    sections = ", ".join(str(context.number(row)) for row, _ in loop.sections)
+    return sheet.line(
+        closure, context.words("loops.limit", limit=context.words.number(limit, 2), sections=sections)
+    )

@@ -2,13 +2,18 @@
 
 from sheetgen.adjustment.chain import Group
 from sheetgen.forms.common.context import Context
-from sheetgen.forms.common.cracovian import of_differences
+from sheetgen.forms.common.cracovian import as_unknowns, on_differences
+from sheetgen.forms.common.crew import at_most
 from sheetgen.forms.common.equation_rows import TILT_DECIMALS, EquationRows
+from sheetgen.forms.common.residuals import unit_heading, write_residual_step
 from sheetgen.forms.common.results import Differences, Unknowns
 from sheetgen.worksheet.book import Sheet
-from sheetgen.worksheet.cells import Box, box, multiplier
-from sheetgen.worksheet.flow import in_fives
+from sheetgen.worksheet.cells import Box, Cell, multiplier
+from sheetgen.worksheet.flow import Block
+from sheetgen.worksheet.prose import plain
 from sheetgen.worksheet.terms import difference, total
+
+ROWS_PER_CONTROL = 20
 
 
 def write_tilts(context: Context, differences: Differences) -> Differences:
@@ -20,34 +25,23 @@ def write_tilts(context: Context, differences: Differences) -> Differences:
         sheet = context.sheet("U", "tilt", calculator)
         for group in own:
             station = context.equations.unknowns[group.columns[0]].owner
-            sheet.caption(context.words("tilt.station", station=station))
-            _senses(context, sheet, group)
-            cracovian = of_differences(context, differences, group.rows, group.cracovian, group.columns)
-            tilts = cracovian.write(sheet)
-            _residuals(context, sheet, group, differences, tilts)
+            sheet.caption(context.words("tilt.station", station=plain(station)))
+            sheet.prose(" ".join([context.words("tilt.meaning"), *_senses(context, group)]))
+            read = {row: differences[row] for row in group.rows}
+            cracovian = on_differences(context, read, "dl", group.cracovian, group.columns)
+            tilts = as_unknowns(cracovian, cracovian.write(sheet, cracovian.blocks()), group.columns)
+            equations = EquationRows(context, group.rows, before_reduction=True)
+            computed = {row: equations.terms(row, tilts.labels) for row in group.rows}
+            write_residual_step(context, sheet, computed, read)
             differences = {**differences, **_reduction(context, sheet, group, differences, tilts)}
     return differences
 
 
-def _senses(context: Context, sheet: Sheet, group: Group) -> None:
+def _senses(context: Context, group: Group) -> list[str]:
     network = context.network
     senses = {"bubble": network.bubble_grows, "circle": network.circle_grows}
-    for kind in dict.fromkeys(network.observations[row].kind for row in group.rows):
-        sheet.caption(context.words(f"tilt.{kind}_{senses[kind]}"), bold=False)
-
-
-def _residuals(
-    context: Context, sheet: Sheet, group: Group, differences: Differences, tilts: Unknowns
-) -> None:
-    equations = EquationRows(context, group.rows, before_reduction=True)
-    lines = []
-    for row in group.rows:
-        observed = sheet.copy(differences[row])
-        residual = equations.residual(sheet, row, equations.terms(row, tilts.labels), observed, tilts)
-        lines += equations.lines(row, [box(observed), *residual.cells])
-    sheet.caption(context.words("tilt.residuals"), bold=False)
-    headings = [*context.key_headings, *equations.headings, "dl", "v", context.words("common.limit")]
-    sheet.table(headings, in_fives(lines), keys=2)
+    kinds = dict.fromkeys(network.observations[row].kind for row in group.rows)
+    return [context.words(f"tilt.{kind}_{senses[kind]}") for kind in kinds if kind in senses]
 
 
 def _reduction(
@@ -58,22 +52,31 @@ def _reduction(
     Equation (8) of Janusz (1962) is printed with the opposite, wrong, sign.
     """
     design = context.equations.design
-    columns = [column for column in group.columns if context.equations.unknowns[column].axis != "W"]
-    reduced = {}
-    lines = []
-    for row in range(len(design)):
-        constants = [multiplier(-design[row, column], TILT_DECIMALS) for column in columns]
-        terms = [
+    corrections = {
+        row: [
             term
-            for entry, column in zip(constants, columns, strict=True)
-            for term in difference(entry.value, tilts.labels[column])
+            for column in group.columns
+            for term in difference(
+                multiplier(-design[row, column], TILT_DECIMALS).value, tilts.labels[column]
+            )
         ]
-        if terms and row not in group.rows:
-            before = sheet.copy(differences[row])
+        for row in range(len(design))
+        if row not in group.rows
+    }
+    reduced = {}
+    blocks = []
+    for rows in at_most([row for row, terms in corrections.items() if terms], ROWS_PER_CONTROL):
+        cells: list[list[Cell]] = []
+        for row in rows:
+            terms = total([differences[row]]) + corrections[row]
             size = context.precision.working_size(row)
-            reduced[row] = sheet.compute(f"dl {context.number(row)}", total([before]) + terms, size)
-            lines.append([*context.keys(row), box(before), *constants, Box(reduced[row])])
-    sheet.caption(context.words("tilt.reduction"), bold=False)
-    headings = [*context.key_headings, "dl", "·U", "·V", context.words("tilt.reduced")]
-    sheet.table(headings, in_fives(lines), keys=2)
+            reduced[row] = sheet.compute(f"dl {context.number(row)}", terms, size, about=context.sight(row))
+            cells.append(
+                [*context.keys(row), sheet.formula_cell(reduced[row]), Box(reduced[row], heavy=True)]
+            )
+        blocks.append(Block(cells, sheet.check([[reduced[row]] for row in rows])))
+    if blocks:
+        sheet.step(context.words("tilt.reduction"))
+        heading = unit_heading(sheet, "dl", list(reduced.values()))
+        sheet.table([*context.key_headings, context.words("common.formula"), heading], blocks, keys=2)
     return reduced

@@ -3,21 +3,23 @@
 from collections.abc import Sequence
 
 from sheetgen.forms.common.context import Context
+from sheetgen.forms.readings.setups import large_unit_text
 from sheetgen.network import trigonometric
-from sheetgen.network.kinds import TRIGONOMETRIC
 from sheetgen.network.trigonometric import ENDS
 from sheetgen.worksheet.blank import Size
 from sheetgen.worksheet.book import Sheet
-from sheetgen.worksheet.cells import Box, Cell, constant, empty
-from sheetgen.worksheet.measures import BLANK_ROW_MM
-from sheetgen.worksheet.pages import Row
+from sheetgen.worksheet.cells import Box, Cell, Text, constant, empty
+from sheetgen.worksheet.controls import gathered
+from sheetgen.worksheet.flow import Block, Line
+from sheetgen.worksheet.prose import plain
 from sheetgen.worksheet.sources import RawReading, Reading
 from sheetgen.worksheet.terms import Term, difference, multiple, product, total
 
 METRES = Size("m", decimals=5, digits=3)
 HEIGHT = METRES._replace(digits=1)
 COSINE = Size("", decimals=9, digits=1)
-HEADING_MM = 8
+# Each of the five-decimal numbers behind ΔH may be rounded, and the control rounds as many.
+CONTROL_LIMIT_MM = 0.06
 REFRACTION_SYMBOLS = {"refraction": "k", "dispersion": "Δδ"}
 
 
@@ -27,12 +29,15 @@ def write_trigonometric(context: Context) -> dict[int, str]:
     A side needs raw readings in the baseline to have one.
     """
     observations = context.network.observations
-    rows = [row for row, each in enumerate(observations) if each.kind in TRIGONOMETRIC and each.raw]
+    rows = [row for row, each in enumerate(observations) if each.traits.is_trigonometric and each.raw]
     results = {}
     if rows:
         context.crew.next_round()
     for calculator, own in context.crew.share(rows, [1] * len(rows)).items():
         sheet = context.sheet("N", "trig", calculator)
+        sheet.step(
+            context.words("trig.step", unit=large_unit_text(context.network.angle_units, context.words))
+        )
         for row in own:
             results[row] = _Side(context, sheet, row).write()
     return results
@@ -46,13 +51,15 @@ class _Side:
         self.sheet = sheet
         self.words = context.words
         self.observation = context.network.observations[row]
-        self.is_reciprocal = self.observation.kind == "reciprocal"
+        self.is_reciprocal = self.observation.traits.is_reciprocal
         self.angles = context.network.angle_units
         self.sights = trigonometric.sights(self.observation, self.angles)
-        self.lines: list[Row] = []
+        self.kind_name = context.kind_name(self.observation.kind)
+        self.lines: list[list[Cell]] = []
+        self.sets: dict[str, tuple[str, ...]] = {}  # the zenith angles, by end
 
-    def _line(self, text: str, cells: Sequence[Cell], heavy: bool = False) -> None:
-        self.lines.append(Row([text, *cells, *empty(len(ENDS) - len(cells))], heavy=heavy))
+    def _line(self, text: str, cells: Sequence[Cell]) -> None:
+        self.lines.append([Text(text), *cells, *empty(len(ENDS) - len(cells))])
 
     def _blanks(self, text: str, labels: list[str]) -> list[str]:
         self._line(text, [Box(label) for label in labels])
@@ -77,13 +84,13 @@ class _Side:
             self._inputs(self.words("trig.zenith", set=each), f"z{each}", "zenith", size, f"/{each}")
             for each in range(1, count + 1)
         ]
-        by_end = dict(zip(ENDS, zip(*sets, strict=True), strict=True))
+        self.sets = dict(zip(ENDS, zip(*sets, strict=True), strict=True))
         if count > 1:
-            self._spreads(by_end)
+            self._spreads(self.sets)
         mean_size = size._replace(decimals=size.decimals + 1)
         means = [
             self.sheet.compute(self._name("z", end), total(own), mean_size, factor=1 / count)
-            for end, own in by_end.items()
+            for end, own in self.sets.items()
         ]
         return self._blanks(self.words("trig.mean"), means)
 
@@ -140,9 +147,9 @@ class _Side:
         for column in measured:
             for terms, correction in zip(by_end, self._refraction(column), strict=True):
                 terms += correction
-        formula = "r = s·cos z"
+        formula = "r = s × cos z"
         if len(by_end[0]) > 1:
-            formula += f" + f·{REFRACTION_SYMBOLS[measured[0]]}"
+            formula += f" + f × {REFRACTION_SYMBOLS[measured[0]]}"
         rises = [
             self.sheet.compute(self._name("r", end), terms, METRES)
             for end, terms in zip(ENDS, by_end, strict=True)
@@ -156,22 +163,42 @@ class _Side:
         instrument = sheet.input(self._name("i"), Reading("i", each.number), HEIGHT)
         target = sheet.input(self._name("t"), Reading("t", each.number), HEIGHT)
         self._blanks(
-            self.words("trig.heights", station=each.station, target=each.target), [instrument, target]
+            self.words("trig.heights", station=plain(each.station), target=plain(each.target)),
+            [instrument, target],
         )
         weight = trigonometric.end_weights(each.kind)[0]
         terms = difference(weight, forward, backward) + difference(1, instrument, target)
-        formula = "ΔH = (r − r′)/2 + i − t" if self.is_reciprocal else "ΔH = r − r′ + i − t"
+        formula = "ΔH = (r − r′) ÷ 2 + i − t" if self.is_reciprocal else "ΔH = r − r′ + i − t"
         site = constant(trigonometric.site_correction_m(self.network, each, *self.sights), METRES.decimals)
         if site.value:
             self._line(self.words("trig.site"), [site])
             terms.append(Term(site.value))
             formula += " + c"
         result = sheet.compute(self._name("ΔH"), terms, METRES)
-        self._line(formula, [Box(result)], heavy=True)
+        self._line(f"**{formula}** (m)", [Box(result, heavy=True)])
+        closing = self._control(result, [forward, backward])
         if self.is_reciprocal:
             sights = [each.sight, f"{each.target}→{each.station} ′"]
         else:
             sights = [f"→{each.target}", f"→{each.station} ′"]
-        sheet.need(HEADING_MM + BLANK_ROW_MM * len(self.lines))
-        sheet.table([f"{each.number}. {self.words(f'kind.{each.kind}')}", *sights], [self.lines])
+        sheet.table([f"{each.number}. {self.kind_name}", *sights], [Block(self.lines, closing)])
         return result
+
+    def _control(self, result: str, rises: list[str]) -> list[Line]:
+        """ΔH once more, with each cosine taken as the sine of the elevation, straight from the sets."""
+        sheet = self.sheet
+        circle = self.angles.circle
+        lines = []
+        again = {}
+        for (end, sets), rise in zip(self.sets.items(), rises, strict=True):
+            terms = [Term(len(sets) * circle / 4), *total(sets, -1)]
+            name = self._name(self.words("trig.again"), end)
+            sine = sheet.compute(name, terms, COSINE, op="sin", factor=1 / len(sets), period=circle)
+            lines.append(sheet.line(sine))
+            along_sight, *others = sheet.blanks[rise].terms
+            again[rise] = [along_sight._replace(times=(sine,)), *others]
+        terms = [multiple(1, result)]
+        for term in gathered(sheet.blanks[result].terms):
+            parts = again.get(term.sole_operand or "")
+            terms += [part.scaled(-term.coefficient) for part in parts] if parts else [term.scaled(-1)]
+        return [*lines, sheet.control(terms, CONTROL_LIMIT_MM, 2, self.words("trig.redo"), factor=1000)]

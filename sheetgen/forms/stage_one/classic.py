@@ -1,57 +1,64 @@
-"""The first order as the paper lays it out: sheet T for the unknowns, and V for the residuals."""
+"""Stage I as the paper lays it out: sheet T for the unknowns, and V for the residuals."""
 
 from sheetgen.forms.common.context import Context
-from sheetgen.forms.common.cracovian import of_differences
+from sheetgen.forms.common.copying import take_unknowns
+from sheetgen.forms.common.cracovian import as_unknowns, on_differences, write_shared
 from sheetgen.forms.common.equation_rows import EquationRows
-from sheetgen.forms.common.results import Differences, Residuals, Unknowns, copy_among
-from sheetgen.forms.common.weights import is_weighted, weight
+from sheetgen.forms.common.residuals import checked_rows, residual_cells, residual_headings
+from sheetgen.forms.common.results import Differences, Residuals, Unknowns
+from sheetgen.forms.common.weights import weight
 from sheetgen.forms.stage_one.residual_blocks import (
-    close_block,
+    is_station,
     residual_blocks,
-    residual_headings,
-    weight_cells,
+    station_control,
+    sum_of_squares,
 )
 from sheetgen.forms.stage_one.working_pair import datum_phrase, on_working_pair
-from sheetgen.worksheet.cells import box
+from sheetgen.worksheet.flow import Block
 
 
 def write_unknowns(context: Context, differences: Differences) -> Unknowns:
     first = context.adjustment.first
     matrix = on_working_pair(context, first.cracovian.T).T
-    cracovian = of_differences(context, differences, first.rows, matrix, first.columns)
+    cracovian = on_differences(
+        context, {row: differences[row] for row in first.rows}, "dl", matrix, first.columns
+    )
     is_resection = len(context.adjustment.free_points) == 1 and len(context.network.direction_sets) == 1
-    return cracovian.write_shared("T", "resection" if is_resection else "first", datum_phrase(context))
+    results = write_shared(
+        cracovian, "T", "resection" if is_resection else "first", datum=datum_phrase(context)
+    )
+    return as_unknowns(cracovian, results, first.columns)
 
 
 def write_residuals(context: Context, differences: Differences, unknowns: Unknowns) -> Residuals:
     """In the current round, which the second order shares."""
     equations = EquationRows(context, context.adjustment.first.rows)
-    blocks = residual_blocks(context)
-    weighted = is_weighted(context)
-    headings = [*context.key_headings, *equations.headings, *residual_headings(context, weighted)]
-    products_in_sums = 3 if weighted else 1  # for each row: v·v, and with weights p·v and p·v·v
-    costs = [sum(equations.cost(row) + products_in_sums for row in rows) for rows in blocks]
-    residuals: dict[int, str] = {}
+    groups = [rows for each in residual_blocks(context) if (rows := checked_rows(context, each))]
+    costs = [sum(2 * equations.cost(row) + 1 for row in rows) for rows in groups]
+    labels: dict[int, str] = {}
     squares = []
-    for calculator, own in context.crew.share(blocks, costs).items():
-        sheet = context.sheet(
-            "V", "residuals", calculator, formula=equations.formula(), cautions=equations.cautions()
-        )
+    for calculator, own in context.crew.share(groups, costs).items():
+        sheet = context.sheet("V", "residuals", calculator)
         used = equations.columns_used(row for rows in own for row in rows)
-        copies = sheet.copies(unknowns.labels[column] for column in used)
-        known = {column: copy_among(copies, unknowns.labels[column]) for column in used}
-        table = []
+        known = take_unknowns(context, sheet, {column: unknowns.labels[column] for column in used})
+        blocks = []
         for rows in own:
-            lines = []
-            for row in rows:
-                observed = sheet.copy(differences[row])
-                residual = equations.residual(sheet, row, equations.terms(row, known), observed, unknowns)
-                residuals[row] = residual.label
-                cells = [*weight_cells(context, row, weighted), box(observed), *residual.cells]
-                lines += equations.lines(row, cells)
-            limit = equations.rounding_limit(rows, [weight(context, row).value for row in rows], unknowns)
-            closing = close_block(context, sheet, {row: residuals[row] for row in rows}, len(headings), limit)
-            squares.append(closing.squares)
-            table.append([*lines, closing.line])
-        sheet.table(headings, table, keys=2)
-    return Residuals(residuals, squares)
+            residuals = {
+                row: equations.residual(sheet, row, equations.terms(row, known), differences[row])
+                for row in rows
+            }
+            closing = sheet.check([[each.label] for each in residuals.values()])
+            if is_station(context, rows):
+                limit = equations.rounding_limit(rows, [weight(context, row).value for row in rows], unknowns)
+                closing.append(
+                    station_control(context, sheet, residuals, limit, context.words("residuals.redo_t"))
+                )
+            closing.append(sum_of_squares(context, sheet, residuals))
+            squares.append(closing[-1].label)
+            labels |= {row: each.label for row, each in residuals.items()}
+            blocks.append(Block(residual_cells(context, sheet, residuals), closing))
+        written = [labels[row] for rows in own for row in rows]
+        sheet.step(context.words("residuals.step"))
+        sheet.example_of(written[: len(own[0])])
+        sheet.table(residual_headings(context, sheet, written), blocks, keys=2, across=2)
+    return Residuals(labels, squares)

@@ -1,4 +1,4 @@
-"""Sheets T (x = Q·s) and G (each side's change) of the compact scheme."""
+"""Stage I with T factorised: sheet T gives the shifts from the sums, and G the change of each side."""
 
 from collections.abc import Mapping
 
@@ -6,72 +6,103 @@ import numpy as np
 
 from sheetgen.adjustment.equations import Unknown
 from sheetgen.forms.common.context import Context
-from sheetgen.forms.common.cracovian import Cracovian, Operand
-from sheetgen.forms.common.equation_rows import LETTERS
-from sheetgen.forms.common.results import Unknowns, copy_among
-from sheetgen.forms.stage_one.sides import Factors, Side
+from sheetgen.forms.common.copying import take_unknowns
+from sheetgen.forms.common.cracovian import Cracovian, Operand, as_unknowns, unknown_columns, write_shared
+from sheetgen.forms.common.crew import at_most
+from sheetgen.forms.common.residuals import unit_heading
+from sheetgen.forms.common.results import Shifts, Unknowns
+from sheetgen.forms.stage_one.side_sums import Parts
+from sheetgen.forms.stage_one.sides import Factors, Side, likely_sum
+from sheetgen.forms.stage_one.standardised_sums import Standardised
 from sheetgen.forms.stage_one.working_pair import datum_phrase
-from sheetgen.worksheet.cells import box, multiplier
-from sheetgen.worksheet.terms import Label, difference
+from sheetgen.worksheet.book import Sheet
+from sheetgen.worksheet.cells import Box, Cell, multiplier
+from sheetgen.worksheet.flow import Block
+from sheetgen.worksheet.terms import Label, Term, difference
 
-MOST_PARTS_NAMED = 2
-# The two directions of a side err together, which makes s about √2 times what independent rows would give.
-SUM_MARGIN = 1.5
+Changes = Mapping[int, Label]  # g, by the side's number
 
 
-def write_shifts(context: Context, factors: Factors, sums: Mapping[Unknown, list[str]]) -> Unknowns:
-    """Sheet T, from the parts of each s."""
-    first = context.adjustment.first
-    held = Unknowns(dict.fromkeys(first.columns))
-    if not factors.columns:
-        return held
+def write_shifts(context: Context, factors: Factors, sums: Parts, tested: Standardised | None) -> Unknowns:
+    """x = Q·s. Where sheet E has reduced the fixed points' s already, their z stand in and save products."""
     unknowns = context.equations.unknowns
-    weights = context.adjustment.weights[first.rows]
-    likely_differences = context.precision.difference_sizes[first.rows]
-    operands = {}
-    for index, column in enumerate(factors.columns):
-        unknown = unknowns[column]
-        if parts := sums.get(unknown):
-            coefficients = context.equations.design[first.rows, column]
-            likely = float(np.linalg.norm(weights * coefficients * likely_differences))
-            source = "+".join(parts) if len(parts) <= MOST_PARTS_NAMED else "ΣB"
-            operands[index] = Operand(
-                [f"s{unknown.axis} {unknown.point}", source], parts, SUM_MARGIN * likely
-            )
-    headings = ["", context.words("common.source")]
-    matrix = factors.cofactors[list(operands)]
-    cracovian = Cracovian(context, headings, "s", list(operands.values()), matrix, factors.columns)
-    return held | cracovian.write_shared("T", "factorised", datum_phrase(context))
+    operands = []
+    rows = []
+    if tested:
+        for column, label, likely, row in zip(*tested.for_shifts, strict=True):
+            operands.append(Operand([f"z{unknowns[column].axis} {unknowns[column].point}"], [label], likely))
+            rows.append(row)
+    for rank, column in enumerate(factors.columns):
+        line = tested.of_other_sums.get(column) if tested else factors.cofactors[rank]
+        if line is not None and column in sums:
+            name = f"s{unknowns[column].axis} {unknowns[column].point}"
+            sources = [tested.gathered[column]] if tested else sums[column]
+            operands.append(Operand([name], sources, likely_sum(context, column)))
+            rows.append(line)
+    held = Unknowns(dict.fromkeys(context.adjustment.first.columns))
+    if not operands:
+        return held
+    # The fixed points come first, so that whole blocks have no rows for the other points.
+    order = sorted(
+        range(len(factors.columns)),
+        key=lambda rank: unknowns[factors.columns[rank]].point not in context.adjustment.fixed_points,
+    )
+    columns = [factors.columns[rank] for rank in order]
+    results = unknown_columns(context, operands, columns)
+    symbol = context.words("factorised.operand")
+    cracovian = Cracovian(context, [""], symbol, operands, np.array(rows)[:, order], results)
+    written = write_shared(cracovian, "T", "factorised", datum=datum_phrase(context))
+    return held | as_unknowns(cracovian, written, columns)
 
 
-def write_changes(context: Context, factors: Factors, shifts: Unknowns) -> dict[int, Label]:
-    """Sheet G. Gives each side's change, by its number."""
-    column_of = context.equations.column
+def _change_terms(context: Context, side: Side, shifts: Shifts) -> list[Term]:
+    def label(point: str, axis: str) -> Label:
+        return shifts.get(context.equations.column.get(Unknown(point, axis), -1))
 
-    def ends(side: Side, axis: str) -> list[Label]:
-        """The shifts of its end and of its start."""
-        unknowns = (Unknown(side.end, axis), Unknown(side.start, axis))
-        return [shifts.labels.get(column_of[each]) if each in column_of else None for each in unknowns]
+    decimals = context.precision.gradient_decimals[side.kind]
+    return [
+        term
+        for axis, value in side.gradient.items()
+        for term in difference(
+            multiplier(value, decimals).value, label(side.end, axis), label(side.start, axis)
+        )
+    ]
 
+
+def write_changes(context: Context, sides: list[Side], shifts: Unknowns) -> Changes:
+    """A side between two points that are held does not change, and has none."""
     context.crew.next_round()
-    costs = [sum(any(ends(side, axis)) for axis in side.gradient) for side in factors.sides]
-    headings = [context.words("sums.side"), "", *(f"{LETTERS[axis]}\n·Δ{axis}" for axis in factors.axes), "g"]
-    changes: dict[int, Label] = {}
-    for calculator, own in context.crew.share(factors.sides, costs).items():
-        sheet = context.sheet("G", "sides", calculator)
-        needed = {label for side in own for axis in side.gradient for label in ends(side, axis)}
-        copies = sheet.copies(label for label in shifts.labels.values() if label in needed)
-        items = []
-        for side in own:
-            decimals = context.precision.gradient_decimals[side.kind]
-            constants = [multiplier(side.gradient.get(axis, 0.0), decimals) for axis in factors.axes]
-            terms = []
-            for axis, entry in zip(factors.axes, constants, strict=True):
-                if entry.value:
-                    end, start = (copy_among(copies, label) for label in ends(side, axis))
-                    terms += difference(entry.value, end, start)
+    costs = {side.number: len(_change_terms(context, side, shifts.labels)) for side in sides}
+    moving = [side for side in sides if costs[side.number]]
+    changes: dict[int, Label] = dict.fromkeys(costs)
+    for calculator, own in context.crew.share(moving, [costs[side.number] for side in moving]).items():
+        changes |= _write_changes(context, context.sheet("G", "sides", calculator), own, shifts.labels)
+    return changes
+
+
+def _write_changes(context: Context, sheet: Sheet, sides: list[Side], shifts: Shifts) -> dict[int, str]:
+    used = {
+        label for side in sides for term in _change_terms(context, side, shifts) for label in term.operands
+    }
+    known = take_unknowns(
+        context, sheet, {column: label for column, label in shifts.items() if label in used}
+    )
+    changes = {}
+    blocks = []
+    # Each control multiplies every shift once, so there are as few as the page allows.
+    for some in at_most(sides, 2 * context.rows_per_block):
+        rows: list[list[Cell]] = []
+        for side in some:
             size = context.precision.working_size(side.members[0].row)
-            changes[side.number] = sheet.compute(f"g {side.number}", terms, size) if terms else None
-            items.append([*side.keys, *constants, box(changes[side.number])])
-        sheet.packed(headings, items)
+            label = sheet.compute(
+                f"g {side.number}", _change_terms(context, side, known), size, about=side.name
+            )
+            changes[side.number] = label
+            rows.append([side.name, sheet.formula_cell(label), Box(label, heavy=True)])
+        blocks.append(Block(rows, sheet.check([[changes[side.number]] for side in some])))
+    labels = list(changes.values())
+    sheet.step(context.words("sides.step"))
+    sheet.example_of(labels)
+    headings = [context.words("sums.side"), context.words("common.formula"), unit_heading(sheet, "g", labels)]
+    sheet.table(headings, blocks, across=2)
     return changes

@@ -1,128 +1,106 @@
-"""Sheet V of the compact scheme: each station's dω, and the residuals."""
+"""Sheet V of the compact scheme: each station's orientation, and the residuals from the sides' changes."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 from sheetgen.forms.common.context import Context
 from sheetgen.forms.common.equation_rows import EquationRows
+from sheetgen.forms.common.precision import SHIFT_DECIMALS
+from sheetgen.forms.common.residuals import checked_rows, residual_cells, residual_headings
 from sheetgen.forms.common.results import Differences, Residuals, Unknowns
-from sheetgen.forms.common.weights import is_weighted, weight, weighted_mean
+from sheetgen.forms.common.weights import weight
+from sheetgen.forms.stage_one.compact import Changes
 from sheetgen.forms.stage_one.residual_blocks import (
-    close_block,
+    is_station,
     residual_blocks,
-    residual_headings,
-    weight_cells,
+    station_control,
+    sum_of_squares,
 )
 from sheetgen.forms.stage_one.sides import Side
-from sheetgen.notation import MINUS
 from sheetgen.worksheet.book import Sheet
-from sheetgen.worksheet.cells import RUN_ON, Box, box, spanning
-from sheetgen.worksheet.pages import Row
-from sheetgen.worksheet.terms import Label, difference
+from sheetgen.worksheet.flow import Block
+from sheetgen.worksheet.terms import Label, Term, total
 
 
 def write_compact_residuals(
-    context: Context,
-    sides: list[Side],
-    changes: Mapping[int, Label],
-    differences: Differences,
-    shifts: Unknowns,
+    context: Context, sides: Sequence[Side], changes: Changes, differences: Differences
 ) -> tuple[Unknowns, Residuals]:
-    """`changes` are by the sides' numbers. Gives the shifts joined by the orientations, and the residuals."""
-    return _ResidualSheets(context, sides, changes, differences, shifts).write()
+    """Gives the orientations, and the residuals."""
+    context.crew.next_round()
+    of_rows: dict[int, list[Term]] = {row: [] for row in context.adjustment.first.rows}
+    for side in sides:
+        for row, sign in side.members:
+            of_rows[row] += total([changes[side.number]], sign)
+    equations = EquationRows(context, context.adjustment.first.rows)
+    second_rows = [row for group in context.adjustment.second for row in group.rows]
+    passed_on = set(equations.columns_used(second_rows))
+    groups = [
+        rows
+        for rows in residual_blocks(context)
+        if checked_rows(context, rows) or _orientation_column(context, rows) in passed_on
+    ]
+    orientations: dict[int, Label] = {}
+    labels: dict[int, str] = {}
+    squares = []
+    for calculator, own in context.crew.share(groups, [len(rows) + 1 for rows in groups]).items():
+        sheet = context.sheet("V", "residuals", calculator)
+        blocks = []
+        written: list[str] = []
+        for rows in own:
+            turn = None
+            opening = []
+            if is_station(context, rows):
+                column = _orientation_column(context, rows)
+                turn = orientations[column] = _write_orientation(context, sheet, rows, of_rows, differences)
+                opening = [sheet.line(turn)]
+                # A wrong one fails [pv] too, but only after the residuals have been judged.
+                if column in passed_on:
+                    opening += sheet.check([[turn]], hand_on=False)
+            residuals = {
+                row: equations.residual(sheet, row, of_rows[row] + total([turn], -1), differences[row])
+                for row in checked_rows(context, rows)
+            }
+            own_labels = [each.label for each in residuals.values()]
+            closing = []
+            if residuals and turn:
+                limit = _rounding_limit(context, residuals.keys())
+                closing = [station_control(context, sheet, residuals, limit, sheet.span([turn, *own_labels]))]
+            elif residuals:
+                closing = sheet.check([[label] for label in own_labels])
+            if residuals:
+                closing.append(sum_of_squares(context, sheet, residuals))
+                squares.append(closing[-1].label)
+            labels |= dict(zip(residuals, own_labels, strict=True))
+            written += own_labels
+            blocks.append(Block(residual_cells(context, sheet, residuals), closing, opening))
+        sheet.step(context.words("residuals.step"))
+        sheet.example_of(written[:2])
+        sheet.table(residual_headings(context, sheet, written), blocks, keys=2, across=2)
+    return Unknowns(orientations), Residuals(labels, squares)
 
 
-def _control_limit(context: Context, rows: list[int]) -> float:
-    """Of [pv]. dω is the mean of the very numbers that give v, so the errors of the shifts cancel.
-
-    Each row brings half a step from dω and half from its product with p, and the sum a step more. The limit
-    is twice that, and grows with weights above 1.
-    """
-    step = 10.0 ** -context.precision.working_decimals[context.network.observations[rows[0]].kind]
-    mean_weight = sum(weight(context, row).value for row in rows) / len(rows)
-    return step * (len(rows) + 1) * max(1.0, mean_weight) * 2
+def _orientation_column(context: Context, rows: Sequence[int]) -> int:
+    return context.equations.column.get(context.orientation(rows[0]), -1)
 
 
-class _ResidualSheets:
-    def __init__(
-        self,
-        context: Context,
-        sides: list[Side],
-        changes: Mapping[int, Label],
-        differences: Differences,
-        shifts: Unknowns,
-    ) -> None:
-        self.context = context
-        self.changes = changes
-        self.differences = differences
-        self.unknowns = shifts
-        self.equations = EquationRows(context, context.adjustment.first.rows)
-        self.weighted = is_weighted(context)
-        self.headings = [*context.key_headings, context.words("sums.side"), "g"]
-        self.headings += residual_headings(context, self.weighted)
-        self.sides_of: dict[int, list[tuple[int, int]]] = {}  # by row: each side's number and sign
-        for side in sides:
-            for row, sign in side.members:
-                self.sides_of.setdefault(row, []).append((side.number, sign))
-        self.residuals: dict[int, str] = {}
-        self.squares: list[str] = []
+def _write_orientation(
+    context: Context,
+    sheet: Sheet,
+    rows: list[int],
+    changes: Mapping[int, list[Term]],
+    differences: Differences,
+) -> str:
+    """dω = [p·(g − dl)]/[p]."""
+    weights = {row: weight(context, row).value for row in rows}
+    if len(set(weights.values())) == 1:
+        weights = dict.fromkeys(rows, 1)
+    terms = [term.scaled(weights[row]) for row in rows for term in changes[row]]
+    terms += [term.scaled(-weights[row]) for row in rows for term in total([differences[row]])]
+    size = context.precision.unknown_size(_orientation_column(context, rows))
+    return sheet.compute(str(context.orientation(rows[0])), terms, size, factor=1 / sum(weights.values()))
 
-    def write(self) -> tuple[Unknowns, Residuals]:
-        context = self.context
-        context.crew.next_round()
-        blocks = residual_blocks(context)
-        products_per_row = 4 if self.weighted else 1
-        costs = [len(rows) * products_per_row + 1 for rows in blocks]
-        for calculator, own in context.crew.share(blocks, costs).items():
-            sheet = context.sheet("V", "compact_residuals", calculator)
-            sheet.table(self.headings, [self._block(sheet, rows) for rows in own], keys=2)
-        return self.unknowns, Residuals(self.residuals, self.squares)
 
-    def _block(self, sheet: Sheet, rows: list[int]) -> list[Row]:
-        context = self.context
-        computed: dict[int, Label] = {}
-        observed: dict[int, Label] = {}
-        for row in rows:
-            computed[row] = self._change(sheet, row)
-            observed[row] = sheet.copy(self.differences[row])
-        orientation: Label = None
-        orientation_lines = []
-        if context.network.observations[rows[0]].kind == "direction":
-            orientation, line = self._orientation(sheet, computed, observed)
-            orientation_lines.append(line)
-        lines = []
-        for row in rows:
-            terms = difference(1, computed[row], orientation)
-            residual = self.equations.residual(sheet, row, terms, observed[row], self.unknowns)
-            self.residuals[row] = residual.label
-            cells = [*context.keys(row), self._sides_text(row), box(computed[row])]
-            cells += [*weight_cells(context, row, self.weighted), box(observed[row]), *residual.cells]
-            lines.append(Row(cells))
-        own = {row: self.residuals[row] for row in rows}
-        closing = close_block(context, sheet, own, len(self.headings), _control_limit(context, rows))
-        self.squares.append(closing.squares)
-        return [*lines, *orientation_lines, closing.line]
-
-    def _change(self, sheet: Sheet, row: int) -> Label:
-        terms = [term for side, sign in self.sides_of[row] for term in difference(sign, self.changes[side])]
-        size = self.context.precision.working_size(row)
-        return sheet.compute(f"g ({self.context.number(row)})", terms, size) if terms else None
-
-    def _sides_text(self, row: int) -> str:
-        signed = (f"{MINUS if sign < 0 else '+'}{side}" for side, sign in self.sides_of[row])
-        return " ".join(signed).removeprefix("+")
-
-    def _orientation(
-        self, sheet: Sheet, computed: dict[int, Label], observed: dict[int, Label]
-    ) -> tuple[str, Row]:
-        context = self.context
-        unknown = context.orientation(next(iter(computed)))
-        column = context.equations.column[unknown]
-        added, factor = weighted_mean(context, computed)
-        subtracted = [term.scaled(-1) for term in weighted_mean(context, observed).terms]
-        size = context.precision.unknown_size(column)
-        label = sheet.compute(str(unknown), added + subtracted, size, factor=factor)
-        self.unknowns |= Unknowns({column: label})
-        count = len(computed)
-        formula = f"([g] − [dl])/{count}" if factor == 1 / count else "([pg] − [p·dl])/[p]"
-        cells = [*spanning(f"{unknown} = {formula}", len(self.headings) - 2), Box(label), RUN_ON]
-        return label, Row(cells, heavy=False)
+def _rounding_limit(context: Context, rows: Collection[int]) -> float:
+    """Of [pv]. Each v holds the rounding of dω and its own, and each p·v is rounded once more."""
+    step = 10.0 ** -context.precision.working_size(next(iter(rows))).decimals
+    step = max(step, 10.0**-SHIFT_DECIMALS)
+    return step * sum(1.5 * weight(context, row).value + 0.5 for row in rows)

@@ -1,189 +1,229 @@
-"""Sheet S: each target from its own sights."""
+"""Sheet S: each target from its own sights, once its stations' shifts are known."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sheetgen.adjustment.chain import Group
 from sheetgen.forms.common.context import AXES, Context
-from sheetgen.forms.common.cracovian import of_differences
-from sheetgen.forms.common.equation_rows import EquationRows
-from sheetgen.forms.common.precision import MOST_DECIMALS, SHIFT_DECIMALS, WORKING_ROUNDINGS_RMS, decimals_for
-from sheetgen.forms.common.results import Differences, Shifts, Unknowns, copy_among
+from sheetgen.forms.common.copying import take_unknowns
+from sheetgen.forms.common.cracovian import check_constant, check_terms, on_differences
+from sheetgen.forms.common.equation_rows import EquationRows, printed_limit
+from sheetgen.forms.common.precision import decimals_for, digits_for
+from sheetgen.forms.common.residuals import unit_heading, write_residual_step
+from sheetgen.forms.common.results import Differences, Shifts
 from sheetgen.worksheet.book import Sheet
-from sheetgen.worksheet.cells import ZERO, Box, Cell, box, empty, multiplier, spanning
-from sheetgen.worksheet.flow import tall
-from sheetgen.worksheet.pages import Row
+from sheetgen.worksheet.cells import Box, Cell, Text, multiplier, spanning
+from sheetgen.worksheet.flow import Block, Line
+from sheetgen.worksheet.prose import plain
 from sheetgen.worksheet.rounding import rounding_allowance
-from sheetgen.worksheet.terms import Label, difference, total
+from sheetgen.worksheet.terms import Label, Term, difference, total
 
-MOST_SIGHTS_IN_A_BLOCK = 11  # a target with more gets a cracovian of its own
+MOST_SIGHTS_IN_A_BLOCK = 11
 
 
 class SecondOrder(NamedTuple):
-    labels: Mapping[int, Label]  # of its unknowns, by column
+    labels: Mapping[int, Label]  # of the unknowns, by column
     reduced: Mapping[int, str]  # dl′, by row
 
 
-class _Reduction(NamedTuple):
-    observed: Label  # dl
-    explained: Label  # θ, the part of it that the first order accounts for
-    reduced: str  # dl′
-
-    @property
-    def cells(self) -> list[Cell]:
-        return [box(label) for label in self]
+class _Target(NamedTuple):
+    rows: list[list[Cell]]
+    results: list[Label]
+    check: Label  # the sum of the products of the check column
 
 
-def write_second_order(context: Context, differences: Differences, first_order: Unknowns) -> SecondOrder:
-    """In the current round."""
+def write_second_order(context: Context, differences: Differences, stations: Shifts, key: str) -> SecondOrder:
+    """In the current round. `stations` has every earlier unknown that a target's sight needs."""
     groups = context.adjustment.second
     equations = EquationRows(context, (row for group in groups for row in group.rows))
-    costs = [sum(2 * equations.cost(row) + len(group.columns) + 1 for row in group.rows) for group in groups]
+    costs = [sum(equations.cost(row) + len(group.columns) + 2 for row in group.rows) for group in groups]
     labels: dict[int, Label] = {}
     reduced: dict[int, str] = {}
     for calculator, own in context.crew.share(groups, costs).items():
-        sheet = context.sheet(
-            "S", "second", calculator, formula=equations.formula(), cautions=equations.cautions()
+        sheet = context.sheet("S", key, calculator)
+        used = equations.columns_used(row for group in own for row in group.rows)
+        known = take_unknowns(
+            context, sheet, {column: stations[column] for column in used if column in stations}
         )
-        made = _TargetSheet(equations, sheet, differences, first_order).write(own)
-        labels.update(made.labels)
-        reduced.update(made.reduced)
+        written = _TargetSheet(context, sheet, equations, differences, known).write(own)
+        labels |= written.labels
+        reduced |= written.reduced
     return SecondOrder(labels, reduced)
+
+
+def columns_needed(context: Context) -> list[int]:
+    """The first order's unknowns that the targets' sights hold."""
+    rows = [row for group in context.adjustment.second for row in group.rows]
+    first = set(context.adjustment.first.columns)
+    return [column for column in EquationRows(context, rows).columns_used(rows) if column in first]
 
 
 class _TargetSheet:
     def __init__(
-        self, equations: EquationRows, sheet: Sheet, differences: Differences, first_order: Unknowns
+        self, context: Context, sheet: Sheet, equations: EquationRows, differences: Differences, known: Shifts
     ) -> None:
-        self.context = equations.context
-        self.equations = equations
+        self.context = context
         self.sheet = sheet
+        self.words = context.words
+        self.equations = equations
         self.differences = differences
-        self.first_order = first_order
-        self.unknowns = self.context.equations.unknowns
-        self.headings = [*self.context.key_headings, *equations.headings]
+        self.known = known
         self.labels: dict[int, Label] = {}
         self.reduced: dict[int, str] = {}
 
-    def write(self, groups: list[Group]) -> SecondOrder:
-        used = self.equations.columns_used(row for group in groups for row in group.rows)
-        earlier = self.first_order.labels
-        originals = {column: earlier[column] for column in used if column in earlier}
-        copies = self.sheet.copies(originals.values())
-        stations = {column: copy_among(copies, label) for column, label in originals.items()}
-        self._write_points([group for group in groups if self._is_one_point(group)], stations)
+    def write(self, groups: Sequence[Group]) -> SecondOrder:
+        by_axes: dict[tuple[str, ...], list[Group]] = {}
+        tied = []
         for group in groups:
-            if not self._is_one_point(group):
-                self._write_group(group, stations)
+            if self._is_one_point(group):
+                unknowns = (self.context.equations.unknowns[column] for column in group.columns)
+                by_axes.setdefault(tuple(each.axis for each in unknowns), []).append(group)
+            else:
+                tied.append(group)
+        for axes, alike in by_axes.items():
+            self._write_points(alike, axes)
+        for group in tied:
+            self._write_group(group)
+        self._write_misclosures([group for group in groups if group.redundancy == 1])
+        rows = [row for group in groups if group.redundancy > 1 for row in group.rows]
+        computed = {row: self.equations.terms(row, self.labels) for row in rows}
+        write_residual_step(self.context, self.sheet, computed, self.reduced)
         return SecondOrder(self.labels, self.reduced)
 
     def _is_one_point(self, group: Group) -> bool:
-        unknowns = [self.unknowns[column] for column in group.columns]
-        is_alone = all(each.is_shift and each.point == unknowns[0].point for each in unknowns)
-        return is_alone and len(group.rows) <= MOST_SIGHTS_IN_A_BLOCK
+        unknowns = [self.context.equations.unknowns[column] for column in group.columns]
+        is_own = all(each.is_shift and each.point == unknowns[0].point for each in unknowns)
+        return is_own and len(group.rows) <= MOST_SIGHTS_IN_A_BLOCK
 
-    def _reduce(self, row: int, stations: Shifts) -> _Reduction:
-        sheet = self.sheet
-        number = self.context.number(row)
-        size = self.context.precision.working_size(row)
-        observed = sheet.copy(self.differences[row])
-        terms = self.equations.terms(row, stations)
-        explained = sheet.compute(f"θ {number}", terms, size) if terms else None
-        self.reduced[row] = sheet.compute(f"dl′ {number}", total([observed]) + total([explained], -1), size)
-        return _Reduction(observed, explained, self.reduced[row])
+    def _reduce(self, row: int) -> list[Cell]:
+        """dl′ is dl less θ, the part of it that the stations' own unknowns explain."""
+        context = self.context
+        explained = self.equations.terms(row, self.known)
+        terms = total([self.differences[row]]) + [term.scaled(-1) for term in explained]
+        size = context.precision.working_size(row)
+        label = self.sheet.compute(f"dl′ {context.number(row)}", terms, size, about=context.sight(row))
+        self.reduced[row] = label
+        return [*context.keys(row), self.sheet.formula_cell(label), Box(label)]
 
-    def _residuals(
-        self, reductions: Mapping[int, _Reduction], stations: Shifts, targets: Unknowns
-    ) -> dict[int, list[Cell]]:
-        known = {**stations, **targets.labels}
-        unknowns = self.first_order | targets
-        cells = {}
-        for row, reduction in reductions.items():
-            terms = self.equations.terms(row, known)
-            cells[row] = self.equations.residual(self.sheet, row, terms, reduction.observed, unknowns).cells
-        return cells
+    def _reduction_headings(self, rows: Sequence[int]) -> list[str]:
+        heading = unit_heading(self.sheet, "dl′", [self.reduced[row] for row in rows])
+        return [*self.context.key_headings, self.words("common.formula"), heading]
 
-    def _write_points(self, groups: list[Group], stations: Shifts) -> None:
-        used = {self.unknowns[column].axis for group in groups for column in group.columns}
-        axes = [axis for axis in AXES if axis in used]
-        headings = [*self.headings, "dl", "θ", "dl′", *(f"t\nd{axis}" for axis in axes)]
+    def _reduction_control(self, rows: Sequence[int]) -> list[Line]:
+        labels = [self.reduced[row] for row in rows]
+        redo = self.words("control.column", name="dl′", boxes=self.sheet.span(labels))
+        return self.sheet.check([[label] for label in labels], redo)
+
+    def _write_points(self, groups: Sequence[Group], axes: Sequence[str]) -> None:
+        pages: list[list[Group]] = [[]]
+        for group in groups:
+            if sum(len(each.rows) + 1 for each in (*pages[-1], group)) > self.context.rows_per_block:
+                pages.append([])
+            pages[-1].append(group)
+        blocks = []
+        for some in pages:
+            targets = [self._target(group) for group in some]
+            controls = self._reduction_control([row for group in some for row in group.rows])
+            blocks.append(
+                Block([row for each in targets for row in each.rows], controls + self._control(targets))
+            )
+        rows = [row for group in groups for row in group.rows]
+        self.sheet.step(self.words("second.step"))
+        self.sheet.example_of(self.reduced[row] for row in groups[0].rows)
+        self.sheet.example_of([self.labels[groups[0].columns[0]]])
+        headings = [f"{self.words('second.for', name=f'd{axis}')}\nmm" for axis in axes]
         if len(axes) > 1:
-            headings.append("S")
-        headings += ["v", self.context.words("common.limit")]
-        self.sheet.table(headings, [self._point_block(group, stations, axes) for group in groups], keys=2)
+            headings.append(self.words("cracovian.check"))
+        self.sheet.table([*self._reduction_headings(rows), *headings], blocks, keys=2)
 
-    def _point_block(self, group: Group, stations: Shifts, axes: list[str]) -> list[Row]:
-        sheet = self.sheet
-        precision = self.context.precision
-        reductions = {row: self._reduce(row, stations) for row in group.rows}
-        decimals = decimals_for(float(np.linalg.norm(precision.difference_sizes[group.rows])))
-        index = {self.unknowns[column].axis: at for at, column in enumerate(group.columns)}
-        constants = {
-            row: [multiplier(line[index[axis]], decimals) if axis in index else ZERO for axis in axes]
-            for row, line in zip(group.rows, group.cracovian, strict=True)
-        }
-        results: dict[str, Label] = dict.fromkeys(axes)
-        errors = {}
-        for at, axis in enumerate(axes):
-            if axis in index:
-                column = group.columns[index[axis]]
-                terms = [
-                    term
-                    for row in group.rows
-                    for term in difference(constants[row][at].value, self.reduced[row])
-                ]
-                results[axis] = sheet.compute(
-                    str(self.unknowns[column]), terms, precision.unknown_size(column)
-                )
-                errors[column] = self._inherited_error(group, index[axis], decimals)
-        targets = Unknowns({group.columns[at]: results[axis] for axis, at in index.items()}, errors)
-        self.labels.update(targets.labels)
-        point = self.unknowns[group.columns[0]].point
-        text = point
-        boxes = [box(label) for label in results.values()]
-        if len(axes) > 1:
-            terms = total(results.values())
-            for row, line in constants.items():
-                line.append(multiplier(sum(entry.value for entry in line), decimals))
-                terms += difference(-line[-1].value, self.reduced[row])
-            # Each sight has a rounded product for every axis, and one for the sum column.
-            limit = rounding_allowance(len(group.rows) * (len(index) + 1)) * 10.0**-SHIFT_DECIMALS
-            control = sheet.control(f"{sheet.words('common.control')} {point}", terms, limit, SHIFT_DECIMALS)
-            text = sheet.words("second.closing", point=point, limit=sheet.limit_text(control))
-            boxes.append(Box(control))
-        lines = []
-        for row, residual in self._residuals(reductions, stations, targets).items():
-            lines += self.equations.lines(row, [*reductions[row].cells, *constants[row], *residual])
-        closing = [*spanning(text, len(self.headings) + 3), *boxes, *empty(2)]
-        return [*lines, tall(closing)._replace(heavy=False)]
-
-    def _inherited_error(self, group: Group, index: int, decimals: int) -> float:
-        """What rounding in t, θ and dl′ may cost one unknown, as a standard deviation."""
-        of_rows = [self.sheet.blanks[self.reduced[row]].step * WORKING_ROUNDINGS_RMS for row in group.rows]
-        likely = np.linalg.norm(self.context.precision.difference_sizes[group.rows])
-        of_constants = 10.0**-decimals / 2 * likely
-        return float(np.hypot(np.linalg.norm(group.cracovian[:, index] * of_rows), of_constants))
-
-    def _write_group(self, group: Group, stations: Shifts) -> None:
-        """Targets that are tied to each other."""
-        sheet = self.sheet
-        points = dict.fromkeys(self.unknowns[column].point for column in group.columns)
-        sheet.caption(sheet.words("second.group", points=", ".join(points)))
-        reductions = {row: self._reduce(row, stations) for row in group.rows}
-        blocks = [self.equations.lines(row, reduction.cells) for row, reduction in reductions.items()]
-        sheet.table([*self.headings, "dl", "θ", "dl′"], blocks, keys=2)
-        cracovian = of_differences(
-            self.context, self.reduced, group.rows, group.cracovian, group.columns, "dl′"
+    def _target(self, group: Group) -> _Target:
+        context = self.context
+        unknowns = [context.equations.unknowns[column] for column in group.columns]
+        point = unknowns[0].point
+        rows = [self._reduce(row) for row in group.rows]
+        decimals = decimals_for(float(np.linalg.norm(context.precision.difference_sizes[group.rows])))
+        constants = [[multiplier(value, decimals) for value in line] for line in group.cracovian]
+        names = list(map(str, unknowns))
+        if len(unknowns) > 1:
+            constants = [[*line, check_constant(line)] for line in constants]
+            names.append(f"{self.words('cracovian.check_name')} {point}")
+        sums = []
+        for name, column in zip(names, zip(*constants, strict=True), strict=True):
+            pairs = zip(column, group.rows, strict=True)
+            terms = [term for entry, row in pairs for term in difference(entry.value, self.reduced[row])]
+            sums.append(self.sheet.compute(name, terms, context.precision.shift_size()))
+        self.labels.update(zip(group.columns, sums, strict=False))
+        cells = [[*own, *line] for own, line in zip(rows, constants, strict=True)]
+        boxes = [Box(label, heavy=rank < len(unknowns)) for rank, label in enumerate(sums)]
+        cells.append(
+            [*spanning(Text(self.words("second.results", point=plain(point))), len(rows[0])), *boxes]
         )
-        found = cracovian.write(sheet)
-        self.labels.update(found.labels)
-        # The cracovian has counted the rounding of its own constants.
-        errors = {
-            column: found.constant_errors[column] + self._inherited_error(group, index, MOST_DECIMALS)
-            for index, column in enumerate(group.columns)
-        }
-        residuals = self._residuals(reductions, stations, Unknowns(found.labels, errors))
-        blocks = [self.equations.lines(row, cells) for row, cells in residuals.items()]
-        sheet.table([*self.headings, "v", sheet.words("common.limit")], blocks, keys=2)
+        return _Target(cells, list(sums[: len(unknowns)]), sums[-1] if len(unknowns) > 1 else None)
+
+    def _control(self, targets: Sequence[_Target]) -> list[Line]:
+        """Each target's results, with alternating signs, add up to its check."""
+        sheet = self.sheet
+        if targets[0].check is None:
+            return sheet.check([each.results for each in targets], self.words("second.redo_sums"))
+        terms = [
+            term.scaled((-1) ** rank)
+            for rank, each in enumerate(targets)
+            for term in check_terms(each.results, each.check or "")
+        ]
+        blanks = [sheet.blanks[term.plus[0]] for term in terms]
+        limit = rounding_allowance(sum(len(blank.terms) for blank in blanks)) * blanks[0].step
+        return [sheet.control(terms, limit, blanks[0].decimals, self.words("second.redo_sums"))]
+
+    def _write_group(self, group: Group) -> None:
+        """Targets that are tied to each other."""
+        context = self.context
+        points = dict.fromkeys(context.equations.unknowns[column].point for column in group.columns)
+        self.sheet.step(self.words("second.group", points=plain(", ".join(points))))
+        block = Block([self._reduce(row) for row in group.rows], self._reduction_control(group.rows))
+        self.sheet.table(self._reduction_headings(group.rows), [block], keys=2)
+        sources = {row: self.reduced[row] for row in group.rows}
+        cracovian = on_differences(context, sources, "dl′", group.cracovian, group.columns)
+        results = cracovian.write(self.sheet, cracovian.blocks())
+        self.labels |= {column: results.get(rank) for rank, column in enumerate(group.columns)}
+
+    def _write_misclosures(self, groups: Sequence[Group]) -> None:
+        """With one sight to spare, all the residuals are multiples of one misclosure f."""
+        context = self.context
+        rows: list[list[Cell]] = []
+        labels = []
+        for group in groups:
+            design = context.equations.design[np.ix_(group.rows, group.columns)]
+            to_residuals = design @ group.cracovian.T - np.eye(len(group.rows))
+            leading = int(np.abs(to_residuals.diagonal()).argmax())
+            row = group.rows[leading]
+            factors = to_residuals[leading] / to_residuals[leading, leading]
+            limit = printed_limit(float(context.residual_limits[row] / abs(to_residuals[leading, leading])))
+            # Rounded factors may cost a fiftieth of the limit.
+            likely = float(np.linalg.norm(context.precision.difference_sizes[group.rows]))
+            decimals = decimals_for(2 * likely, limit.value / 50)
+            pairs = zip(factors, group.rows, strict=True)
+            terms: list[Term] = [
+                term
+                for value, each in pairs
+                for term in difference(multiplier(value, decimals).value, self.reduced[each])
+            ]
+            points = ", ".join(
+                dict.fromkeys(context.equations.unknowns[column].point for column in group.columns)
+            )
+            size = context.precision.working_size(row)._replace(digits=digits_for(10 * limit.value))
+            labels.append(self.sheet.compute(f"f {points}", terms, size, limit=limit.value, role="test"))
+            rows.append(
+                [
+                    points if len(group.columns) <= len(AXES) else Text(plain(points)),
+                    self.sheet.formula_cell(labels[-1]),
+                    Box(labels[-1]),
+                    limit,
+                ]
+            )
+        if rows:
+            self.sheet.step(self.words("second.misclosures"))
+            headings = [self.words(f"common.{key}") for key in ("point", "formula")]
+            headings += [unit_heading(self.sheet, "f", labels), self.words("common.limit")]
+            self.sheet.table(headings, [Block(rows)], across=2)

@@ -5,6 +5,7 @@ side share their coefficients, so that the side is multiplied once.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,7 +17,6 @@ from sheetgen.forms.common.equation_rows import EquationRows
 from sheetgen.forms.common.precision import LARGE_TABLE_MM, decimals_for, digits_for
 from sheetgen.forms.stage_one.working_pair import on_working_pair
 from sheetgen.worksheet.blank import Size
-from sheetgen.worksheet.cells import Cell, constant
 
 # A cofactor this small beside the largest belongs to a shift that the working pair holds at zero.
 HELD_COFACTOR_RATIO = 1e-10
@@ -35,13 +35,14 @@ class Side:
     start: str
     end: str
     kind: str
+    mark: str  # of its kind
     gradient: dict[str, float]
     weight: float
     members: list[Member]
 
     @property
-    def keys(self) -> list[Cell]:
-        return [constant(self.number, 0), f"{self.start}→{self.end}"]
+    def name(self) -> str:
+        return f"{self.start}→{self.end}{self.mark}"
 
     def sign_of(self, leg: Leg, weight: float) -> int:
         """With which a leg between the same points joins this side, or 0 if it cannot."""
@@ -64,6 +65,7 @@ class Factors:
     sides: list[Side]
     axes: list[str]
     columns: list[int]  # of the shifts that are not held
+    needed: list[int]  # the columns whose s a later sheet takes
     cofactors: np.ndarray  # Q, for these columns
     constant_decimals: int  # of the sides' weighted coefficients
     product_size: Size
@@ -82,7 +84,10 @@ def _find_sides(context: Context) -> list[Side]:
                     side.members.append(Member(row, sign))
                     break
             else:
-                side = Side(len(sides) + 1, leg.start, leg.end, kind, leg.gradient, weight, [Member(row, 1)])
+                mark = context.network.mark(kind)
+                side = Side(
+                    len(sides) + 1, leg.start, leg.end, kind, mark, leg.gradient, weight, [Member(row, 1)]
+                )
                 sides.append(side)
                 alike.append(side)
     return sides
@@ -99,7 +104,15 @@ def _free_cofactors(context: Context) -> tuple[list[int], np.ndarray]:
     return [first.columns[index] for index in free], cofactors[np.ix_(free, free)]
 
 
-def factorise(context: Context) -> Factors:
+def likely_sum(context: Context, column: int) -> float:
+    """The size of this shift's s. Half as much again is allowed for the stations' means."""
+    rows = context.adjustment.first.rows
+    products = context.adjustment.weights[rows] * context.equations.design[rows, column]
+    return 1.5 * float(np.linalg.norm(products * context.precision.difference_sizes[rows]))
+
+
+def factorise(context: Context, tested: Sequence[int]) -> Factors:
+    """`tested` are the columns of the fixed points, if sheet P tests them."""
     precision = context.precision
     sides = _find_sides(context)
     columns, cofactors = _free_cofactors(context)
@@ -120,6 +133,7 @@ def factorise(context: Context) -> Factors:
         sides,
         EquationRows(context, context.adjustment.first.rows).axes,
         columns,
+        sorted({*columns, *tested}),
         cofactors,
         # Q takes the large table's share of the budget, so these two tables get half of theirs.
         constant_decimals=decimals_for(effect_mm * typical_sum, LARGE_TABLE_MM / 2),

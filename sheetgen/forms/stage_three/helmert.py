@@ -9,9 +9,7 @@ from typing import NamedTuple
 
 from sheetgen.adjustment.equations import Unknown
 from sheetgen.forms.common.context import AXES, Context
-from sheetgen.forms.common.precision import SHIFT_DECIMALS
 from sheetgen.forms.common.results import Shifts
-from sheetgen.forms.stage_two.reference_sheet import Transformed, best_pair_advice
 from sheetgen.forms.stage_two.transformation import (
     MOTION_DECIMALS,
     MOTION_SYMBOLS,
@@ -19,19 +17,23 @@ from sheetgen.forms.stage_two.transformation import (
     removing_motions,
     signed,
 )
+from sheetgen.worksheet import controls
 from sheetgen.worksheet.blank import WHOLE_NUMBER, Size
 from sheetgen.worksheet.book import Advice, Sheet
-from sheetgen.worksheet.cells import Box, Cell, box, constant, multiplier
-from sheetgen.worksheet.flow import in_fives
-from sheetgen.worksheet.sources import AcceptedPair, Tick
-from sheetgen.worksheet.terms import Term, difference, multiple, product, quotient
+from sheetgen.worksheet.cells import Box, Cell, Constant, Text, box, constant, multiplier
+from sheetgen.worksheet.flow import Block, Line
+from sheetgen.worksheet.prose import plain
+from sheetgen.worksheet.rounding import rounding_allowance
+from sheetgen.worksheet.sources import Tick
+from sheetgen.worksheet.terms import Label, Term, difference, multiple, product, quotient, total
 
 SUM_DECIMALS = 4
 FINE_DECIMALS = 6
-# The control's limit, in last digits of a motion. A motion gathers up to three from the steps before it,
-# which the sums then multiply. Each of the control's own four terms is rounded to 0.001: up to five more.
+# The controls' limit, in last digits of a motion. A motion gathers up to three from the steps before it,
+# which the sums then multiply. Each of a control's own four terms is rounded to 0.001: up to five more.
 STEPS_PER_MOTION = 3
 STEPS_OF_CONTROL = 20
+CONTROL_DECIMALS = 3
 
 
 class Lever(NamedTuple):
@@ -40,6 +42,11 @@ class Lever(NamedTuple):
     axis: str
     heading: str
     sign: int
+
+
+class Fit(NamedTuple):
+    ticks: dict[str, str]  # by fixed point
+    motions: list[str]  # in the datum's order
 
 
 def _layout(context: Context) -> Transformation:
@@ -68,18 +75,18 @@ def has_helmert_sheet(context: Context) -> bool:
     )
 
 
-def write_helmert(context: Context, shifts: Shifts, sheets: Sequence[Transformed]) -> list[str]:
-    """Gives the blanks of the motions, in the datum's order."""
+def write_helmert(context: Context, shifts: Shifts, named: Sequence[str]) -> Fit:
+    """`named` are the blanks in which sheet P gives the numbers of the points that moved."""
     context.crew.next_round()
-    return _HelmertSheet(context, context.sheet("H", "helmert"), shifts).write(sheets)
+    return _HelmertSheet(context, context.sheet("H", "helmert")).write(shifts, named)
 
 
 class _HelmertSheet:
-    def __init__(self, context: Context, sheet: Sheet, shifts: Shifts) -> None:
+    def __init__(self, context: Context, sheet: Sheet) -> None:
         self.context = context
         self.words = context.words
         self.sheet = sheet
-        self.shifts = shifts
+        self.points = context.adjustment.fixed_points
         self.layout = _layout(context)
         self.translations = _translations(self.layout)
         self.levers: dict[str, list[Lever]] = {}  # by the symbol of each other motion
@@ -92,62 +99,59 @@ class _HelmertSheet:
             motion: "+".join(f"{heading}²" for heading in sorted(lever.heading for lever in levers))
             for motion, levers in self.levers.items()
         }
-        self.ticked: dict[str, list[Term]] = {}  # the terms of each column's sum, by heading
-        self.steps: list[list[Cell]] = []
+        self.lines: list[Line] = []
 
-    def write(self, sheets: Sequence[Transformed]) -> list[str]:
-        self._write_ticks([each for each in sheets if each.is_pair])
-        sums = self._write_sums()
+    def write(self, shifts: Shifts, named: Sequence[str]) -> Fit:
+        ticks = self._write_ticks(named)
+        sums = self._write_sums(ticks, shifts)
         motions = self._fit(sums)
-        controls = [self._control(motion, sums, motions) for motion in self.levers]
-        self.sheet.table(["", ""], [self.steps, controls])
-        return [motions[MOTION_SYMBOLS[name]] for name in self.context.adjustment.datum.names]
+        self.sheet.step(self.words("helmert.solve"))
+        self.sheet.lines(
+            self.lines
+            + self._normal_equations(sums, motions, self.sheet.span(each.label for each in self.lines))
+        )
+        return Fit(ticks, [motions[MOTION_SYMBOLS[name]] for name in self.context.adjustment.datum.names])
 
-    def _write_ticks(self, pairs: list[Transformed]) -> None:
+    def _write_ticks(self, named: Sequence[str]) -> dict[str, str]:
         sheet = self.sheet
         words = self.words
-        name = words("helmert.accepted")
-        accepted = sheet.input(
-            name,
-            AcceptedPair(),
-            WHOLE_NUMBER,
-            role="choice",
-            limit=len(pairs),
-            advice=best_pair_advice(pairs),
-        )
-        sheet.table(["", ""], [[[name, Box(accepted)]]])
-        lines = []
-        for point in self.context.adjustment.fixed_points:
-            holds = [multiple(1, label) if (label := each.holds[point]) else Term(1) for each in pairs]
-            advice = Advice("pick", [multiple(1, accepted), Term(0), *holds])
+        ticks = {}
+        rows: list[list[Cell]] = []
+        for number, point in enumerate(self.points, 1):
+            advice = Advice("absent", [Term(number), *total(named)])
             name = words("helmert.tick_of", point=point)
-            tick = sheet.input(name, Tick(point), WHOLE_NUMBER, role="tick", limit=1, advice=advice)
-            lines.append(self._point_row(point, tick))
-        formulas = [
-            f"q{motion} ="
-            + "".join(signed(each.sign, f"{each.heading}·d{each.axis}") for each in levers).removeprefix(" +")
-            for motion, levers in self.levers.items()
+            ticks[point] = sheet.input(name, Tick(point), WHOLE_NUMBER, role="tick", limit=1, advice=advice)
+            rows.append([constant(number, 0), point, Box(ticks[point], heavy=True)])
+        listed = ", ".join(named)
+        tally = sheet.compute(words("helmert.tally"), total(named), WHOLE_NUMBER, op="tally")
+        every = len(rows) * (len(rows) + 1) // 2
+        terms = [Term(number, only_if=tick) for number, tick in enumerate(ticks.values(), 1)]
+        control = sheet.control([*terms, multiple(1, tally), Term(-every)], 0, 0, sheet.span(ticks.values()))
+        closing = [
+            Line(words("helmert.add_named", named=listed), tally),
+            Line(words("helmert.check_ticks", tally=tally, every=every), control.label),
         ]
-        if formulas:
-            sheet.prose(";   ".join(formulas))
-        headings = [words("common.point"), words("helmert.tick"), *self.layout.headings]
-        headings += dict.fromkeys(self.squares.values())
-        headings += [f"d{axis}" for axis in self.translations]
-        headings += [f"q{motion}" for motion in self.levers]
-        sheet.table(headings, in_fives(lines))
+        sheet.step(words("helmert.ticks", named=listed))
+        headings = [words("common.number"), words("common.point"), words("helmert.tick")]
+        sheet.table(headings, [Block(rows, closing)], keys=2, across=4)
+        return ticks
 
-    def _point_row(self, point: str, tick: str) -> list[Cell]:
-        sheet = self.sheet
-        column = self.context.equations.column
+    def _constants(self, point: str) -> dict[str, Constant]:
+        layout = self.layout
         printed = {
-            name: multiplier(self.layout.constants[point][name], self.layout.decimals)
-            for name in self.layout.headings
+            name: multiplier(layout.constants[point][name], layout.decimals) for name in layout.headings
         }
         for motion, levers in self.levers.items():
             square = sum(printed[each.heading].value ** 2 for each in levers)
             printed[self.squares[motion]] = constant(square, FINE_DECIMALS)
+        return printed
+
+    def _point_blanks(self, point: str, shifts: Shifts) -> dict[str, Label]:
+        """The copies of its shifts, and their moments q."""
+        column = self.context.equations.column
+        printed = self._constants(point)
         blanks = {
-            f"d{axis}": sheet.copy(self.shifts[column[Unknown(point, axis)]]) for axis in self.translations
+            f"d{axis}": self.sheet.copy(shifts[column[Unknown(point, axis)]]) for axis in self.translations
         }
         for motion, levers in self.levers.items():
             terms = [
@@ -156,39 +160,100 @@ class _HelmertSheet:
                 for term in difference(each.sign * printed[each.heading].value, blanks[f"d{each.axis}"])
             ]
             size = Size("", SUM_DECIMALS)
-            blanks[f"q{motion}"] = sheet.compute(f"q{motion} {point}", terms, size) if terms else None
-        self.ticked.setdefault("n", []).append(Term(1, only_if=tick))
-        for name, entry in printed.items():
-            self.ticked.setdefault(name, []).append(Term(entry.value, only_if=tick))
-        for name, label in blanks.items():
-            self.ticked.setdefault(name, [])
-            if label:
-                self.ticked[name].append(Term(1, (label,), only_if=tick))
-        return [point, Box(tick), *printed.values(), *map(box, blanks.values())]
+            blanks[f"q{motion}"] = self.sheet.compute(f"q{motion} {point}", terms, size) if terms else None
+        return blanks
 
-    def _write_sums(self) -> dict[str, str]:
-        """Gives each column's sum over the ticked points, by heading."""
+    def _write_points(self, shifts: Shifts) -> dict[str, dict[str, Label]]:
+        """Gives each point's blanks, by heading."""
         sheet = self.sheet
+        words = self.words
+        by_point = {}
+        rows: list[list[Cell]] = []
+        for point in self.points:
+            printed = self._constants(point)
+            blanks = by_point[point] = self._point_blanks(point, shifts)
+            rows.append([point, *printed.values(), *map(box, blanks.values())])
+        copies = [[own[f"d{axis}"] for axis in self.translations] for own in by_point.values()]
+        moments = [[own[f"q{motion}"] for motion in self.levers] for own in by_point.values()]
+        closing = sheet.check(copies, words("helmert.redo_copies")) + sheet.check(
+            moments, words("helmert.redo_moments")
+        )
+        formulas = [
+            f"**q{motion} ="
+            + "".join(signed(each.sign, f"{each.heading} × d{each.axis}") for each in levers).removeprefix(
+                " +"
+            )
+            + "**"
+            for motion, levers in self.levers.items()
+        ]
+        sheet.step(
+            words("helmert.copy_and_moments", formulas="; ".join(formulas))
+            if formulas
+            else words("helmert.copy")
+        )
+        sheet.example_of(label for own in moments for label in own)
+        headings = [words("common.point"), *self._constants(self.points[0])]
+        headings += [f"d{axis}\nmm" for axis in self.translations] + [f"q{motion}" for motion in self.levers]
+        sheet.table(headings, [Block(rows, closing)], across=2)
+        return by_point
+
+    def _write_sums(self, ticks: dict[str, str], shifts: Shifts) -> dict[str, str]:
+        """Gives each column's sum over the stable points, by heading."""
+        sheet = self.sheet
+        words = self.words
+        columns: dict[str, list[Term]] = {"n": [Term(1, only_if=tick) for tick in ticks.values()]}
+        for point, blanks in self._write_points(shifts).items():
+            for name, entry in self._constants(point).items():
+                columns.setdefault(name, []).append(Term(entry.value, only_if=ticks[point]))
+            for name, label in blanks.items():
+                columns.setdefault(name, []).extend(
+                    term._replace(only_if=ticks[point]) for term in total([label])
+                )
         decimals = {"n": 0} | dict.fromkeys(self.squares.values(), FINE_DECIMALS)
         decimals |= dict.fromkeys(self.layout.headings, self.layout.decimals)
-        decimals |= {f"d{axis}": SHIFT_DECIMALS for axis in self.translations}
         sums = {}
-        for name, terms in self.ticked.items():
+        rows: list[list[Cell]] = []
+        for name, terms in columns.items():
             size = Size("", decimals.get(name, SUM_DECIMALS), self.context.precision.shift_digits + 1)
             sums[name] = sheet.compute(name if name == "n" else f"[{name}]", terms, size)
-        sheet.caption(self.words("helmert.sums"), bold=False)
-        sheet.packed(["", ""], [[sheet.blanks[label].name, Box(label)] for label in sums.values()])
+            rows.append(
+                [
+                    Text(words("helmert.count") if name == "n" else words("helmert.sum", name=name)),
+                    Box(sums[name]),
+                ]
+            )
+        sheet.step(words("helmert.sums"))
+        sheet.table(["", ""], [Block(rows, self._check_sums(ticks, sums))], across=3)
         return sums
 
-    def _step(self, name: str, formula: str, terms: list[Term], decimals: int, unit: str = "") -> str:
+    def _check_sums(self, ticks: dict[str, str], sums: dict[str, str]) -> list[Line]:
+        """The same numbers, added row by row. Those that are printed come ready added."""
+        sheet = self.sheet
+        weights = controls.alternating([list(sums.values())])
+        across = controls.second_way(weights, sheet.blanks)
+        across.sort(key=lambda term: (list(ticks.values()).index(term.only_if), bool(term.plus)))
+        size = Size("", FINE_DECIMALS, self.context.precision.shift_digits + 1)
+        whole = sheet.compute("Σ", across, size)
+        brackets = []
+        for point, tick in ticks.items():
+            own = [term._replace(only_if="") for term in across if term.only_if == tick]
+            brackets.append(f"**{plain(point)}:** {sheet.book.wording.sum_of(own)};")
+        terms = [*controls.first_way(weights), multiple(-1, whole)]
+        limit = rounding_allowance(len(terms)) * 10.0**-SUM_DECIMALS
+        return [
+            Line(self.words("helmert.across", rows=" ".join(brackets).removesuffix(";")), whole),
+            sheet.control(terms, limit, SUM_DECIMALS, sheet.span([*sums.values(), whole])),
+        ]
+
+    def _line(self, name: str, terms: list[Term], decimals: int, unit: str = "") -> str:
         label = self.sheet.compute(name, terms, Size(unit, decimals, self.context.precision.shift_digits))
-        self.steps.append([f"{name} = {formula}", Box(label)])
+        self.lines.append(self.sheet.line(label))
         return label
 
     def _fit(self, sums: dict[str, str]) -> dict[str, str]:
         """Gives the motions, by symbol."""
         centre = {
-            name: self._step(f"{name}₀", f"[{name}]/n", [quotient(sums[name], sums["n"])], FINE_DECIMALS)
+            name: self._line(f"{name}₀", [quotient(sums[name], sums["n"])], FINE_DECIMALS)
             for name in self.layout.headings
         }
         reduced: dict[str, str] = {}
@@ -196,43 +261,53 @@ class _HelmertSheet:
         for motion, levers in self.levers.items():
             square = self.squares[motion]
             if square not in reduced:
-                formula = f"[{square}]"
-                terms = [multiple(1, sums[square])]
-                for _, heading, _ in levers:
-                    formula += signed(-1, f"{heading}₀·[{heading}]")
-                    terms.append(product(-1, centre[heading], sums[heading]))
-                reduced[square] = self._step("R" + "′" * len(reduced), formula, terms, FINE_DECIMALS)
-            formula = f"[q{motion}]"
+                terms = [
+                    multiple(1, sums[square]),
+                    *(product(-1, centre[each.heading], sums[each.heading]) for each in levers),
+                ]
+                reduced[square] = self._line("R" + "′" * len(reduced), terms, FINE_DECIMALS)
             terms = [multiple(1, sums[f"q{motion}"])]
-            for axis, heading, sign in levers:
-                formula += signed(-sign, f"{heading}₀·[d{axis}]")
-                terms.append(product(-sign, centre[heading], sums[f"d{axis}"]))
-            moment = self._step(f"N{motion}", formula, terms, SUM_DECIMALS)
-            formula = f"N{motion}/{self.sheet.blanks[reduced[square]].name}"
-            terms = [quotient(moment, reduced[square])]
-            motions[motion] = self._step(motion, formula, terms, MOTION_DECIMALS, "mm")
+            terms += [product(-sign, centre[heading], sums[f"d{axis}"]) for axis, heading, sign in levers]
+            moment = self._line(f"N{motion}", terms, SUM_DECIMALS)
+            motions[motion] = self._line(motion, [quotient(moment, reduced[square])], MOTION_DECIMALS, "mm")
         for axis, symbol in self.translations.items():
-            formula = f"[d{axis}]/n"
             terms = [quotient(sums[f"d{axis}"], sums["n"])]
-            for motion, levers in self.levers.items():
-                for lever in (each for each in levers if each.axis == axis):
-                    formula += signed(-lever.sign, f"{lever.heading}₀·{motion}")
-                    terms.append(product(-lever.sign, centre[lever.heading], motions[motion]))
-            motions[symbol] = self._step(symbol, formula, terms, MOTION_DECIMALS, "mm")
+            terms += [
+                product(-each.sign, centre[each.heading], motions[motion])
+                for motion, each in self._levers_along(axis)
+            ]
+            motions[symbol] = self._line(symbol, terms, MOTION_DECIMALS, "mm")
         return motions
 
-    def _control(self, motion: str, sums: dict[str, str], motions: dict[str, str]) -> list[Cell]:
-        """The motion's own normal equation, before any reduction to the centroid."""
-        square = self.squares[motion]
-        levers = self.levers[motion]
-        formula = f"[q{motion}] − [{square}]·{motion}"
-        terms = [multiple(1, sums[f"q{motion}"]), product(-1, sums[square], motions[motion])]
-        for axis, heading, sign in levers:
-            formula += signed(-sign, f"[{heading}]·{self.translations[axis]}")
-            terms.append(product(-sign, sums[heading], motions[self.translations[axis]]))
-        multiplied = [square, *(each.heading for each in levers)]
-        largest_sums = sum(abs(term.coefficient) for name in multiplied for term in self.ticked[name])
-        limit = (STEPS_PER_MOTION * largest_sums + STEPS_OF_CONTROL) * 10.0**-MOTION_DECIMALS
-        name = self.words("common.control")
-        control = self.sheet.control(f"{name} {motion}", terms, limit, SHIFT_DECIMALS)
-        return [f"{name}: {formula}, {self.sheet.limit_text(control)}", Box(control)]
+    def _levers_along(self, axis: str) -> list[tuple[str, Lever]]:
+        return [
+            (motion, each) for motion, levers in self.levers.items() for each in levers if each.axis == axis
+        ]
+
+    def _normal_equations(self, sums: dict[str, str], motions: dict[str, str], redo: str) -> list[Line]:
+        """Each motion's own, before any reduction to the centroid."""
+        equations = []
+        for motion, levers in self.levers.items():
+            terms = [
+                multiple(1, sums[f"q{motion}"]),
+                product(-1, sums[self.squares[motion]], motions[motion]),
+            ]
+            terms += [
+                product(-sign, sums[heading], motions[self.translations[axis]])
+                for axis, heading, sign in levers
+            ]
+            equations.append(terms)
+        for axis, symbol in self.translations.items():
+            terms = [multiple(1, sums[f"d{axis}"]), product(-1, sums["n"], motions[symbol])]
+            terms += [
+                product(-each.sign, sums[each.heading], motions[motion])
+                for motion, each in self._levers_along(axis)
+            ]
+            equations.append(terms)
+        lines = []
+        for terms in equations:
+            multiplied = (self.sheet.blanks[term.plus[0]] for term in terms[1:])
+            largest_sums = sum(abs(term.coefficient) for blank in multiplied for term in blank.terms)
+            limit = (STEPS_PER_MOTION * largest_sums + STEPS_OF_CONTROL) * 10.0**-MOTION_DECIMALS
+            lines.append(self.sheet.control(terms, limit, CONTROL_DECIMALS, redo))
+        return lines

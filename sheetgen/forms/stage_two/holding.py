@@ -1,7 +1,5 @@
 """The transformation that holds a reference still, from the copies of the reference's own shifts."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from sheetgen.forms.common.context import Context
@@ -14,12 +12,12 @@ from sheetgen.forms.stage_two.transformation import (
     removing_motions,
 )
 from sheetgen.worksheet.book import Sheet
-from sheetgen.worksheet.cells import Cell, box, constant, multiplier
+from sheetgen.worksheet.cells import constant, multiplier
 from sheetgen.worksheet.terms import Label, difference
 
 
 def holding(
-    context: Context, sheet: Sheet, reference: tuple[str, ...], shifts: list[Label], compact: bool
+    context: Context, sheet: Sheet, reference: tuple[str, ...], shifts: list[Label]
 ) -> Transformation:
     is_similarity = (
         context.adjustment.datum.names == ["x", "y", "rotation", "scale"]
@@ -27,13 +25,11 @@ def holding(
         and not context.network.with_role("held")
     )
     if is_similarity and len(reference) == 2:
-        return _of_pair(context, sheet, reference, shifts, compact)
+        return _of_pair(context, reference, shifts)
     return _of_motions(context, sheet, reference, shifts)
 
 
-def _of_pair(
-    context: Context, sheet: Sheet, pair: tuple[str, ...], shifts: list[Label], compact: bool
-) -> Transformation:
+def _of_pair(context: Context, pair: tuple[str, ...], shifts: list[Label]) -> Transformation:
     """a − ic = −(z − z_f)/(z_e − z_f) and b = −1 − a, with z = x + iy."""
     points = context.network.points
     z_e, z_f = (points[point].plan_m for point in pair)
@@ -46,16 +42,8 @@ def _of_pair(
         a = constant(ratio.real, decimals).value
         constants[point] = {"a": a, "b": -1 - a, "c": -ratio.imag}
     x_e, y_e, x_f, y_f = (f"d{axis}({point})" for point in pair for axis in "xy")
-    if compact:
-        size = context.precision.shift_size()
-        u = sheet.compute("u", difference(1, dx_e, dx_f), size) if dx_e or dx_f else None
-        w = sheet.compute("w", difference(1, dy_e, dy_f), size) if dy_e or dy_f else None
-        sheet.packed(["", ""], [[f"u = {x_e} − {x_f}", box(u)], [f"w = {y_e} − {y_f}", box(w)]])
-        along_x = [("", -1, dx_f, x_f), ("a", 1, u, "u"), ("c", 1, w, "w")]
-        along_y = [("", -1, dy_f, y_f), ("a", 1, w, "w"), ("c", -1, u, "u")]
-    else:
-        along_x = [("a", 1, dx_e, x_e), ("b", 1, dx_f, x_f), ("c", 1, dy_e, y_e), ("c", -1, dy_f, y_f)]
-        along_y = [("c", -1, dx_e, x_e), ("c", 1, dx_f, x_f), ("a", 1, dy_e, y_e), ("b", 1, dy_f, y_f)]
+    along_x = [("a", 1, dx_e, x_e), ("b", 1, dx_f, x_f), ("c", 1, dy_e, y_e), ("c", -1, dy_f, y_f)]
+    along_y = [("c", -1, dx_e, x_e), ("c", 1, dx_f, x_f), ("a", 1, dy_e, y_e), ("b", 1, dy_f, y_f)]
     corrections = {
         "x": [Correction(*each) for each in along_x],
         "y": [Correction(*each) for each in along_y],
@@ -68,16 +56,10 @@ def _of_motions(
 ) -> Transformation:
     """C = I − H·K in its two factors: K gives the motions that best fit the reference, and H spreads them."""
     datum = context.adjustment.datum
-    unknowns = context.equations.unknowns
     columns, fit = datum.fit(reference)
     if fit.shape == (1, 1) and np.isclose(fit[0, 0], 1.0):
         # The only motion is the reference's own shift, so it needs no blank.
-        plain = removing_motions(context, shifts)
-        symbol = str(unknowns[columns[0]])
-        renamed = {
-            axis: [each._replace(symbol=symbol) for each in own] for axis, own in plain.corrections.items()
-        }
-        return plain._replace(corrections=renamed)
+        return removing_motions(context, shifts)
     # An error in K meets a shift of up to `largest_shift` in each column, and H then magnifies it.
     magnified = float(np.abs(datum.motions).max())
     decimals = decimals_for(2 * context.precision.shift_mm * magnified * len(columns) ** 0.5)
@@ -92,7 +74,7 @@ def _of_motions(
     for index, symbol in enumerate(symbols):
         terms = [term for _, label, line in used for term in difference(line[index].value, label)]
         motions.append(sheet.compute(symbol, terms, size) if terms else None)
-    lines: list[Sequence[Cell]] = [[f"{unknowns[column]} ·", *line] for column, _, line in used]
-    if lines:
-        sheet.table(["", *symbols], [lines, [[context.words("pair.sums"), *map(box, motions)]]])
+    if any(motions):
+        sheet.step(context.words("pair.motions"))
+        sheet.lines([sheet.line(label) for label in motions if label] + sheet.check([motions]))
     return removing_motions(context, motions)

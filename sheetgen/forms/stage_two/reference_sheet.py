@@ -6,18 +6,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from sheetgen.adjustment.equations import Unknown
-from sheetgen.adjustment.pairs import CONFIRMATIONS_NEEDED, ROUNDING_BUDGET_MM
+from sheetgen.adjustment.pairs import (
+    CONFIRMATIONS_NEEDED,
+    LEAST_REDUNDANCY_FOR_M0,
+    ROUNDING_BUDGET_MM,
+    ZERO_WITHIN_ERRORS,
+)
 from sheetgen.forms.common.context import Context
-from sheetgen.forms.common.crew import at_most
+from sheetgen.forms.common.copying import take_unknowns
 from sheetgen.forms.common.precision import ROOT_DECIMALS
-from sheetgen.forms.common.results import Shifts, copy_among
-from sheetgen.forms.stage_one.collection import Collected
+from sheetgen.forms.common.results import Shifts
+from sheetgen.forms.stage_one.collection import m0_size
 from sheetgen.forms.stage_two.holding import holding
-from sheetgen.forms.stage_two.point_rows import POINTS_PER_CONTROL, PointRows
+from sheetgen.forms.stage_two.point_rows import PointRows
+from sheetgen.notation import round_half_up
 from sheetgen.worksheet.blank import WHOLE_NUMBER
 from sheetgen.worksheet.book import Advice, Sheet
-from sheetgen.worksheet.cells import Box, constant
-from sheetgen.worksheet.flow import Block
+from sheetgen.worksheet.cells import Box, Cell, constant
+from sheetgen.worksheet.flow import Block, Line
 from sheetgen.worksheet.terms import Label, Term, multiple, total
 
 _CODE_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # without I and O, which pass for digits
@@ -53,68 +59,72 @@ def holds_blank(sheet: Sheet, subject: str, values_and_limits: list[Term]) -> st
     return sheet.compute(name, values_and_limits, WHOLE_NUMBER, op="within", floor=ROUNDING_BUDGET_MM)
 
 
+def limit_scale(context: Context, sheet: Sheet, m0: Label) -> Line:
+    """M turns a √Q into the limit of a shift. With little redundancy it comes from the expected m0."""
+    size = m0_size(context)
+    if m0 and context.adjustment.first.redundancy >= LEAST_REDUNDANCY_FOR_M0:
+        return sheet.line(sheet.compute("M", [multiple(ZERO_WITHIN_ERRORS, m0)], size))
+    expected = round_half_up(context.adjustment.unit_sigma, size.decimals)
+    label = sheet.compute("M", [Term(round_half_up(ZERO_WITHIN_ERRORS * expected, size.decimals))], size)
+    return sheet.line(label, context.words("pair.from_expected"))
+
+
 def write_reference_sheet(
-    context: Context,
-    stage_one: Collected,
-    number: int,
-    reference: tuple[str, ...],
-    *,
-    is_pair: bool,
-    compact: bool,
+    context: Context, shifts: Shifts, m0: Label, number: int, reference: tuple[str, ...], is_pair: bool
 ) -> Transformed:
-    assert stage_one.scale  # a reference is made of fixed points
-    words = context.words
     adjustment = context.adjustment
     columns_of = context.equations.columns_of
+    key = "chosen" if not is_pair else "pair" if len(reference) == 2 else "benchmark"
     code = sheet_code(number)
-    key = "stable" if not is_pair else "pair" if len(reference) == 2 else "benchmark"
-    title = words(f"{key}.title", number=number, points=", ".join(reference))
-    sheet = context.book.sheet(
-        code, title, words("pair.note"), "demand", context.crew.round, is_reference=True
-    )
-    sources = [stage_one.shifts[column] for column in columns_of(*reference)]
-    copies = sheet.copies([*sources, stage_one.scale], caption=False)
-    transformation = holding(
-        context, sheet, reference, [copy_among(copies, each) for each in sources], compact
-    )
-    sheet.remind(transformation.formula())
-    rows = PointRows(context, sheet, transformation, stage_one.shifts)
-
+    sheet = context.sheet(code, key, printing="demand", number=number, points=", ".join(reference))
+    sheet.form.booklet = "pairs"
+    sheet.form.is_reference = True
+    copies = take_unknowns(context, sheet, {column: shifts[column] for column in columns_of(*reference)})
+    rows = PointRows(context, sheet, holding(context, sheet, reference, list(copies.values())), shifts)
     roots = adjustment.datum.root_cofactors(reference, adjustment.cofactors)
     held = [point for point in reference if not roots[columns_of(point)].any()]
-    tested = [point for point in adjustment.fixed_points if point not in held]
-    of_fixed, tests = _write_tests(rows, tested, roots, copies[stage_one.scale])
-    holds = {point: tests.get(point) for point in adjustment.fixed_points}
-    count = sheet.compute(words("pair.count"), [Term(len(held)), *total(holds.values())], WHOLE_NUMBER)
-    needed = _needed_to_accept(reference, len(holds)) if is_pair else len(reference)
-    sheet.table(["", ""], [[[words("pair.accept", held=len(held), needed=needed), Box(count)]]])
-
-    of_others = rows.write([point for point in adjustment.free_points if point not in holds])
-    shifts: Shifts = {**dict.fromkeys(columns_of(*held)), **of_fixed, **of_others}
-    return Transformed(reference, is_pair, code, shifts, holds, count)
+    of_fixed = rows.write("pair.fixed", [point for point in adjustment.fixed_points if point not in held])
+    holds, count = _write_tests(context, sheet, of_fixed, roots, m0, reference if is_pair else ())
+    of_others = rows.write("pair.others", [point for point in adjustment.free_points if point not in holds])
+    transformed: Shifts = {**dict.fromkeys(columns_of(*held)), **of_fixed, **of_others}
+    return Transformed(reference, is_pair, code, transformed, holds, count)
 
 
 def _write_tests(
-    rows: PointRows, points: list[str], roots: np.ndarray, scale: str
-) -> tuple[dict[int, str], dict[str, str]]:
-    """Gives these points' transformed shifts by column, and by point the blank that says whether it holds."""
-    sheet = rows.sheet
-    equations = rows.context.equations
-    shifts: dict[int, str] = {}
-    holds = {}
-    blocks: list[Block] = []
-    for some in at_most(points, POINTS_PER_CONTROL):
-        batch = rows.batch(some)
-        shifts.update(batch.results)
-        for point, line in zip(some, batch.lines, strict=True):
-            columns = {axis: equations.column[Unknown(point, axis)] for axis in equations.axes[point]}
-            printed = {axis: constant(roots[column], ROOT_DECIMALS) for axis, column in columns.items()}
-            terms = []
-            for axis, column in columns.items():
-                terms += [multiple(1, shifts[column]), multiple(printed[axis].value, scale)]
-            holds[point] = holds_blank(sheet, point, terms)
-            line.extend(printed.get(axis, "") for axis in rows.axes)
-            line.append(Box(holds[point]))
-        blocks += batch.blocks()
-    sheet.table([*rows.headings, *(f"√Q{axis}" for axis in rows.axes), sheet.words("pair.holds")], blocks)
-    return shifts, holds
+    context: Context,
+    sheet: Sheet,
+    shifts: Mapping[int, str],
+    roots: np.ndarray,
+    m0: Label,
+    pair: tuple[str, ...],
+) -> tuple[dict[str, Label], str]:
+    """Gives, by fixed point, the blank that says whether it holds, and the blank that counts those."""
+    words = context.words
+    equations = context.equations
+    scale = limit_scale(context, sheet, m0)
+    holds: dict[str, Label] = dict.fromkeys(context.adjustment.fixed_points)
+    rows: list[list[Cell]] = []
+    for point in (point for point in holds if set(equations.columns_of(point)) <= shifts.keys()):
+        terms = []
+        cells: list[Cell] = [point]
+        for axis in context.point_axes:
+            column = equations.column.get(Unknown(point, axis))
+            if column is None:
+                cells += ["", ""]
+                continue
+            root = constant(roots[column], ROOT_DECIMALS)
+            terms += [multiple(1, shifts[column]), multiple(root.value, scale.label)]
+            cells += [shifts[column], root]
+        holds[point] = label = holds_blank(sheet, point, terms)
+        rows.append([*cells, Box(label)])
+    held = len(holds) - len(rows)
+    count = sheet.compute(words("pair.count"), [Term(held), *total(holds.values())], WHOLE_NUMBER)
+    verdict = words("pair.accept", needed=_needed_to_accept(pair, len(holds))) if pair else ""
+    headings = [words("common.point")]
+    for axis in context.point_axes:
+        headings += [f"d{axis}′\n{words('apply.in_box')}", f"√Q{axis}"]
+    sheet.step(words("pair.test"))
+    sheet.table(
+        [*headings, words("pair.holds")], [Block(rows, [sheet.line(count, verdict)], [scale])], across=2
+    )
+    return holds, count

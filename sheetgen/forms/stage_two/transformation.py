@@ -40,7 +40,7 @@ class Correction(NamedTuple):
 
     @property
     def text(self) -> str:
-        return signed(self.sign, f"{self.heading}·{self.symbol}" if self.heading else self.symbol)
+        return signed(self.sign, f"{self.heading} × {self.operand}" if self.heading else f"{self.operand}")
 
 
 class Transformation(NamedTuple):
@@ -55,8 +55,8 @@ class Transformation(NamedTuple):
         return sorted({each.heading for own in self.corrections.values() for each in own if each.heading})
 
     def formula(self) -> str:
-        return ";   ".join(
-            f"d{axis}′ = d{axis}" + "".join(each.text for each in own if each.operand)
+        return ";  ".join(
+            f"**d{axis}′ = d{axis}{''.join(each.text for each in own if each.operand)}**"
             for axis, own in self.corrections.items()
         )
 
