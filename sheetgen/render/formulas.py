@@ -31,10 +31,11 @@ def from_sexagesimal(address: str) -> str:
 
 
 def to_sexagesimal(address: str, decimals: int) -> str:
-    seconds = f"ROUND({address}*3600,{decimals})"
+    seconds = f"ROUND(ABS({address})*3600,{decimals})"
+    sign = f'IF(ROUND({address}*3600,{decimals})<0,"-","")'
     minutes = f'TEXT(INT(MOD({seconds},3600)/60),"00")'
     parts = f'INT({seconds}/3600)&"-"&{minutes}&"-"&FIXED(MOD({seconds},60),{decimals})'
-    return f'=IF(ISNUMBER({address}),{parts},"")'
+    return f'=IF(ISNUMBER({address}),{sign}&{parts},"")'
 
 
 def _term(term: Term, address: Address) -> str:
@@ -115,6 +116,38 @@ def _best(blank: Blank, parts: list[str]) -> str:
     return f"ROUND(MOD(-(SQRT({top}-{_number(blank.floor - 1)})^2),1)*1000,0)"
 
 
+def _largest(blank: Blank, parts: list[str]) -> str:
+    """MATCH needs a range, and the terms may lie anywhere. So they are listed in a text, each after a
+    bar, and the rank is the number of bars up to the largest.
+    """
+    top = f"MAX({','.join(parts)})"
+    listed = '"|"&' + "".join(f'({part})&"|"&' for part in parts).removesuffix("&")
+    position = f'FIND("|"&{top}&"|",{listed})'
+    rank = f'{position}-LEN(SUBSTITUTE(LEFT({listed},{position}),"|",""))'
+    return f"IF({top}>{_number(blank.floor + EQUAL_WITHIN)},{rank},0)"
+
+
+def _above(blank: Blank, parts: list[str]) -> str:
+    return "+".join(f"IF({part}>{parts[0]}+{_number(EQUAL_WITHIN)},1,0)" for part in parts[1:])
+
+
+def _at_first_zero(parts: list[str], answer: Callable[[list[str]], str]) -> str:
+    """The answer for the parts before the first 0. An empty one on the way makes an error."""
+    tests = "".join(f"IF(({part})*1=0,{answer(parts[:rank])}," for rank, part in enumerate(parts))
+    return tests + "NA()" + ")" * len(parts)
+
+
+def _tally(blank: Blank, parts: list[str]) -> str:
+    return _at_first_zero(parts, lambda listed: "+".join(listed) or "0")
+
+
+def _absent(blank: Blank, parts: list[str]) -> str:
+    def is_none_of(listed: list[str]) -> str:
+        return "*".join(f"IF({part}={parts[0]},0,1)" for part in listed) or "1"
+
+    return _at_first_zero(parts[1:], is_none_of)
+
+
 class Spelling(NamedTuple):
     """An operation in a spreadsheet's language, given the blank and its terms."""
 
@@ -135,6 +168,11 @@ SPELLINGS = {
     "pick": Spelling(lambda blank, parts: _choose(parts[0], parts[1:]) + "*1", needed=slice(1)),
     "first": Spelling(_first, needed=_NO_TERMS),
     "best": Spelling(_best, needed=_NO_TERMS),
+    "nth": Spelling(lambda blank, parts: _choose(f"{parts[0]}-1", parts[1:]) + "*1", needed=slice(1)),
+    "largest": Spelling(_largest),
+    "above": Spelling(_above),
+    "tally": Spelling(_tally, needed=_NO_TERMS),
+    "absent": Spelling(_absent, needed=slice(1)),
 }
 
 

@@ -32,7 +32,7 @@ class Need(NamedTuple):
 
 def _need(entry: Cell, blanks: Mapping[str, Blank]) -> Need:
     if isinstance(entry, Box):
-        writing = measures.writing_characters(blanks[entry.label])
+        writing = measures.places(blanks[entry.label].size) + 2
         return Need(PER_LABEL_CHARACTER * (len(entry.label) + 0.7), PER_CHARACTER * writing, True)
     if isinstance(entry, Constant):
         figures = len(fixed(abs(entry.value), entry.decimals))
@@ -46,7 +46,7 @@ def heading_text(heading: str) -> str:
 
 def _needs(table: Table, blanks: Mapping[str, Blank]) -> list[Need]:
     needs = [_need(heading_text(heading), blanks) for heading in table.headings]
-    for entries, _, _ in table.rows:
+    for entries in (row.cells for row in table.rows if not row.is_line):
         for start, end in spans(entries):
             if end - start == 1 or not isinstance(entries[start], str):
                 needs[start] = needs[start].joined(_need(entries[start], blanks))
@@ -55,7 +55,7 @@ def _needs(table: Table, blanks: Mapping[str, Blank]) -> list[Need]:
 
 class Grid:
     def __init__(self, form: Form, blanks: Mapping[str, Blank]) -> None:
-        self._pairs: list[Need] = []
+        self._pairs = [Need(7, 10, True)]
         self._spans: dict[int, list[int]] = {}
         tables = [part for page in form.pages for part in page.parts if isinstance(part, Table)]
         for table in sorted(tables, key=lambda each: -len(each.rows) * len(each.widths)):

@@ -24,10 +24,10 @@ from sheetgen.render.formulas import formula, from_sexagesimal, to_sexagesimal
 from sheetgen.render.grid import HAIRLINE, Grid, heading_text
 from sheetgen.render.page import Stationery, page_facts, page_number
 from sheetgen.worksheet import measures
-from sheetgen.worksheet.cells import Box, Cell, Constant, RunOn
+from sheetgen.worksheet.cells import Box, Cell, Constant, RunOn, Text
 from sheetgen.worksheet.pack import WORKBOOK_MARK, Pack
 from sheetgen.worksheet.pages import Form, Prose, Table
-from sheetgen.worksheet.prose import wrapped
+from sheetgen.worksheet.prose import unmarked, wrapped
 
 _PAPER_CODES = {"letter": 1, "a3": 8, "a4": 9}
 POINTS_PER_MM = 72 / 25.4
@@ -143,7 +143,7 @@ class _Writer:
             yield Line([mark], "text")
         if not self.stationery.is_key and (form is self.forms[0] or form.code == "R"):
             text = words("workbook.live" if self.live else "workbook.blank")
-            yield from (Line([line], "bold") for line in wrapped(text, measures.PAPERS["a4"], bold=True))
+            yield from (Line([line], "bold") for line in wrapped(text, 190, 9, bold=True))
         for count, page in enumerate(form.pages, 1):
             yield Line([f"{form.title}.   {page_number(words, form, count, len(form.pages))}"], "bold", 6.0)
             yield Line(
@@ -171,7 +171,14 @@ class _Writer:
                             "heading",
                             5.0,
                         )
-                    for entries, height_mm, heavy in part.rows:
+                    for entries, height_mm, heavy, is_line in part.rows:
+                        entries = [
+                            unmarked(each.text) if isinstance(each, Text) else each for each in entries
+                        ]
+                        if is_line:
+                            yield Line(entries[:1], "text")
+                            yield Line([each for each in entries if isinstance(each, Box)], "row")
+                            continue
                         yield Line(
                             grid.spread(part, entries),
                             "heavy" if heavy else "row",
@@ -179,7 +186,9 @@ class _Writer:
                         )
                     yield Line([], "text", 1.5)
                 elif isinstance(part, Prose):
-                    yield from (Line([text], "bold" if part.bold else "text") for text in part.lines)
+                    yield from (
+                        Line([unmarked(text)], "bold" if part.bold else "text") for text in part.lines
+                    )
                 else:
                     yield Line([words("workbook.see_pdf")], "text")
             yield from (Line([text], "text", ends_page=text is page.footer[-1]) for text in page.footer)
