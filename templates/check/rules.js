@@ -1,6 +1,8 @@
 // A blank and its rule, as in sheetgen's worksheet package. A missing value is NaN, and spreads.
 
 const ROUNDING_SIGMAS = 5.5;
+const EQUAL_WITHIN = 1e-9;
+const LARGEST_SUM = 1e30;
 
 function wrap(value, period) {
   return value - period * Math.floor(value / period + 0.5);
@@ -65,7 +67,8 @@ function excess(blank, parts) {
 }
 
 function total(blank, parts) {
-  return blank.factor * parts.reduce((sum, part) => sum + part, 0);
+  const sum = parts.reduce((subtotal, part) => subtotal + part, 0);
+  return Math.abs(sum) < LARGEST_SUM ? blank.factor * sum : NaN;
 }
 
 function radians(blank, parts) {
@@ -80,12 +83,48 @@ function rankOfBest(blank, parts) {
 
 function isWithin(blank, parts) {
   const past = excess(blank, parts);
-  return Number.isNaN(past) ? NaN : Number(past <= 1e-9);
+  return Number.isNaN(past) ? NaN : Number(past <= EQUAL_WITHIN);
 }
 
 function turn(blank, parts) {
   const sum = total(blank, parts);
   return sum - blank.period * Math.floor(sum / blank.period);
+}
+
+/** Which term the first one chooses. It counts the rest from 0 for "pick", and from 1 for "nth". */
+function chosenTerm(blank, choice) {
+  const at = blank.op === "nth" ? choice : choice + 1;
+  return at >= 1 ? at : NaN;
+}
+
+function chosenPart(blank, parts) {
+  return parts[chosenTerm(blank, parts[0])] ?? NaN;
+}
+
+function rankOfLargest(blank, parts) {
+  const largest = Math.max(...parts);
+  if (Number.isNaN(largest)) return NaN;
+  return largest > blank.floor + EQUAL_WITHIN ? parts.indexOf(largest) + 1 : 0;
+}
+
+function countAbove(blank, parts) {
+  if (parts.some(Number.isNaN)) return NaN;
+  return parts.filter((part) => part > parts[0] + EQUAL_WITHIN).length;
+}
+
+/** A list that ends with a 0, after which nothing need be known. Null if it has no such end. */
+function beforeZero(parts) {
+  const end = parts.findIndex((part) => !part);
+  return parts[end] === 0 ? parts.slice(0, end) : null;
+}
+
+function tally(blank, parts) {
+  return beforeZero(parts)?.reduce((sum, part) => sum + part, 0) ?? NaN;
+}
+
+function isAbsent(blank, [first, ...later]) {
+  const listed = beforeZero(later);
+  return listed && !Number.isNaN(first) ? Number(!listed.includes(first)) : NaN;
 }
 
 const OPERATIONS = new Map([
@@ -98,9 +137,14 @@ const OPERATIONS = new Map([
   ["sin", (blank, parts) => Math.sin(radians(blank, parts))],
   ["spread", (blank, parts) => blank.factor * (Math.max(...parts) - Math.min(...parts))],
   ["within", isWithin],
-  ["pick", (blank, parts) => (parts[0] >= 0 ? (parts[parts[0] + 1] ?? NaN) : NaN)],
+  ["pick", chosenPart],
   ["first", (blank, parts) => parts.find((part) => !Number.isNaN(part)) ?? NaN],
   ["best", rankOfBest],
+  ["nth", chosenPart],
+  ["largest", rankOfLargest],
+  ["above", countAbove],
+  ["tally", tally],
+  ["absent", isAbsent],
 ]);
 
 function termValues(blank, valueOf) {
@@ -132,10 +176,10 @@ function fill(blanks, given) {
 /** Of a choice that is already made, only the option that was chosen. */
 function operandsInUse(blank, values) {
   if (blank.op === "input") return [];
-  const selector = blank.op === "pick" ? blank.terms[0].labels[0] : undefined;
+  const selector = ["pick", "nth"].includes(blank.op) ? blank.terms[0].labels[0] : undefined;
   if (!values.has(selector)) return blank.operands;
-  const chosen = values.get(selector) + 1;
-  return [selector, ...operands(blank.terms.slice(chosen, chosen + 1))];
+  const chosen = blank.terms[chosenTerm(blank, values.get(selector))];
+  return [selector, ...(chosen?.labels ?? [])];
 }
 
 /** These blanks and all that they come from, in working order. */
