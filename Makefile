@@ -5,11 +5,9 @@ BIN := .venv/bin
 .PHONY: demo test lint bench fuzz
 
 demo: .venv/installed
-	@sh scripts/ensure-pango $(BIN)/python
 	$(BIN)/sheetgen demo
 
 test: .venv/installed-dev
-	@sh scripts/ensure-pango $(BIN)/python
 	$(BIN)/pytest -q -n auto
 
 lint: .venv/installed-dev
@@ -19,7 +17,6 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 bench: .venv/installed-dev
-	@sh scripts/ensure-pango $(BIN)/python
 	$(BIN)/python -m benchmarks $(ONLY)
 
 fuzz: .venv/installed-dev

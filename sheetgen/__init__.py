@@ -37,7 +37,7 @@ __all__ = [
     "write_report",
 ]
 
-# Imported on first use, so that checking a CSV loads neither numpy nor WeasyPrint.
+# Imported on first use, so that checking a CSV loads neither numpy nor ReportLab.
 _HOMES = {
     "Conditions": "network.model",
     "analyse": "workflows.analysis",

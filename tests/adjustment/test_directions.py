@@ -62,11 +62,11 @@ def test_the_sheet_and_the_root_q_table_of_every_pair(scheme):
     written = fill(pack.blanks.values(), inputs)
     sheets = [form for form in pack.forms if form.is_reference]
     assert len(sheets) == 10
-    tables = next(form for form in pack.forms if form.id == "roots").pages[0].parts[1:]
+    pages = next(form for form in pack.forms if form.id == "roots").pages
     roots = {}
-    for table in tables:
-        for entries, _, _ in table.rows:
-            roots.setdefault(entries[0], []).extend(entry.value for entry in entries[1:])
+    for table in (table for page in pages for table in page.tables if table.headings[0] == "Point"):
+        for point, *entries in (row.cells for row in table.rows):
+            roots.setdefault(point, []).extend(entry.value for entry in entries)
     for rank, (form, pair) in enumerate(zip(sheets, pack.references, strict=True)):
         for name, wanted in PAPER["recomputed"]["displacements"][",".join(pair)].items():
             printed = roots[name][2 * rank : 2 * rank + 2]

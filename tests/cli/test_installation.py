@@ -52,13 +52,3 @@ def test_the_demo_works_once_installed(tmp_path, route):
     command = next(site.glob("*/sheetgen*" if sys.platform == "win32" else "bin/sheetgen"))
     assert "The sign is reversed." in run(command, "demo", **outside)
     assert "transforming cracovian" in read_pages(tmp_path / "sheetgen-demo" / "pack" / "sheets.pdf")[1].text
-
-
-def test_a_missing_pango_is_explained_with_its_command(tmp_path):
-    (tmp_path / "weasyprint.py").write_text("print('noise'); raise OSError('cannot load library libpango')")
-    command = [sys.executable, "-m", "sheetgen", "demo", tmp_path / "demo"]
-    done = subprocess.run(
-        command, capture_output=True, text=True, env=os.environ | {"PYTHONPATH": str(tmp_path)}
-    )
-    assert (done.returncode, done.stdout) == (2, "")
-    assert done.stderr.startswith("PDFs need the Pango library, which is missing. Install it with: ")

@@ -131,11 +131,15 @@ def assert_hand_work_agrees(network, epoch, **options):
         inputs = key_inputs(pack, epoch, solution)
         for habit in HABITS:
             written = as_floats(Calculator(*habit).fill(pack.blanks.values(), inputs))
-            assert result_gap_mm(pack, written, solution) <= 0.05
+            gap_mm = result_gap_mm(pack, written, solution)
+            assert gap_mm <= 0.05, (scheme, gap_mm)
             controls = [blank for blank in pack.blanks.values() if blank.role == "control"]
-            assert [blank.name for blank in controls if abs(written[blank.label]) > blank.limit] == []
+            # Only the test of the fixed points tells the crew to leave steps empty.
+            assert {each.label[0] for each in controls if each.label not in written} <= {"P", "Q"}
+            failed = [each for each in controls if abs(written.get(each.label, 0)) > each.limit]
+            assert not failed, [(each.label, written[each.label], each.limit) for each in failed]
             result = check_entries(pack, written)
-            assert (result.wrong, result.unchecked) == ([], 0)
+            assert (result.wrong, result.unchecked, result.controls_failed) == ([], 0, []), result.wrong
 
 
 HOSTILE = {
