@@ -17,6 +17,16 @@ from sheetgen.worksheet.terms import Term
 Role = Literal["", "control", "test", "tick", "choice", "stage", "result"]
 
 
+def label_of(code: str, number: int) -> str:
+    """The dot keeps it apart from a point's id, such as T12."""
+    return f"{code}.{number}"
+
+
+def split_label(label: str) -> tuple[str, int]:
+    code, _, number = label.partition(".")
+    return code, int(number)
+
+
 class Size(NamedTuple):
     """What a blank's number looks like."""
 

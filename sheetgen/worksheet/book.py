@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sheetgen.language import Words
 from sheetgen.worksheet import controls
-from sheetgen.worksheet.blank import Blank, Role, Shift, Size
+from sheetgen.worksheet.blank import Blank, Role, Shift, Size, label_of
 from sheetgen.worksheet.cells import Text
 from sheetgen.worksheet.flow import Flow, Line, lay_out
 from sheetgen.worksheet.measures import Paper
@@ -77,7 +77,7 @@ class Sheet(Flow):
         operation_named(blank.advice or blank.op)
         code = self.form.code
         self.book.counts[code] += 1
-        label = f"{code}.{self.book.counts[code]}"  # the dot keeps it apart from a point's id, such as T12
+        label = label_of(code, self.book.counts[code])
         self.book.blanks[label] = blank._replace(label=label)
         self.book.home[label] = self
         self.labels.append(label)

@@ -1,11 +1,11 @@
 """A rule as the calculator reads it: a formula in the labels of the boxes, or worked with numbers."""
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import cycle
+from itertools import cycle, groupby, pairwise
 
 from sheetgen.language import Words
 from sheetgen.notation import MINUS, decimals_used, sexagesimal
-from sheetgen.worksheet.blank import Blank
+from sheetgen.worksheet.blank import Blank, split_label
 from sheetgen.worksheet.operations import evaluate
 from sheetgen.worksheet.terms import Term, Values, operands
 
@@ -15,12 +15,39 @@ MOST_DECIMALS = 9
 MOST_OPERANDS_WORKED = 5
 # They have both signs and few digits, so that the line can be followed in the head.
 _INVENTED = (1.5, -0.5, 3.2, -2.4, 0.8)
+# Four terms show the pattern of a run, and two more where it ends.
+TERMS_BEFORE_DOTS = 4
+TERMS_AFTER_DOTS = 2
+SHORTEST_RUN_WITH_DOTS = 12
 _FUNCTIONS = {"sqrt": "√", "cos": "cos ", "sin": "sin "}
 
 
 def number_text(value: float, words: Words) -> str:
     """With as many decimals as it has."""
     return words.number(value, decimals_used(value, MOST_DECIMALS))
+
+
+def _regular_runs(terms: Sequence[Term]) -> list[range]:
+    """Long stretches of single boxes whose signs alternate and whose labels rise evenly."""
+
+    def gap(before: Term, term: Term) -> int | None:
+        if not (before.sole_operand and term.sole_operand) or before.coefficient * term.coefficient != -1:
+            return None
+        (code, number), (next_code, next_number) = (
+            split_label(before.sole_operand),
+            split_label(term.sole_operand),
+        )
+        return next_number - number if code == next_code and abs(term.coefficient) == 1 else None
+
+    runs: list[range] = []
+    start = 0
+    for step, alike in groupby(gap(*pair) for pair in pairwise(terms)):
+        end = start + len(list(alike))
+        first = max(start, runs[-1].stop if runs else 0)
+        if step and end + 1 - first >= SHORTEST_RUN_WITH_DOTS:
+            runs.append(range(first, end + 1))
+        start = end
+    return runs
 
 
 class Wording:
@@ -48,7 +75,7 @@ class Wording:
             factors += map(shown, term.times)
         if size != 1 or not factors:
             factors.insert(0, number_text(size, self.words))
-        return " × ".join(factors) + "".join(f" ÷ {shown(label)}" for label in term.over)
+        return " × ".join(factors) + "".join(f" / {shown(label)}" for label in term.over)
 
     def sum_of(self, terms: Sequence[Term], shown: Callable[[str], str] = str) -> str:
         """A line may break only before a term's sign."""
@@ -61,6 +88,9 @@ class Wording:
             elif parts:
                 text = f"+ {text}"
             parts.append(text.replace(" ", NO_BREAK) if len(term.operands) <= 2 else text)
+        if shown is str:
+            for run in reversed(_regular_runs(terms)):
+                parts[run.start + TERMS_BEFORE_DOTS : run.stop - TERMS_AFTER_DOTS] = ["…"]
         return " ".join(parts) or "0"
 
     def formula(self, blank: Blank, shown: Callable[[str], str] = str) -> str:
@@ -74,7 +104,7 @@ class Wording:
             elif blank.factor > 1 and not decimals_used(blank.factor, MOST_DECIMALS):
                 text += f" ×{NO_BREAK}{number_text(blank.factor, self.words)}"
             else:
-                text += f" ÷{NO_BREAK}{number_text(round(1 / blank.factor, MOST_DECIMALS), self.words)}"
+                text += f" /{NO_BREAK}{number_text(round(1 / blank.factor, MOST_DECIMALS), self.words)}"
             is_compound = True
         if blank.op in _FUNCTIONS:
             return _FUNCTIONS[blank.op] + (f"({text})" if is_compound else text)

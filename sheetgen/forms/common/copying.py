@@ -32,7 +32,7 @@ def copy_table(
             for name, labels in zip(names, grid, strict=True)
         ]
         blocks.append(Block(cells, sheet.check(grid)))
-    sheet.table(headings, blocks, across=3)
+    sheet.table(headings, blocks, across=4)
     return copies
 
 

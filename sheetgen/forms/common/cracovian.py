@@ -20,6 +20,7 @@ from sheetgen.worksheet.terms import Label, Term, difference, multiple, total
 
 # The sums brought forward, the results, a worked line and a longer step take the room of so many rows.
 ROWS_BESIDE_OPERANDS = 5
+ROWS_BESIDE_ONE_PAGE = 2  # with no worked line, and nothing brought forward
 
 
 class Operand(NamedTuple):
@@ -117,6 +118,8 @@ class Cracovian:
         for block in blocks:
             rows = [int(row) for row in np.flatnonzero(self.printed[:, block].any(axis=1))]
             pages = at_most(rows, self.context.rows_per_block - ROWS_BESIDE_OPERANDS)
+            if block is not blocks[0] and len(rows) <= self.context.rows_per_block - ROWS_BESIDE_ONE_PAGE:
+                pages = [rows]
             sums: list[str] = []
             tables = []
             for count, page in enumerate(pages, 1):

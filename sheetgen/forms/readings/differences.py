@@ -20,7 +20,7 @@ from sheetgen.worksheet.sources import Reading
 from sheetgen.worksheet.terms import Label, Term, multiple, total
 
 Means = Mapping[tuple[str, int], Label]  # of the differences of directions, by set-up
-READINGS_PER_CONTROL = 26
+READINGS_PER_CONTROL = 20
 # For the worked line, in the small unit: how far the circle is turned, and how the reading has changed.
 INVENTED_TURN = 25.0
 INVENTED_CHANGE = -3.0

@@ -107,7 +107,7 @@ def _write_sight(context: Context, sheet: Sheet, row: int, sets: int, zero: _Sig
         doubled += [multiple(1, one), multiple(1 if is_direction else -1, two)]
         face_gap = small_angle(f"c {each.number}/{count}", faces, decimals=1)
         terms = [multiple(1, one), multiple(0.5 / scale, face_gap)]
-        formula = f"{one} + {face_gap} ÷ " + (
+        formula = f"{one} + {face_gap} / " + (
             words("field.two_seconds") if mean_size.unit == "dms" else f"{2 * scale:g}"
         )
         if zero:
@@ -136,7 +136,7 @@ def _write_sight(context: Context, sheet: Sheet, row: int, sets: int, zero: _Sig
     if deviations:
         terms.append(Term(1 / sets / scale, tuple(deviations)))
         divisor = words("field.in_seconds", count=sets) if mean_size.unit == "dms" else f"{sets * scale:g}"
-        text += f" + ({' + '.join(deviations)}) ÷ {divisor}"
+        text += f" + ({' + '.join(deviations)}) / {divisor}"
     name = words("field.mean_of", number=each.number)
     mean = sheet.compute(name, terms, mean_size, op="turn", period=units.circle, about=about)
     closing = [Line(text, mean)]

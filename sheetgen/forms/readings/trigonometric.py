@@ -168,7 +168,7 @@ class _Side:
         )
         weight = trigonometric.end_weights(each.kind)[0]
         terms = difference(weight, forward, backward) + difference(1, instrument, target)
-        formula = "ΔH = (r − r′) ÷ 2 + i − t" if self.is_reciprocal else "ΔH = r − r′ + i − t"
+        formula = "ΔH = (r − r′) / 2 + i − t" if self.is_reciprocal else "ΔH = r − r′ + i − t"
         site = constant(trigonometric.site_correction_m(self.network, each, *self.sights), METRES.decimals)
         if site.value:
             self._line(self.words("trig.site"), [site])

@@ -11,6 +11,7 @@ from sheetgen.forms.common.results import Shifts
 from sheetgen.forms.stage_one.spares import Spares
 from sheetgen.worksheet.blank import Size
 from sheetgen.worksheet.book import Sheet
+from sheetgen.worksheet.flow import Block
 from sheetgen.worksheet.terms import Label, total
 
 
@@ -46,7 +47,7 @@ def write_m0(context: Context, sheet: Sheet, parts: Sequence[str]) -> Accuracy:
         unit=adjustment.unit,
     )
     sheet.step(words("m0.step"))
-    sheet.lines([sheet.line(squares), sheet.line(m0, verdict)])
+    sheet.table(["", ""], [Block(closing=[sheet.line(squares), sheet.line(m0, verdict)])])
     return Accuracy(squares, m0)
 
 

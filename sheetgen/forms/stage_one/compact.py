@@ -89,8 +89,8 @@ def _write_changes(context: Context, sheet: Sheet, sides: list[Side], shifts: Sh
     )
     changes = {}
     blocks = []
-    # Each control multiplies every shift once, so there are as few as the page allows.
-    for some in at_most(sides, 2 * context.rows_per_block):
+    # Each control multiplies every shift once, so the blocks are large.
+    for some in at_most(sides, context.rows_per_block):
         rows: list[list[Cell]] = []
         for side in some:
             size = context.precision.working_size(side.members[0].row)

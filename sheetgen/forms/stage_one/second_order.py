@@ -117,11 +117,12 @@ class _TargetSheet:
         return self.sheet.check([[label] for label in labels], redo)
 
     def _write_points(self, groups: Sequence[Group], axes: Sequence[str]) -> None:
+        # Filled from the end, so that the block which shares its page with the copies is the short one.
         pages: list[list[Group]] = [[]]
-        for group in groups:
-            if sum(len(each.rows) + 1 for each in (*pages[-1], group)) > self.context.rows_per_block:
-                pages.append([])
-            pages[-1].append(group)
+        for group in reversed(groups):
+            if sum(len(each.rows) + 1 for each in (*pages[0], group)) > self.context.rows_per_block:
+                pages.insert(0, [])
+            pages[0].insert(0, group)
         blocks = []
         for some in pages:
             targets = [self._target(group) for group in some]

@@ -13,7 +13,7 @@ from sheetgen.worksheet.cells import Box, Cell, box, multiplier
 from sheetgen.worksheet.flow import Block
 from sheetgen.worksheet.terms import Label, Term, difference, multiple, total
 
-SIDES_PER_CONTROL = 20
+SIDES_PER_CONTROL = 11  # two such blocks fill a page
 Parts = Mapping[int, Sequence[str]]  # of each s, by column: one from every calculator who has some
 
 

@@ -106,10 +106,9 @@ class _HelmertSheet:
         sums = self._write_sums(ticks, shifts)
         motions = self._fit(sums)
         self.sheet.step(self.words("helmert.solve"))
-        self.sheet.lines(
-            self.lines
-            + self._normal_equations(sums, motions, self.sheet.span(each.label for each in self.lines))
-        )
+        proofs = self._normal_equations(sums, motions, self.sheet.span(each.label for each in self.lines))
+        rows: list[list[Cell]] = [[Text(each.text), Box(each.label)] for each in self.lines]
+        self.sheet.table(["", ""], [Block(rows, proofs)], across=2)
         return Fit(ticks, [motions[MOTION_SYMBOLS[name]] for name in self.context.adjustment.datum.names])
 
     def _write_ticks(self, named: Sequence[str]) -> dict[str, str]:

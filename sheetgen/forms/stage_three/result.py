@@ -29,8 +29,8 @@ from sheetgen.worksheet.terms import Label, Term, multiple, total
 from sheetgen.worksheet.wording import NO_BREAK
 
 MEAN_ERROR = Size("mm", RESULT_DECIMALS, digits=1)
-# Rounding this many results to hundredths keeps their control within 0.09 mm, so that a slip of 0.2 shows.
-RESULTS_PER_CONTROL = 32
+# Rounding this many results to hundredths keeps their control within 0.1 mm, so that a slip of 0.2 shows.
+RESULTS_PER_CONTROL = 36
 LEAST_SKETCH_MM = 105.0
 
 

@@ -16,6 +16,7 @@ from sheetgen.worksheet.book import Sheet
 from sheetgen.worksheet.cells import Box, Cell, constant
 from sheetgen.worksheet.flow import Block, Line
 from sheetgen.worksheet.terms import Label, Term, multiple, product, quotient, total
+from sheetgen.worksheet.wording import NO_BREAK
 
 COUPLING = Size("", COUPLING_DECIMALS, digits=1)
 # A factor is multiplied by a u of up to some hundreds, and must not spoil the second decimal of a z.
@@ -70,7 +71,7 @@ class Release:
         amounts = self._solve(sheet, grid, earlier, lines)
         sheet.step(self.words("release.solve", named=named))
         sheet.lines(lines)
-        return self._update(sheet, grid, amounts)
+        return self._update(sheet, grid, amounts, self.words("release.redo", step=sheet.steps))
 
     def _of_named(self, sheet: Sheet, name: str, named: str, options: Sequence[Term], size: Size) -> str:
         return sheet.compute(name, [multiple(1, named), *options], size, op="nth")
@@ -108,7 +109,7 @@ class Release:
         """The one of these blanks, a blank for each point, that belongs to the point named."""
         options = [multiple(1, label) if label else Term(0) for label in labels]
         label = self._of_named(sheet, name, named, options, size)
-        listed = ", ".join(f"{rank}: {label or 0}" for rank, label in enumerate(labels, 1))
+        listed = ", ".join(f"{rank}:{NO_BREAK}{label or 0}" for rank, label in enumerate(labels, 1))
         return Line(self.words("release.take", name=name, named=named, boxes=listed), label)
 
     def _factorise(self, sheet: Sheet, rank: int, earlier: int) -> list[Line]:
@@ -179,7 +180,7 @@ class Release:
         return [amounts[rank] for rank in range(len(self.freed))]
 
     def _update(
-        self, sheet: Sheet, grid: Sequence[Sequence[Label]], amounts: Sequence[Label]
+        self, sheet: Sheet, grid: Sequence[Sequence[Label]], amounts: Sequence[Label], solution: str
     ) -> list[list[str]]:
         test = self.test
         words = self.words
@@ -194,7 +195,12 @@ class Release:
                 ]
                 new[-1].append(sheet.compute(f"z{letter} {point}", terms, self.size))
                 rows.append(
-                    [*point_key(test, rank), f"z{letter}", sheet.formula_cell(new[-1][-1]), Box(new[-1][-1])]
+                    [
+                        constant(rank + 1, 0),
+                        f"z{letter} {point}",
+                        sheet.formula_cell(new[-1][-1]),
+                        Box(new[-1][-1]),
+                    ]
                 )
         weights = controls.alternating(new)
         olds = (label for own in grid for label in own)
@@ -204,24 +210,25 @@ class Release:
         draft = Blank("", "", terms, decimals=self.size.decimals)
         limit = controls.rounding_limit(weights, draft, sheet.blanks)
         closing = [sheet.control(terms, limit, self.size.decimals, sheet.span(weights))]
-        closing += [self._closure(sheet, each, new) for each in self.freed]
+        closing += [self._closure(sheet, each, new, solution) for each in self.freed]
         sheet.step(words("release.update"))
         sheet.example_of([new[0][0]])
         headings = [
             words("common.number"),
-            words("common.point"),
             "",
             words("common.formula"),
             words("release.new"),
         ]
-        sheet.table(headings, [Block(rows, closing)], keys=3, across=2)
+        sheet.table(headings, [Block(rows, closing)], keys=2, across=2)
         return new
 
-    def _closure(self, sheet: Sheet, freed: _Freed, new: Sequence[Sequence[str]]) -> Line:
+    def _closure(self, sheet: Sheet, freed: _Freed, new: Sequence[Sequence[str]], redo: str) -> Line:
         """The z of a freed point vanishes, which proves the solution for u."""
         symbol = f"z{self.test.axes[freed.axis]}"
         terms = total([freed.named, *(own[freed.axis] for own in new)])
         name = self.words("control.name", boxes=f"{symbol}, {freed.named}")
         label = sheet.compute(name, terms, self.size, op="nth", limit=FREED_LIMIT, role="control")
-        text = self.words("release.closure", symbol=symbol, named=freed.named, must_be=sheet.must_be(label))
+        text = self.words(
+            "release.closure", symbol=symbol, named=freed.named, must_be=sheet.must_be(label), redo=redo
+        )
         return Line(text, label)

@@ -43,6 +43,9 @@ def write_stable_points(context: Context, test: PointTest, start: Sequence[Label
 
 
 def _copy(context: Context, sheet: Sheet, test: PointTest, start: Sequence[Label]) -> Grid:
+    """Whoever worked the z has them at hand."""
+    if all(sheet.is_own(label) for label in start if label):
+        return [[start[row] for row in test.rows_of(rank)] for rank in range(len(test.points))]
     grid = [[sheet.copy(start[row]) for row in test.rows_of(rank)] for rank in range(len(test.points))]
     rows: list[list[Cell]] = [[*point_key(test, rank), *map(box, own)] for rank, own in enumerate(grid)]
     headings = [context.words("common.number"), context.words("common.point")]
