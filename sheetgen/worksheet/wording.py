@@ -18,7 +18,7 @@ _INVENTED = (1.5, -0.5, 3.2, -2.4, 0.8)
 # Four terms show the pattern of a run, and two more where it ends.
 TERMS_BEFORE_DOTS = 4
 TERMS_AFTER_DOTS = 2
-SHORTEST_RUN_WITH_DOTS = 12
+SHORTEST_RUN_WITH_DOTS = 10
 _FUNCTIONS = {"sqrt": "√", "cos": "cos ", "sin": "sin "}
 
 
@@ -27,21 +27,22 @@ def number_text(value: float, words: Words) -> str:
     return words.number(value, decimals_used(value, MOST_DECIMALS))
 
 
+def _pattern(before: Term, term: Term) -> tuple[int, float] | None:
+    """From one box or square to the next: by how much the label rises, and whether the sign changes."""
+    are_plain = all(abs(each.coefficient) == 1 and len(set(each.operands)) == 1 for each in (before, term))
+    if not are_plain or not before.plus or not term.plus:
+        return None
+    code, number = split_label(before.plus[0])
+    next_code, next_number = split_label(term.plus[0])
+    is_alike = code == next_code and len(before.operands) == len(term.operands)
+    return (next_number - number, before.coefficient * term.coefficient) if is_alike else None
+
+
 def _regular_runs(terms: Sequence[Term]) -> list[range]:
-    """Long stretches of single boxes whose signs alternate and whose labels rise evenly."""
-
-    def gap(before: Term, term: Term) -> int | None:
-        if not (before.sole_operand and term.sole_operand) or before.coefficient * term.coefficient != -1:
-            return None
-        (code, number), (next_code, next_number) = (
-            split_label(before.sole_operand),
-            split_label(term.sole_operand),
-        )
-        return next_number - number if code == next_code and abs(term.coefficient) == 1 else None
-
+    """Long stretches whose labels rise evenly, and whose signs stay the same or alternate."""
     runs: list[range] = []
     start = 0
-    for step, alike in groupby(gap(*pair) for pair in pairwise(terms)):
+    for step, alike in groupby(_pattern(*pair) for pair in pairwise(terms)):
         end = start + len(list(alike))
         first = max(start, runs[-1].stop if runs else 0)
         if step and end + 1 - first >= SHORTEST_RUN_WITH_DOTS:

@@ -11,7 +11,7 @@ from sheetgen.forms.stage_one.residual_blocks import (
     is_station,
     residual_blocks,
     station_control,
-    sum_of_squares,
+    write_squares,
 )
 from sheetgen.forms.stage_one.working_pair import datum_phrase, on_working_pair
 from sheetgen.worksheet.flow import Block
@@ -53,12 +53,11 @@ def write_residuals(context: Context, differences: Differences, unknowns: Unknow
                 closing.append(
                     station_control(context, sheet, residuals, limit, context.words("residuals.redo_t"))
                 )
-            closing.append(sum_of_squares(context, sheet, residuals))
-            squares.append(closing[-1].label)
             labels |= {row: each.label for row, each in residuals.items()}
             blocks.append(Block(residual_cells(context, sheet, residuals), closing))
         written = [labels[row] for rows in own for row in rows]
         sheet.step(context.words("residuals.step"))
         sheet.example_of(written[: len(own[0])])
         sheet.table(residual_headings(context, sheet, written), blocks, keys=2, across=2)
+        squares += write_squares(context, sheet, [{row: labels[row] for row in rows} for rows in own])
     return Residuals(labels, squares)

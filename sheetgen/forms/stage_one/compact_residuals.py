@@ -13,7 +13,7 @@ from sheetgen.forms.stage_one.residual_blocks import (
     is_station,
     residual_blocks,
     station_control,
-    sum_of_squares,
+    write_squares,
 )
 from sheetgen.forms.stage_one.sides import Side
 from sheetgen.worksheet.book import Sheet
@@ -66,15 +66,14 @@ def write_compact_residuals(
                 closing = [station_control(context, sheet, residuals, limit, sheet.span([turn, *own_labels]))]
             elif residuals:
                 closing = sheet.check([[label] for label in own_labels])
-            if residuals:
-                closing.append(sum_of_squares(context, sheet, residuals))
-                squares.append(closing[-1].label)
             labels |= dict(zip(residuals, own_labels, strict=True))
             written += own_labels
             blocks.append(Block(residual_cells(context, sheet, residuals), closing, opening))
         sheet.step(context.words("residuals.step"))
         sheet.example_of(written[:2])
         sheet.table(residual_headings(context, sheet, written), blocks, keys=2, across=2)
+        of_blocks = [{row: labels[row] for row in rows if row in labels} for rows in own]
+        squares += write_squares(context, sheet, of_blocks)
     return Unknowns(orientations), Residuals(labels, squares)
 
 

@@ -1,6 +1,6 @@
 """What sheet V has in both schemes: its blocks of rows, and the sums that close each."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from sheetgen.forms.common.context import Context
 from sheetgen.forms.common.crew import at_most
@@ -8,7 +8,8 @@ from sheetgen.forms.common.equation_rows import Residual
 from sheetgen.forms.common.residuals import RESIDUALS_PER_CONTROL, checked_rows
 from sheetgen.forms.common.weights import weight
 from sheetgen.worksheet.book import Sheet
-from sheetgen.worksheet.flow import Line
+from sheetgen.worksheet.cells import Box, Cell
+from sheetgen.worksheet.flow import Block, Line
 from sheetgen.worksheet.terms import difference, product
 
 
@@ -38,11 +39,19 @@ def station_control(
     return sheet.control(terms, limit, decimals, redo, name=f"[pv] {context.orientation(row).owner}")
 
 
-def sum_of_squares(context: Context, sheet: Sheet, residuals: Mapping[int, Residual]) -> Line:
-    """The block's part of [pvv]."""
-    rows = list(residuals)
-    name = f"{context.number(rows[0])}–{context.number(rows[-1])}"
-    if is_station(context, rows):
-        name = context.orientation(rows[0]).owner
-    terms = [product(weight(context, row).value, each.label, each.label) for row, each in residuals.items()]
-    return sheet.line(sheet.compute(f"[pvv] {name}", terms, context.precision.square_size))
+def write_squares(context: Context, sheet: Sheet, blocks: Sequence[Mapping[int, str]]) -> list[str]:
+    """Each block's part of [pvv], from its residuals by row."""
+    labels = []
+    cells: list[list[Cell]] = []
+    for residuals in filter(None, blocks):
+        rows = list(residuals)
+        name = f"{context.number(rows[0])}–{context.number(rows[-1])}"
+        if is_station(context, rows):
+            name = context.orientation(rows[0]).owner
+        terms = [product(weight(context, row).value, label, label) for row, label in residuals.items()]
+        labels.append(sheet.compute(f"[pvv] {name}", terms, context.precision.square_size))
+        cells.append([name, sheet.formula_cell(labels[-1]), Box(labels[-1], heavy=True)])
+    if labels:
+        sheet.step(context.words("residuals.squares"))
+        sheet.table(["", context.words("common.formula"), "[pvv]"], [Block(cells)], across=2)
+    return labels
