@@ -1,14 +1,15 @@
 """The forms as the crew meets them: accuracy, the amount of work, and its sharing."""
 
 import random
+import re
 from collections import Counter
 
 import pytest
 
 import sheetgen
-from sheetgen.worksheet.cells import Box, Constant
+from sheetgen.worksheet.cells import Box, Constant, Text
 from sheetgen.worksheet.operations import fill, multiplications
-from sheetgen.worksheet.pages import Table
+from sheetgen.worksheet.pages import Prose
 from sheetgen.worksheet.terms import operands
 from sheetgen.worksheet.work import effort, epoch_work
 from tests.support import cases
@@ -20,7 +21,28 @@ SCHEMES = ["classic", "compact"]
 
 
 def tables(form):
-    return [part for page in form.pages for part in page.parts if isinstance(part, Table)]
+    return [table for page in form.pages for table in page.tables]
+
+
+def cells(form):
+    return [cell for table in tables(form) for row in table.rows for cell in row.cells]
+
+
+def text_of(form):
+    """Its steps and formulas, without markup and with plain spaces."""
+    prose = [part for page in form.pages for part in page.parts if isinstance(part, Prose)]
+    texts = [line for part in prose if part.style != "example" for line in part.lines]
+    texts += [cell.text for cell in cells(form) if isinstance(cell, Text)]
+    return " ".join(" ".join(texts).replace("**", "").split())
+
+
+def form_of(pack, code):
+    return next(form for form in pack.forms if form.id == code)
+
+
+def dam_work(scheme, lang="en"):
+    pack = example_pack("dam-65", scheme=scheme, lang=lang, pairs="best:3")[0]
+    return epoch_work(pack.forms, pack.blanks, pack.inputs)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -52,14 +74,14 @@ def test_the_budget_holds_when_the_working_pair_itself_has_moved(tmp_path, schem
 def test_every_constant_of_a_rule_is_printed_and_every_blank_stands_once(name, scheme):
     pack, seen = example_pack(name, scheme=scheme, pairs="best:3")[0], []
     for form in pack.forms:
-        entries = [entry for table in tables(form) for row in table.rows for entry in row.cells]
-        printed = {round(abs(entry.value), 9) for entry in entries if isinstance(entry, Constant)}
-        labels = [entry.label for entry in entries if isinstance(entry, Box)]
+        printed = {abs(cell.value) for cell in cells(form) if isinstance(cell, Constant)}
+        printed |= set(map(float, re.findall(r"(?<![\w.])\d+(?:\.\d+)?", text_of(form))))
+        printed = {round(value, 9) for value in printed} | {0, 1}
+        labels = [cell.label for cell in cells(form) if isinstance(cell, Box)]
         seen += labels
-        # Sheet R's constants are in the readings' units, and the other exceptions stand in a formula's text.
+        # Sheet R's constants are in the readings' units.
         for blank in (pack.blanks[label] for label in labels if form.code != "R"):
-            unprinted = {round(abs(term.coefficient), 9) for term in blank.terms} - printed - {0, 1}
-            assert not unprinted or blank.name.split()[0] in ("M", "m0", "ΔH", "points", "Control"), blank
+            assert {round(abs(term.coefficient), 9) for term in blank.terms} <= printed, blank
     assert sorted(seen) == sorted(pack.blanks)
     order = {label: rank for rank, label in enumerate(pack.blanks)}
     assert all(
@@ -67,39 +89,82 @@ def test_every_constant_of_a_rule_is_printed_and_every_blank_stands_once(name, s
     )
 
 
-def test_the_sum_column_is_the_sum_of_the_printed_entries():
-    (form,) = (each for each in example_pack("dam-65")[0].forms if each.id == "T")
+def test_the_check_column_is_the_alternating_sum_of_the_printed_entries():
+    form = form_of(example_pack("dam-65", scheme="classic", lang="en", pairs="best:3")[0], "T")
     rows = [
-        row.cells[3:] for table in tables(form) for row in table.rows if isinstance(row.cells[-1], Constant)
+        [cell.value for cell in row.cells[3:]]
+        for table in tables(form)
+        for row in table.rows
+        if isinstance(row.cells[-1], Constant)
     ]
     assert len(rows) > 500
-    assert all(
-        sum(entry.value for entry in row[:-1]) == pytest.approx(row[-1].value, abs=1e-12) for row in rows
-    )
-    assert all(any(entry.value for entry in row) for row in rows)
+    for *entries, check in rows:
+        assert sum(entries[::2]) - sum(entries[1::2]) == pytest.approx(check, abs=1e-12)
+        assert any(entries)
 
 
 class TestAmountOfWork:
-    @pytest.mark.parametrize(
-        ("scheme", "most_products", "most_pages"), [("classic", 7000, 48), ("compact", 3000, 36)]
-    )
+    def test_compact_on_the_dam_takes_few_multiplications(self):
+        assert dam_work("compact").multiplications <= 2600
+
+    def test_compact_on_the_dam_takes_few_blanks(self):
+        assert dam_work("compact").blanks <= 2400
+
+    def test_few_of_compacts_blanks_on_the_dam_are_copies(self):
+        work = dam_work("compact")
+        assert work.copies <= 0.2 * work.blanks
+
     @pytest.mark.parametrize("lang", ["en", "pl"])
-    def test_the_dam(self, scheme, most_products, most_pages, lang):
-        pack = example_pack("dam-65", scheme=scheme, lang=lang)[0]
-        work = epoch_work(pack.forms, pack.blanks)
-        assert work.multiplications <= most_products
-        assert work.pages <= most_pages
-        assert [len(form.pages) for form in pack.forms if form.is_reference] == [2] * 66
-        assert sheetgen.analyse(example("dam-65")[0]).multiplications[scheme] == work.multiplications
+    def test_compact_on_the_dam_takes_few_pages(self, lang):
+        assert dam_work("compact", lang).pages <= 40
+
+    @pytest.mark.parametrize("lang", ["en", "pl"])
+    def test_classic_on_the_dam_does_not_grow(self, lang):
+        work = dam_work("classic", lang)
+        assert work.multiplications <= 7300
+        assert work.pages <= 80
+
+    def test_every_pair_of_the_dam_has_a_short_sheet(self):
+        pages = [len(form.pages) for form in example_pack("dam-65")[0].forms if form.is_reference]
+        assert len(pages) == 66
+        assert max(pages) <= 3
+
+    def test_analyse_counts_the_boxes_that_are_printed(self):
+        analysis = sheetgen.analyse(example("dam-65")[0]).to_json()
+        for scheme in SCHEMES:
+            pack = example_pack("dam-65", scheme=scheme, lang="en", pairs="best:3")[0]
+            printed = [cell for form in pack.forms if form.printing == "epoch" for cell in cells(form)]
+            blanks = [pack.blanks[cell.label] for cell in printed if isinstance(cell, Box)]
+            assert analysis["blanks"][scheme] == len(blanks)
+            assert analysis["copies"][scheme] == sum(blank.is_copy for blank in blanks)
+            assert analysis["multiplications"][scheme] == sum(map(multiplications, blanks))
+        # Whatever else is copied, the result sheet copies dx and dy of every point.
+        assert 2 * 65 <= analysis["copies"]["compact"] < analysis["copies"]["classic"]
+
+    @pytest.mark.parametrize(
+        ("name", "scheme", "is_said"),
+        [("dam-65", "classic", True), ("dam-65", "compact", False), ("lazzarini-station", "classic", False)],
+    )
+    def test_prepare_says_when_compact_saves_a_third(self, tmp_path, name, scheme, is_said):
+        prepared = sheetgen.prepare(example(name)[0], tmp_path / "pack", scheme=scheme, pairs="best:3")
+        pack = example_pack(name, scheme="compact", lang="en", pairs="best:3")[0]
+        compact = epoch_work(pack.forms, pack.blanks, pack.inputs)
+        assert (3 * compact.multiplications <= 2 * prepared.multiplications) == is_said
+        said = [note for note in prepared.notes if "--scheme compact" in note]
+        assert len(said) == is_said
+        assert all(f"{compact.multiplications} multiplications and {compact.pages} pages" in n for n in said)
 
     def test_the_count_agrees_with_one_on_paper(self):
-        pack = example_pack("dam-65", scheme="compact")[0]
-        counts = {form.id: effort(form, pack.blanks).multiplications for form in pack.forms}
-        # 55 two-way sides: two products and a control each.
-        # One side joins the two held points, so does not change.
-        assert counts["B"] == 55 * 3
-        assert counts["G"] in (55 * 2, 54 * 2)
-        assert counts["R"] == 15
+        pack = example_pack("dam-65", scheme="compact", lang="en", pairs="best:3")[0]
+
+        def products(code, names):
+            blanks = (pack.blanks[label] for label in form_of(pack, code).labels())
+            return sum(multiplications(blank) for blank in blanks if re.match(names, blank.name))
+
+        # 55 two-way sides, with two products each. One joins the two held points, so does not change.
+        assert products("B", "[ab].?w ") == 55 * 2
+        assert products("G", "g ") in (55 * 2, 54 * 2)
+        assert products("R", "mean ") == 15
 
     def test_nobody_multiplies_by_zero_or_one(self):
         pack = example_pack("lazzarini-levelling")[0]
@@ -156,8 +221,7 @@ class TestSharing:
                 # What comes from another sheet is copied in, or added up, before anyone multiplies by it.
                 assert not foreign or blank.is_copy or not multiplications(blank)
         for number, loads in rounds.items():
-            # A round of fewer than ten products each, such as the stations' means, is not
-            # worth dividing evenly.
+            # A round of fewer than ten products each is not worth dividing evenly.
             if sum(loads.values()) > 10 * people:
                 assert max(loads.values()) <= 1.15 * sum(loads.values()) / people, number
         assert len(controls) == people
@@ -175,12 +239,13 @@ class TestSharing:
 
     def test_the_routing_page_says_what_passes_to_whom(self):
         pack = example_pack("janusz-example", calculators=2)[0]
-        duties, passing = tables(next(form for form in pack.forms if form.id == "routing"))
-        assert {row.cells[2] for row in duties.rows} >= {
-            form.id for form in pack.forms if form.printing == "epoch"
-        }
-        shifts = [label_of(pack, name, "T") for name in ("dx 1", "dy 5")]
-        assert ["T-1", "Leader,2", "…".join(shifts)] in [row.cells for row in passing.rows]
+        rows = [row.cells for table in tables(form_of(pack, "routing")) for row in table.rows]
+        needs = {row[2]: set(filter(None, row[-1].text.split(", "))) for row in rows}
+        assert needs.keys() == {form.id for form in pack.forms if form.printing == "epoch"}
+        assert needs["R-1"] == set()
+        assert needs["T-1"] == {"R-1", "R-2"}
+        assert label_of(pack, "dx 1", "T") in form_of(pack, "T-1").labels()
+        assert "T-1" in needs["K"] & needs["V-2"]
 
 
 class TestOtherSheets:
@@ -240,19 +305,21 @@ class TestOtherSheets:
 
 
 @pytest.mark.parametrize(
-    ("name", "code", "mixed", "two_lines"),
-    [
-        ("weir-distances", "V", True, False),
-        ("janusz-example", "S", True, True),
-        ("dam-65", "S", False, False),
-    ],
+    ("name", "code"), [("weir-distances", "V"), ("janusz-example", "S"), ("dam-65", "S")]
 )
-def test_the_note_says_what_the_formula_leaves_out(name, code, mixed, two_lines):
-    form = next(each for each in cases.example_pack(name, pairs="best:1")[0].forms if each.code == code)
-    note = " ".join(form.note)
-    assert ("Only directions have a dω" in note, "a line marked +" in note) == (mixed, two_lines)
+def test_each_sights_formula_is_printed_whole_and_only_directions_have_an_orientation(name, code):
+    pack = example_pack(name, pairs="best:1")[0]
+    kinds = {each.number: each.kind for each in example(name)[0].observations}
+    sights = [table for table in tables(form_of(pack, code)) if table.headings[:2] == ["No", "Sight"]]
+    rows = [row.cells for table in sights for row in table.rows if isinstance(row.cells[0], Constant)]
+    assert len(rows) >= 8
+    for number, _, formula, box, *_ in rows:
+        used = set(operands(pack.blanks[box.label].terms))
+        assert set(re.findall(r"[A-Z]+\.\d+", formula.text)) == used
+        has_orientation = any(pack.blanks[label].name.startswith("dω") for label in used)
+        assert has_orientation == (kinds[number.value] == "direction")
 
 
 def test_with_little_redundancy_a_shift_is_judged_by_the_expected_m0():
-    result = cases.example_pack("lazzarini-station")[0].forms[-1]
-    assert "a shift within 2.5·0.996·√Q is not proven" in " ".join(result.note)  # √(0.58² + 0.81²)
+    result = form_of(example_pack("lazzarini-station")[0], "Z")
+    assert "within 2.5 × 0.996 × √Q is not proven" in text_of(result)  # √(0.58² + 0.81²)

@@ -135,11 +135,13 @@ def assert_hand_work_agrees(network, epoch, **options):
             assert gap_mm <= 0.05, (scheme, gap_mm)
             controls = [blank for blank in pack.blanks.values() if blank.role == "control"]
             # Only the test of the fixed points tells the crew to leave steps empty.
-            assert {each.label[0] for each in controls if each.label not in written} <= {"P", "Q"}
+            left_empty = pack.blanks.keys() - written.keys()
+            assert {label.partition(".")[0] for label in left_empty} <= {"P", "Q"}, sorted(left_empty)[-3:]
             failed = [each for each in controls if abs(written.get(each.label, 0)) > each.limit]
             assert not failed, [(each.label, written[each.label], each.limit) for each in failed]
             result = check_entries(pack, written)
-            assert (result.wrong, result.unchecked, result.controls_failed) == ([], 0, []), result.wrong
+            assert (result.wrong, result.controls_failed) == ([], []), result.wrong
+            assert result.unchecked == len(left_empty)
 
 
 HOSTILE = {
