@@ -18,7 +18,7 @@ _INVENTED = (1.5, -0.5, 3.2, -2.4, 0.8)
 # Four terms show the pattern of a run, and two more where it ends.
 TERMS_BEFORE_DOTS = 4
 TERMS_AFTER_DOTS = 2
-SHORTEST_RUN_WITH_DOTS = 10
+SHORTEST_RUN_WITH_DOTS = 8
 _FUNCTIONS = {"sqrt": "√", "cos": "cos ", "sin": "sin "}
 
 

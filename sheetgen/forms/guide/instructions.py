@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from sheetgen.forms.common.context import Context
+from sheetgen.forms.guide.flow_chart import flow_chart
+from sheetgen.forms.guide.worked_example import write_worked_example
 from sheetgen.worksheet.cells import Cell, Text, constant
 from sheetgen.worksheet.flow import Block
 from sheetgen.worksheet.pages import Form
@@ -18,9 +20,15 @@ def write_instructions(context: Context, forms: Sequence[Form], datum_topic: str
     topics = ["printing", "working", "controls", datum_topic, "gaps", "checking"]
     if any(form.code == "Y" for form in forms):
         topics.insert(-1, "spare")
+    routine = {form.code: form for form in forms if form.printing == "epoch"}
+    chart = flow_chart(list(routine.values()), sheet.paper)
+    sheet.caption(words("guide.flow_title"))
+    sheet.drawing(lambda room_mm: chart, chart.height_mm)
     for topic in topics:
         sheet.caption(words(f"guide.{topic}_title"))
         sheet.prose(words(f"guide.{topic}", largest=largest))
+        if topic == "controls":
+            write_worked_example(sheet)
     sheet.caption(words("guide.sheets"))
     by_code: dict[str, list[Form]] = {}
     for form in forms:
