@@ -2,7 +2,7 @@
 
 from sheetgen.cli.show import remarks
 from sheetgen.errors import listing
-from sheetgen.evaluation.result import CheckResult, counts_sentence, shown
+from sheetgen.evaluation.result import CheckResult, counts_sentence, described, shown
 from sheetgen.language import words_for
 from sheetgen.worksheet.pack import Pack
 
@@ -12,7 +12,7 @@ def checked(pack: Pack, result: CheckResult) -> None:
     for slip in result.wrong:
         entered, expected = (shown(pack, slip.cell, value) for value in (slip.entered, slip.expected))
         print(
-            f"{slip.cell} ({slip.name}): {words('check.entered').lower()} {entered}, "
+            f"{slip.cell} ({described(slip.name, slip.about)}): {words('check.entered').lower()} {entered}, "
             f"{words('check.expected').lower()} {expected}"
         )
         for cause in slip.causes:

@@ -61,7 +61,8 @@ class Diagnosis:
         return found
 
     def _named(self, label: str) -> str:
-        return f"{self.pack.blanks[label].name} ({label})"
+        blank = self.pack.blanks[label]
+        return f"{blank.name}, {blank.about} ({label})" if blank.about else f"{blank.name} ({label})"
 
     def _row(self, term: Term) -> dict[str, str]:
         names = operands([term])

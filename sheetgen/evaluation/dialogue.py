@@ -11,9 +11,10 @@ from sheetgen.errors import BadValue
 from sheetgen.evaluation.evaluator import Evaluation, run_rules
 from sheetgen.evaluation.examination import examine
 from sheetgen.evaluation.filled import entered_value, filled_csv, plain_label, read_filled
-from sheetgen.evaluation.result import Entered, shown, slips
+from sheetgen.evaluation.result import Entered, described, shown, slips
 from sheetgen.storage.text import write_text
-from sheetgen.worksheet.decisions import readings_and_results
+from sheetgen.worksheet.decisions import Decisions, readings_and_results
+from sheetgen.worksheet.operations import advised
 from sheetgen.worksheet.pack import Pack
 
 HELP = """Type each number and press Enter. Enter alone skips a blank, or keeps what it holds.
@@ -32,6 +33,8 @@ class Dialogue:
         self.entries = entered.entries
         self.path = path
         self.has_saved = False
+        self.decisions = Decisions(pack)
+        self.jumped_to = ""  # it is asked for, whatever the sheets say
         self.rank = {label: count for count, label in enumerate(pack.blanks)}
         self.page_of: dict[str, str] = {}
         self.first_of_sheet: dict[str, str] = {}
@@ -71,28 +74,32 @@ class Dialogue:
                 at = self._obey(typed or "q", at)
                 continue
             label = self.order[at]
+            if self._is_left_empty(label):
+                at += 1
+                continue
             if page != (page := self.page_of[label]):
                 print(f"\n{page}")
             before, at = at, self._obey(self._prompt(label), at)
             if label == self.results[-1] and at == before + 1 and self._trace():
                 return
 
+    def _is_left_empty(self, label: str) -> bool:
+        """Whether the sheets say to skip it, going by the points named on sheet P as they were typed."""
+        if label in self.entries or label == self.jumped_to:
+            return False
+        return label in self.decisions.left_empty(self.entries)
+
     def _prompt(self, label: str) -> str:
         blank = self.pack.blanks[label]
         unit = f" ({blank.unit})" if blank.unit else ""
         held = f" [{shown(self.pack, label, self.entries[label])}]" if label in self.entries else ""
-        return input(f"{label} {blank.name}{unit}{held}: ").strip()
+        return input(f"{label} {described(blank.name, blank.about)}{unit}{held}: ").strip()
 
     def _trace(self) -> bool:
         """Asks until every wrong blank is traced to its source. Says whether there was anything to ask."""
         unavailable: set[str] = set()
         has_asked = False
-        while (examination := examine(self.pack, self.entries, self.entered.readings)).evaluation.wrong:
-            from sheetgen.evaluation.narrowing import Narrowing
-
-            label = Narrowing(examination, unavailable).next_question()
-            if label is None:
-                break
+        while label := self._next_question(unavailable):
             if not has_asked:
                 print("\nThe results do not follow from what is entered. Some more numbers will show where.")
             has_asked = True
@@ -105,6 +112,14 @@ class Dialogue:
             else:
                 self._store(label, typed)
         return has_asked
+
+    def _next_question(self, unavailable: set[str]) -> str | None:
+        examination = examine(self.pack, self.entries, self.entered.readings)
+        if not examination.evaluation.wrong and not any(examination.disputes):
+            return None
+        from sheetgen.evaluation.narrowing import Narrowing
+
+        return Narrowing(examination, unavailable).next_question()
 
     def _obey(self, typed: str, at: int) -> int:
         """Gives the next position, or FINISH."""
@@ -120,7 +135,8 @@ class Dialogue:
             print("  There is nothing to trace: enter the readings and the results, or q to sum up.")
             return at
         if word in ("b", "back"):
-            return max(at - 1, 0)
+            earlier = (count for count in reversed(range(at)) if not self._is_left_empty(self.order[count]))
+            return next(earlier, 0)
         if word in ("", "s", "skip"):
             return at + 1
         if word in ("g", "go", "j", "jump"):
@@ -143,6 +159,7 @@ class Dialogue:
             return at
         if label not in self.order:
             self.order = list(self.page_of)
+        self.jumped_to = label
         return self.order.index(label)
 
     def _store(self, label: str, typed: str) -> bool:
@@ -192,6 +209,9 @@ class Dialogue:
             )
         if label in evaluation.follows:
             return "follows from an earlier slip"
+        if blank.role == "tick" and self.decisions.naming and advised(blank, evaluation.used) is not None:
+            is_given = advised(blank, evaluation.used) == self.entries[label]
+            return "ok" if is_given else "This is NOT what sheet P gives. (b to type it again)"
         if label not in evaluation.checked:
             return "noted" if blank.op == "input" else "unchecked: the numbers it comes from are not entered"
         beyond = blank.role == "test" and abs(self.entries[label]) > (blank.limit or 0.0)

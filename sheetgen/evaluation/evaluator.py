@@ -28,6 +28,22 @@ class Worked(NamedTuple):
     variance: float
 
 
+def _rivals(naming: Blank, values: Mapping[str, float], sigmas: Mapping[str, float]) -> list[float]:
+    """The rule's own answer, and any other that the rounding of the test values leaves possible."""
+    likeliest = evaluate(naming, values)
+    if likeliest is None:
+        return []
+    # The number 0 stands for the limit.
+    tests = [Worked(naming.floor, 0.0)]
+    tests += [Worked(term.value(values), sigmas.get(term.plus[0], 0.0) ** 2) for term in naming.terms]
+    least_winner = max(value - SIGMAS * math.sqrt(variance) for value, variance in tests)
+    return [likeliest] + [
+        float(number)
+        for number, (value, variance) in enumerate(tests)
+        if number != likeliest and value + SIGMAS * math.sqrt(variance) > least_winner
+    ]
+
+
 @dataclass
 class Evaluation:
     entries: Mapping[str, float]
@@ -54,7 +70,18 @@ class Evaluation:
 
     def is_traced(self, blank: Blank) -> bool:
         """Whether all that it comes from was entered, so that a slip in it can lie nowhere else."""
-        return all(name in self.entries for name in operands_in_use(blank, self.used) if name in self.used)
+        sources = self.compared(blank) if blank.op == "largest" else operands_in_use(blank, self.used)
+        return all(name in self.entries for name in sources if name in self.used)
+
+    def compared(self, naming: Blank) -> list[str]:
+        """The test values of the point that was wrongly named, and of the one that should have been."""
+        numbers = (self.used[naming.label], self.wrong[naming.label].value)
+        return [term.plus[0] for number, term in enumerate(naming.terms, 1) if number in numbers]
+
+    def rivals(self, naming: Blank) -> list[float]:
+        """The numbers that an honest crew may write where sheet P names a point, the likeliest first."""
+        sigmas = {name: math.sqrt(self.variances.get(name, 0.0)) for name in operands(naming.terms)}
+        return _rivals(naming, self.used, sigmas)
 
     def _worked(self, blank: Blank, names: Sequence[str], mended: Sequence[str] = ()) -> Worked | None:
         """The rule's value with the operands in `mended` put right, and the variance that it inherits."""
@@ -66,6 +93,12 @@ class Evaluation:
         value = evaluate(blank, values)
         if value is None:
             return None
+        if blank.op == "largest":
+            rivals = _rivals(blank, values, sigmas)
+            entered = self.entries.get(blank.label)
+            if entered is None:
+                return Worked(value, float(len(rivals) > 1))
+            return Worked(entered if entered in rivals else value, 0.0)
         if margin_of := operation_named(blank.op).margin:
             # A pair's test has a few terms, and any of them may turn it. Elsewhere two rivals do.
             doubt = sum(sigmas.values()) if blank.op == "within" else 2 * max(sigmas.values(), default=0.0)

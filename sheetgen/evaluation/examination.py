@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from sheetgen.evaluation.dependence import following_from, leading_to, operands_in_use
 from sheetgen.evaluation.evaluator import SIGMAS, Evaluation, Worked
 from sheetgen.evaluation.inference import Assumed, assume_decisions
+from sheetgen.evaluation.moved_points import Disputes, MovedPoints, moved_points
 from sheetgen.worksheet.blank import Blank
 from sheetgen.worksheet.decisions import Decisions, Rejection
 from sheetgen.worksheet.operations import fill, is_beyond_limit
@@ -25,7 +26,8 @@ class Examination:
     decisions: Decisions
     assumed: Assumed
     rejections: list[Rejection]
-    must_stop: bool  # sheet P cannot settle which points held
+    moved: MovedPoints
+    disputes: Disputes
     from_readings: dict[str, float]  # the results that the readings give, of those entered
     conflicts: list[str]  # readings that were entered otherwise than the epoch's file has them
 
@@ -35,6 +37,28 @@ class Examination:
         return self.assumed.values | {
             each: entries[each] for each in self.decisions.labels if each in entries
         }
+
+    @property
+    def is_on_a_pair(self) -> bool:
+        """Whether the stable points are just those of a pair's sheet, from which results may be copied."""
+        decisions = self.decisions
+        stable = set(map(decisions.point_of, decisions.ticked(self.decided)))
+        return stable in map(set, decisions.pack.references)
+
+    @property
+    def wrongly_dropped(self) -> list[str]:
+        """A crew may leave a sound point out on purpose, but then it does not work the ticks' control."""
+        dropped = self.disputes.dropped
+        entries = self.evaluation.entries
+        return dropped if dropped and any(each in entries for each in self.decisions.tick_control) else []
+
+    @property
+    def left_empty(self) -> set[str]:
+        """Those that were not entered, as the sheets say to skip them."""
+        skipped = set(self.decisions.left_empty(self.evaluation.used))
+        if self.disputes.dropped and not self.wrongly_dropped:
+            skipped.update(self.decisions.tick_control)
+        return skipped - self.evaluation.entries.keys()
 
     @property
     def controls_failed(self) -> list[str]:
@@ -77,11 +101,9 @@ def _blanks_as_used(pack: Pack, entries: Mapping[str, float]) -> list[Blank]:
 
 
 def _tests_of_points(decisions: Decisions, evaluation: Evaluation) -> dict[str, float]:
-    """A pair's test that rounding or a slip may have turned counts as passed, and sheet P's as unknown."""
+    """A pair's test that rounding or a slip may have turned counts as passed."""
     known = {label: evaluation.used[label] for label in decisions.tests if label in evaluation.used}
     doubtful = {label for label in known if label in evaluation.variances or label in evaluation.right}
-    if decisions.naming:
-        return {label: value for label, value in known.items() if label not in doubtful}
     return known | dict.fromkeys(doubtful, 1.0)
 
 
@@ -117,6 +139,19 @@ def _judge_ends(evaluation: Evaluation, from_readings: Mapping[str, float]) -> N
             evaluation.wrong[label] = evaluation.right[label] = Worked(value, variance)
 
 
+def _take_as_given(
+    evaluation: Evaluation, decisions: Decisions, assumed: Assumed, later: Sequence[Blank]
+) -> None:
+    if not assumed.values:
+        return
+    evaluation.result_slack_mm = RESULT_TOLERANCE_MM
+    # Another set of ticks may give much the same results, but not the same sums on the way.
+    guessed = [] if assumed.is_dictated else [tick for tick in decisions.ticks if tick in assumed.values]
+    sums = (blank for blank in following_from(guessed, later) if blank.role != "result")
+    withheld = guessed if any(blank.label in evaluation.entries for blank in sums) else []
+    evaluation.used |= {label: value for label, value in assumed.values.items() if label not in withheld}
+
+
 def examine(
     pack: Pack, entries: Mapping[str, float], readings: Mapping[str, float] | None = None
 ) -> Examination:
@@ -136,17 +171,9 @@ def examine(
     evaluation = Evaluation(entries)
     evaluation.run(blanks[:start])
     holds = _tests_of_points(decisions, evaluation)
-    assumed = assume_decisions(decisions, later, entries, evaluation.used, holds)
-    # Another set of ticks may give much the same results, but not the same sums on the way.
-    assumed_ticks = [tick for tick in decisions.ticks if tick in assumed.values]
-    if any(each.label in entries and each.role != "result" for each in following_from(assumed_ticks, later)):
-        evaluation.used |= {
-            label: value for label, value in assumed.values.items() if label not in assumed_ticks
-        }
-    else:
-        evaluation.used |= assumed.values
-    if assumed.values:
-        evaluation.result_slack_mm = RESULT_TOLERANCE_MM
+    moved = moved_points(decisions, evaluation, blanks[:start])
+    assumed = assume_decisions(moved, later, evaluation, holds)
+    _take_as_given(evaluation, decisions, assumed, later)
     evaluation.run(later)
     decided = assumed.values | {label: entries[label] for label in decisions.labels if label in entries}
     given = readings or {label: entries[label] for label in pack.inputs if label in entries}
@@ -156,14 +183,10 @@ def examine(
         # The zeros of a held pair agree with any readings, and so check nothing.
         evaluation.checked.clear()
         from_readings.clear()
+    disputes = moved.disputes(decided if assumed.fit else entries)
+    evaluation.follows += [tick for tick in disputes.misled if tick in entries]
     rejections = decisions.rejections(decided, holds) if assumed.fit else []
+    rejections += [Rejection(tick, [decisions.point_of(tick)]) for tick in disputes.kept]
     return Examination(
-        blanks,
-        evaluation,
-        decisions,
-        assumed,
-        rejections,
-        decisions.must_stop(holds),
-        from_readings,
-        conflicts,
+        blanks, evaluation, decisions, assumed, rejections, moved, disputes, from_readings, conflicts
     )

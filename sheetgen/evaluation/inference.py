@@ -7,6 +7,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 from sheetgen.evaluation.dependence import following_from, leading_to
+from sheetgen.evaluation.evaluator import Evaluation
+from sheetgen.evaluation.moved_points import MovedPoints
 from sheetgen.worksheet.blank import Blank
 from sheetgen.worksheet.decisions import Decisions
 from sheetgen.worksheet.operations import evaluate
@@ -19,6 +21,8 @@ CLOSE_FIT_MM = 0.02
 LOOSE_FIT_MM = 0.1
 # Every set within two ticks of the sheets' proposals, on a dozen fixed points, in under a second.
 MOST_TRIALS = 800
+# Sheet P leaves the crew no choice, so the search need only reach the sets that a slip leads to.
+MOST_TRIALS_AFTER_SHEET_P = 250
 
 
 class Trial(NamedTuple):
@@ -32,6 +36,7 @@ class Assumed(NamedTuple):
 
     values: dict[str, float]
     fit: bool
+    is_dictated: bool = False  # they are the ticks that the crew's own sheet P gives, beyond doubt
 
 
 def _probe_step(results: int) -> int:
@@ -95,11 +100,11 @@ class _Search:
         gaps = sorted(abs(values[label] - self.entries[label]) for label in self.probes if label in values)
         return fmean(gaps[: len(gaps) - len(gaps) // 4]) if gaps else math.inf
 
-    def vary_ticks(self) -> None:
+    def vary_ticks(self, most_trials: int) -> None:
         """Always changes one tick of the set that fits best so far."""
         waiting = [trial for trial in self.trials.values() if not trial.sheet and trial.misfit_mm < math.inf]
         heapq.heapify(waiting)
-        while waiting and waiting[0].misfit_mm > CLOSE_FIT_MM and len(self.trials) < MOST_TRIALS:
+        while waiting and waiting[0].misfit_mm > CLOSE_FIT_MM and len(self.trials) < most_trials:
             ticked = set(heapq.heappop(waiting).ticked)
             for tick in self.decisions.ticks:
                 known = len(self.trials)
@@ -110,24 +115,51 @@ class _Search:
 
 def _proposals(decisions: Decisions, holds: Mapping[str, float]) -> Iterator[tuple[int, list[str]]]:
     """What a crew may do by the sheets' instructions: accepted pairs first, a fit before the pair alone."""
-    if decisions.naming:
-        named = decisions.named(holds)
-        yield 0, [tick for tick in decisions.ticks if tick not in named]
-        return
     pairs = sorted(decisions.pairs, key=lambda pair: not decisions.is_accepted(pair, holds))
     if decisions.ticks:
         yield from ((0, decisions.holding_on(pair, holds)) for pair in pairs)
     yield from ((sheet.number, []) for sheet in (*pairs, *decisions.sheets))
 
 
+def _best_by_pairs(search: _Search, holds: Mapping[str, float]) -> Trial:
+    decisions = search.decisions
+    proposed = [search.attempt(*each) for each in _proposals(decisions, holds)]
+    if min(proposed).misfit_mm > CLOSE_FIT_MM:
+        search.vary_ticks(MOST_TRIALS)
+
+    def merit(trial: Trial) -> tuple[bool, float]:
+        is_sound = trial.misfit_mm <= CLOSE_FIT_MM and not decisions.rejections(
+            search.decided(trial.sheet, trial.ticked), holds
+        )
+        return not is_sound, trial.misfit_mm
+
+    best = min(search.trials.values(), key=merit)
+    return best if best.misfit_mm <= LOOSE_FIT_MM else proposed[0]
+
+
+def _best_by_sheet_p(search: _Search, moved: MovedPoints) -> Trial:
+    """One of that sheet's outcomes, unless only another set fits closely: a loose fit may hide a slip."""
+    decisions = search.decisions
+    ticks = decisions.ticks
+    outcomes = [each for each in (moved.own, *moved.outcomes) if each is not None] or [moved.certain]
+    proposed = min(search.attempt(0, [tick for tick in ticks if tick not in each]) for each in outcomes)
+    if proposed.misfit_mm <= CLOSE_FIT_MM:
+        return proposed
+    search.attempt(0, [tick for tick, copy in decisions.tick_copies.items() if search.entries.get(copy)])
+    # Holding a pair still gives the same results as a fit onto it.
+    for reference in decisions.pack.references:
+        search.attempt(0, [tick for tick in ticks if decisions.point_of(tick) in reference])
+    search.vary_ticks(len(search.trials) + MOST_TRIALS_AFTER_SHEET_P)
+    best = min(search.trials.values())
+    return best if best.misfit_mm <= CLOSE_FIT_MM else proposed
+
+
 def assume_decisions(
-    decisions: Decisions,
-    blanks: Sequence[Blank],
-    entries: Mapping[str, float],
-    used: Mapping[str, float],
-    holds: Mapping[str, float],
+    moved: MovedPoints, blanks: Sequence[Blank], evaluation: Evaluation, holds: Mapping[str, float]
 ) -> Assumed:
-    """`blanks` start at the first decision, and `used` holds the numbers before it."""
+    """`blanks` start at the first decision, and the `evaluation` has been through those before it."""
+    decisions = moved.decisions
+    entries = evaluation.entries
     are_ticked = all(tick in entries for tick in decisions.ticks)
     is_made = are_ticked
     if decisions.choice:
@@ -137,22 +169,12 @@ def assume_decisions(
     # Unless every choice can be worked, the best of those that can proves nothing.
     if not decisions.naming and any(label not in holds for label in decisions.tests):
         return Assumed({}, fit=False)
-    search = _Search(decisions, blanks, entries, used)
-    proposed = [search.attempt(*each) for each in _proposals(decisions, holds)]
-    if min(proposed).misfit_mm > CLOSE_FIT_MM:
-        search.vary_ticks()
-
-    def merit(trial: Trial) -> tuple[bool, float]:
-        is_sound = trial.misfit_mm <= CLOSE_FIT_MM and not decisions.rejections(
-            search.decided(trial.sheet, trial.ticked), holds
-        )
-        return not is_sound, trial.misfit_mm
-
-    best = min(search.trials.values(), key=merit)
-    fit = best.misfit_mm <= LOOSE_FIT_MM
-    if not fit:
-        best = proposed[0]
-        if best.misfit_mm == math.inf:
-            return Assumed({}, fit=False)
+    search = _Search(decisions, blanks, entries, evaluation.used)
+    best = _best_by_sheet_p(search, moved) if decisions.naming else _best_by_pairs(search, holds)
+    if best.misfit_mm == math.inf:
+        return Assumed({}, fit=False)
     decided = search.decided(best.sheet, best.ticked)
-    return Assumed({label: value for label, value in decided.items() if label not in entries}, fit)
+    values = {label: value for label, value in decided.items() if label not in entries}
+    unticked = set(decisions.ticks) - set(best.ticked)
+    is_dictated = moved.own is not None and not moved.stops(moved.own) and unticked == set(moved.own)
+    return Assumed(values, best.misfit_mm <= LOOSE_FIT_MM, is_dictated)

@@ -5,7 +5,7 @@ respect to that blank. The blanks whose pattern fits the disagreement are the su
 the one that would be wrong for half of them.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from sheetgen.evaluation.dependence import following_from, leading_to, operands_
 from sheetgen.evaluation.evaluator import Evaluation
 from sheetgen.evaluation.examination import Examination
 from sheetgen.worksheet.blank import Blank
-from sheetgen.worksheet.operations import evaluate
+from sheetgen.worksheet.operations import evaluate, operation_named
 
 # Misfits are sums of squares, in allowances. One more squared allowance is beyond honest rounding,
 # and a slip that is large, or not alone, leaves a misfit that grows with it.
@@ -80,9 +80,38 @@ class Narrowing:
         self.unavailable = unavailable
         self.open_decisions = [label for label in examination.assumed.values if label not in unavailable]
 
+    def _first_open(self, labels: Iterable[str]) -> str | None:
+        entries = self.evaluation.entries
+        return next((each for each in labels if each not in entries and each not in self.unavailable), None)
+
     def next_question(self) -> str | None:
         """None once every wrong blank is traced as far back as it can be."""
-        evaluation, choice = self.evaluation, self.examination.decisions.choice
+        return self._about_sums() or self._about_sheet_p()
+
+    def _about_sheet_p(self) -> str | None:
+        """Which point is named or ticked has no derivative, so these steps are followed one by one."""
+        examination = self.examination
+        evaluation = self.evaluation
+        decisions = examination.decisions
+        for blank in (decisions.pack.blanks[label] for label in evaluation.wrong):
+            if blank.op == "largest":
+                sources = evaluation.compared(blank)
+            else:
+                in_use = operands_in_use(blank, evaluation.used)
+                sources = [each for each in in_use if each in decisions.naming or each in decisions.ticks]
+            if decisions.naming and (question := self._first_open(sources)):
+                return question
+        kept, dropped, _ = examination.disputes
+        if not kept and (not dropped or examination.is_on_a_pair):
+            return None
+        reached = decisions.naming[: len(decisions.named(evaluation.used)) + 1]
+        return self._first_open(
+            [*(kept + dropped)[:1], *reached, *(decisions.tick_control[:1] if dropped else ())]
+        )
+
+    def _about_sums(self) -> str | None:
+        evaluation = self.evaluation
+        choice = self.examination.decisions.choice
         if not evaluation.wrong:
             return None
         if choice in self.open_decisions and not self.examination.assumed.fit:
@@ -105,7 +134,7 @@ class Narrowing:
         gaps, allowances = {}, {}
         for blank in blanks:
             expected = evaluation.expected(blank) if blank.label in evaluation.entries else None
-            if expected is not None:
+            if expected is not None and not operation_named(blank.op).margin:
                 allowances[blank.label] = evaluation.allowance(blank, expected.variance)
                 gap = blank.gap(evaluation.entries[blank.label], expected.value)
                 gaps[blank.label] = gap / allowances[blank.label]
@@ -129,8 +158,13 @@ class Narrowing:
         open_ticks = [label for label in self.open_decisions if label in self.examination.decisions.ticks]
         unknown = self._tick_patterns(open_ticks, blanks, patterns)
         disagreement = _without(unknown, np.array(list(gaps.values())))
+        is_dictated = self.examination.assumed.is_dictated
         if unknown and np.abs(disagreement).max() < 1:
-            return open_ticks[0]
+            if not is_dictated:
+                return open_ticks[0]
+            # The datum is out, but no other ticks fit: the slip is in the fit itself.
+            unknown = []
+            disagreement = np.array(list(gaps.values()))
         shapes = _without(unknown, np.column_stack([patterns[label] for label in sources]))
         sizes = disagreement @ shapes / np.maximum((shapes**2).sum(axis=0), 1e-18)
         misfits = ((disagreement[:, None] - sizes * shapes) ** 2).sum(axis=0)
@@ -141,7 +175,7 @@ class Narrowing:
             return None
         question = _most_telling(suspects, askable, blanks, slopes)
         needs_ticks = any(blank.label == question for blank in following_from(open_ticks, blanks))
-        return open_ticks[0] if needs_ticks else question
+        return open_ticks[0] if needs_ticks and not is_dictated else question
 
     def _tick_patterns(
         self, ticks: list[str], blanks: Sequence[Blank], patterns: Mapping[str, np.ndarray]

@@ -36,6 +36,7 @@ class Slip:
     tolerance: float
     causes: list[str]
     cause_codes: list[str]
+    about: str = ""
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class CheckResult:
     key: bool
     epoch: str | None
     controls_failed: list[str]
+    left_empty: int
 
     def to_json(self) -> dict[str, object]:
         return asdict(self)
@@ -75,6 +77,11 @@ def shown(pack: Pack, label: str, value: float) -> str:
     return pack.words.typeset(blank._replace(decimals=decimals).written(value))
 
 
+def described(name: str, about: str) -> str:
+    """A blank's name, with its sight where the name gives only a number."""
+    return f"{name}, {about}" if about else name
+
+
 def slips(pack: Pack, evaluation: Evaluation, labels: list[str]) -> list[Slip]:
     diagnosis = Diagnosis(pack, evaluation, pack.words)
     found = []
@@ -85,9 +92,8 @@ def slips(pack: Pack, evaluation: Evaluation, labels: list[str]) -> list[Slip]:
         texts = [each.text for each in causes]
         codes = [each.code for each in causes]
         tolerance = float(f"{evaluation.allowance(blank, variance):.3g}")
-        found.append(
-            Slip(label, blank.name, evaluation.used[label], blank.rounded(expected), tolerance, texts, codes)
-        )
+        numbers = (evaluation.used[label], blank.rounded(expected), tolerance)
+        found.append(Slip(label, blank.name, *numbers, texts, codes, blank.about))
     return found
 
 
@@ -129,7 +135,24 @@ def _rejected(pack: Pack, examination: Examination, words: Words) -> list[Slip]:
         found.append(
             Slip(cell, blank.name, examination.decided.get(cell, 0.0), proposed, 0.0, causes, ["rejected"])
         )
+    for tick in examination.wrongly_dropped:
+        cause = words("cause.dropped", point=decisions.point_of(tick))
+        found.append(Slip(tick, pack.blanks[tick].name, 0.0, 1.0, 0.0, [cause], ["dropped"]))
     return found
+
+
+def _misstated_ticks(examination: Examination) -> list[str]:
+    """Those on the result sheet that the datum of its own results contradicts."""
+    assumed = examination.assumed
+    if not assumed.values or not assumed.fit or assumed.is_dictated:
+        return []
+    entries = examination.evaluation.entries
+    copies = examination.decisions.tick_copies
+    return [
+        copy
+        for tick, copy in copies.items()
+        if tick in assumed.values and entries.get(copy) not in (None, assumed.values[tick])
+    ]
 
 
 def _warnings(pack: Pack, examination: Examination, words: Words) -> list[str]:
@@ -140,8 +163,14 @@ def _warnings(pack: Pack, examination: Examination, words: Words) -> list[str]:
         warnings.append(words("check.conflicts", cells=listing(examination.conflicts, 12)))
     decisions = examination.decisions
     ticked = decisions.ticked(examination.decided)
-    if examination.must_stop:
+    if examination.moved.must_stop:
         warnings.append(words("check.must_stop"))
+    dropped = examination.disputes.dropped
+    if dropped and not examination.wrongly_dropped and not examination.is_on_a_pair:
+        points = listing([f"{decisions.point_of(tick)} ({tick})" for tick in dropped], 12)
+        warnings.append(words("check.left_out", points=points))
+    if misstated := _misstated_ticks(examination):
+        warnings.append(words("check.other_ticks", cells=listing(misstated, 12)))
     if ticked and decisions.pairs and not any(decisions.is_among(pair, ticked) for pair in decisions.pairs):
         warnings.append(words("check.unconfirmed"))
     for blank in pack.blanks.values():
@@ -150,7 +179,9 @@ def _warnings(pack: Pack, examination: Examination, words: Words) -> list[str]:
             continue
         if abs(value := evaluation.used.get(label, 0.0)) > blank.limit:
             sizes = {"value": shown(pack, label, value), "limit": shown(pack, label, blank.limit)}
-            warnings.append(words("check.beyond", cell=label, name=blank.name, **sizes))
+            warnings.append(
+                words("check.beyond", cell=label, name=described(blank.name, blank.about), **sizes)
+            )
     return warnings
 
 
@@ -174,6 +205,8 @@ def _verification(examination: Examination, results: list[str], words: Words) ->
         return words("check.rests_on_rejected")
     if wrong:
         return words("check.results_wrong", count=len(wrong), results=len(results))
+    if examination.wrongly_dropped or examination.disputes.misled:
+        return words("check.other_points")
     if len(verified) == len(results):
         return words("check.verified", results=len(results))
     if verified:
@@ -187,17 +220,19 @@ def check_entered(pack: Pack, entered: Entered) -> CheckResult:
     evaluation = examination.evaluation
     rejected = _rejected(pack, examination, words)
     affected, effect_mm, conclusion = _effect(pack, evaluation, words)
-    if rejected and not affected:
+    is_on_wrong_points = bool(rejected or examination.disputes.misled)
+    if is_on_wrong_points and not affected:
         affected, effect_mm, conclusion = True, None, words("check.rejected")
     results = [blank.label for blank in pack.blanks.values() if blank.role == "result"]
-    verified = [] if rejected else examination.verified
+    verified = [] if is_on_wrong_points else examination.verified
+    left_empty = len(examination.left_empty)
     return CheckResult(
         pack=pack.hash,
         wrong=slips(pack, evaluation, list(evaluation.wrong)) + rejected,
         follows=evaluation.follows,
         checked=len(evaluation.checked),
         inputs=len(evaluation.given),
-        unchecked=len(pack.blanks) - len(evaluation.checked) - len(evaluation.given),
+        unchecked=len(pack.blanks) - len(evaluation.checked) - len(evaluation.given) - left_empty,
         affected=affected,
         effect_mm=effect_mm,
         conclusion=conclusion,
@@ -215,6 +250,7 @@ def check_entered(pack: Pack, entered: Entered) -> CheckResult:
         key=bool(entered.keys),
         epoch=entered.epoch,
         controls_failed=examination.controls_failed,
+        left_empty=left_empty,
     )
 
 

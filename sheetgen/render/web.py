@@ -16,6 +16,7 @@ from sheetgen.worksheet.sources import RawReading
 _FIELDS = (
     "label",
     "name",
+    "about",
     "op",
     "unit",
     "decimals",
@@ -29,14 +30,18 @@ _FIELDS = (
 
 
 # In the order in which they need each other.
-_SCRIPTS = ("rules", "evaluator", "decisions", "examination", "page")
-_VERIFICATIONS = (
+_SCRIPTS = ("rules", "evaluator", "decisions", "moved_points", "examination", "page")
+_SENTENCES = (
     "verified",
     "partly_verified",
     "results_wrong",
     "rests_on_rejected",
     "no_readings",
     "no_results",
+    "other_points",
+    "must_stop",
+    "left_out",
+    "other_ticks",
 )
 
 
@@ -64,6 +69,10 @@ def _decisions(pack: Pack) -> dict[str, object]:
     decisions = Decisions(pack)
     return {
         "ticks": decisions.ticks,
+        "naming": decisions.naming,
+        "tick_control": decisions.tick_control,
+        "copies": decisions.tick_copies,
+        "references": pack.references,
         "accepted": decisions.accepted,
         "choice": decisions.choice,
         "points": decisions.points,
@@ -86,7 +95,7 @@ def write_check_page(path: Path, pack: Pack) -> None:
     }
     data = {
         "hash": pack.hash,
-        "words": own_words | {key: words.entries[f"check.{key}"] for key in _VERIFICATIONS},
+        "words": own_words | {key: words.entries[f"check.{key}"] for key in _SENTENCES},
         "mark": words.decimal_mark,
         "columns": _columns(pack),
         "pages": _pages(pack, words),

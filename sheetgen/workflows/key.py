@@ -1,10 +1,10 @@
 """The key: a pack's forms filled in correctly for one epoch."""
 
-import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import SupportsFloat
 
 from sheetgen.adjustment.pairs import ROUNDING_BUDGET_MM
 from sheetgen.adjustment.solution import Solution
@@ -25,6 +25,9 @@ from sheetgen.worksheet.operations import advised, fill
 from sheetgen.worksheet.pack import Pack
 from sheetgen.worksheet.pages import Drawing, Form, Part
 from sheetgen.worksheet.sources import AcceptedPair, ChosenSheet, Reading
+
+# No box holds more digits, and the squares of larger numbers could not be entered again.
+LARGEST_SLIP = 1e9
 
 
 def _decisions(pack: Pack, solution: Solution, readings: dict[str, float]) -> dict[str, float]:
@@ -81,7 +84,7 @@ def _notes(pack: Pack, solution: Solution, values: dict[str, float]) -> list[str
             "The key is incomplete, as the epoch lacks sights that these sheets need. Use 'prepare --epoch'."
         )
     examination = examine(pack, values)
-    if examination.must_stop:
+    if examination.moved.must_stop:
         notes.append("Sheet P says to stop in this epoch, so the key goes on with this solution's datum.")
     if examination.rejections:
         notes.append("The sheets' own test rejects a pair or point of this datum, and 'check' will say so.")
@@ -91,7 +94,9 @@ def _notes(pack: Pack, solution: Solution, values: dict[str, float]) -> list[str
         notes.append(f"The key follows sheet P, which takes {listing(sorted(ticked), 30)} as stable.")
     elif examination.decisions.naming and examination.controls_failed:
         failed = listing(examination.controls_failed)
-        notes.append(f"This datum is not the one that sheet P gives, so the key fails the control {failed}.")
+        notes.append(
+            f"This datum is not the one that sheet P gives, so it does not meet the control {failed}."
+        )
     gaps_mm = []
     for blank in results:
         point = solution.points.get(blank.shift.point) if blank.shift else None
@@ -108,8 +113,10 @@ def _notes(pack: Pack, solution: Solution, values: dict[str, float]) -> list[str
     return notes
 
 
-def _worked_forms(pack: Pack, solution: Solution, values: dict[str, float]) -> list[Form]:
-    """The epoch's sheets and the pair's sheet that the crew would have used, with the vectors drawn."""
+def _worked_forms(
+    pack: Pack, solution: Solution, values: dict[str, float], slipped: Iterable[str]
+) -> list[Form]:
+    """The sheets that the crew would have used, and any with a planted slip, with the vectors drawn."""
     from sheetgen.sketches.sketch import result_sketch
 
     used = {
@@ -119,11 +126,11 @@ def _worked_forms(pack: Pack, solution: Solution, values: dict[str, float]) -> l
     }
     references = [form.id for form in pack.forms if form.is_reference]
     chosen = {references[number - 1] for number in used if number}
-    naming = set(Decisions(pack).naming) & values.keys()
+    wanted = (set(Decisions(pack).naming) & values.keys()).union(slipped)
     forms = [
         form
         for form in pack.forms
-        if form.printing == "epoch" or form.id in chosen or not naming.isdisjoint(form.labels())
+        if form.printing == "epoch" or form.id in chosen or not wanted.isdisjoint(form.labels())
     ]
 
     def with_vectors(part: Part) -> Part:
@@ -138,26 +145,63 @@ def _worked_forms(pack: Pack, solution: Solution, values: dict[str, float]) -> l
     return [*forms[:-1], replace(forms[-1], pages=pages)]
 
 
-def _slipped(
-    pack: Pack, inputs: dict[str, float], slips: Mapping[str, float], follows_sheets: bool
-) -> dict[str, float]:
-    """A crew in good faith ticks the points that its own numbers give, unless those say to stop."""
-    forced = {}
+def _slips_by_label(pack: Pack, slips: Mapping[str, float]) -> dict[str, float]:
+    forced: dict[str, float] = {}
     for cell, value in slips.items():
         label = cell if cell in pack.blanks else plain_label(cell)
         if label not in pack.blanks:
             remedy = did_you_mean(cell, pack.blanks, "Use a label printed on the sheets, such as T.12")
             raise refusal(NOWHERE, f"This pack has no blank '{cell[:40]}' to slip in", remedy)
-        if not math.isfinite(value):
-            raise refusal(NOWHERE, f"The slip in {label} cannot be {value}", "Give a number")
+        if label in forced:
+            raise refusal(NOWHERE, f"There are two slips in {label}", "Give one value for each blank")
+        if not isinstance(value, SupportsFloat) or not abs(float(value)) < LARGEST_SLIP:
+            cause = f"The slip in {label} cannot be {repr(value)[:40]}"
+            raise refusal(NOWHERE, cause, "Give a number that fits the box")
+        blank = pack.blanks[label]
+        if blank.role in ("tick", "choice") and float(value) not in range(int(blank.limit or 0) + 1):
+            cause = f"{label} ({blank.name}) cannot be {value}"
+            raise refusal(NOWHERE, cause, f"Write a whole number from 0 to {blank.limit:g}")
         forced[label] = float(value)
+    return forced
+
+
+def _worked(
+    pack: Pack, inputs: dict[str, float], forced: Mapping[str, float], follows_sheets: bool
+) -> dict[str, float]:
+    """A crew in good faith ticks the points that its own numbers give, unless those say to stop."""
     decisions = Decisions(pack)
     if decisions.naming and follows_sheets:
         readings = {label: value for label, value in inputs.items() if label not in decisions.ticks}
         values = fill(pack.blanks.values(), readings, forced)
         if all(tick in values for tick in decisions.ticks):
             return values
-    return fill(pack.blanks.values(), inputs, forced)
+    values = fill(pack.blanks.values(), inputs, forced)
+    # Ticks that depart from sheet P on purpose have no control.
+    if decisions.naming and any(
+        inputs[tick] != advised(pack.blanks[tick], values) for tick in decisions.ticks
+    ):
+        for label in set(decisions.tick_control) - forced.keys():
+            values.pop(label, None)
+    return values
+
+
+def _notes_on_slips(
+    pack: Pack, forced: Mapping[str, float], values: Mapping[str, float], faultless: Mapping[str, float]
+) -> list[str]:
+    """Refuses a slip in a blank that no crew would come to."""
+    decisions = Decisions(pack)
+    has_stopped = bool(decisions.naming) and len(decisions.named(values)) == len(decisions.naming)
+    if unreached := [label for label in decisions.left_empty(values) if label in forced and not has_stopped]:
+        cause = f"The sheets say to leave {listing(unreached)} empty in this epoch"
+        raise refusal(NOWHERE, cause, "Plant the slip in a blank that the key fills")
+    notes = [f"The key holds a planted slip in {listing(forced)}, and is worked on from there."]
+    if has_stopped and decisions.named(values) != decisions.named(faultless):
+        notes.append(
+            "After the slip, sheet P says to stop. The key goes on with the ticks that it had without."
+        )
+    elif any(blank.label in faultless and blank.label not in values for blank in pack.results):
+        notes.append("The slip leaves a number that cannot be worked with, so the key lacks some results.")
+    return notes
 
 
 def write_key(
@@ -175,11 +219,14 @@ def write_key(
     path = Path(path)
     ending = require_ending(path)
     inputs = key_inputs(pack, epoch, solution)
-    values = fill(pack.blanks.values(), inputs)
+    forced = _slips_by_label(pack, slips or {})
+    follows_sheets = not solution.datum_given
+    values = _worked(pack, inputs, {}, follows_sheets)
     notes = _notes(pack, solution, values)
-    if slips:
-        values = _slipped(pack, inputs, slips, follows_sheets=not solution.datum_given)
-        notes.append(f"The key holds a planted slip in {listing(slips)}, and is worked on from there.")
+    if forced:
+        faultless = values
+        values = _worked(pack, inputs, forced, follows_sheets)
+        notes += _notes_on_slips(pack, forced, values, faultless)
     if ending == ".csv":
         write_text(path, csv_with_checksum(filled_csv(pack, values, epoch=epoch.name, is_key=True)))
         return notes
@@ -194,5 +241,5 @@ def write_key(
 
             written = {label: pack.blanks[label].written(value) for label, value in values.items()}
             stationery = stationery_of(pack)._replace(worked=epoch.name, written=written, is_key=True)
-            write_pdf(scratch, stationery, _worked_forms(pack, solution, values))
+            write_pdf(scratch, stationery, _worked_forms(pack, solution, values, forced))
     return notes

@@ -6,7 +6,7 @@ sheet, as every pack of format 1 is, has it name the pair that it accepted and t
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import takewhile
+from itertools import dropwhile, takewhile
 from typing import NamedTuple
 
 from sheetgen.worksheet.pack import Pack
@@ -57,10 +57,40 @@ class Decisions:
     def named(self, holds: Mapping[str, float]) -> list[str]:
         """The ticks of the points that sheet P names, as far as it is known."""
         numbers = takewhile(bool, (holds.get(label, 0) for label in self.naming))
-        return [self.ticks[int(number) - 1] for number in numbers if number <= len(self.ticks)]
+        return [self.ticks[int(number) - 1] for number in numbers if 0 < number <= len(self.ticks)]
 
-    def must_stop(self, holds: Mapping[str, float]) -> bool:
-        return bool(self.naming) and len(self.named(holds)) == len(self.naming)
+    def is_finished(self, holds: Mapping[str, float]) -> bool:
+        """Whether sheet P is known to its end: a 0, or the order to stop."""
+        count = len(self.named(holds))
+        return count == len(self.naming) or holds.get(self.naming[count]) == 0
+
+    def left_empty(self, holds: Mapping[str, float]) -> list[str]:
+        """What the sheets say to skip: the steps after a 0 on sheet P, or all that follows a stop."""
+        if not self.naming or not self.is_finished(holds):
+            return []
+        labels = list(self.pack.blanks)
+        first_tick = labels.index(self.ticks[0])
+        count = len(self.named(holds))
+        if count == len(self.naming):
+            return labels[first_tick:]
+        # The blanks that copy by the point's number begin the next step.
+        later = labels[labels.index(self.naming[count]) : first_tick]
+        return list(dropwhile(lambda label: self.pack.blanks[label].op != "nth", later))
+
+    @cached_property
+    def tick_control(self) -> list[str]:
+        """The sum of the numbers that sheet P names, and the control that holds the ticks against it."""
+        blanks = self.pack.blanks.values()
+        tally = [blank.label for blank in blanks if blank.op == "tally"]
+        controls = (blank for blank in blanks if tally and blank.role == "control")
+        return tally + [each.label for each in controls if any(tally[0] in term.plus for term in each.terms)]
+
+    @cached_property
+    def tick_copies(self) -> dict[str, str]:
+        """For each tick, the blank that repeats it on the result sheet."""
+        copies = (blank for blank in self.pack.blanks.values() if blank.op == "sum" and blank.is_copy)
+        sources = {blank.terms[0].plus[0]: blank.label for blank in copies}
+        return {tick: sources[tick] for tick in self.ticks if tick in sources}
 
     @cached_property
     def sheets(self) -> list[NumberedSheet]:
@@ -131,8 +161,7 @@ class Decisions:
         return self.sheets[max(number, 1) - 1] if number or not self.ticks else None
 
     def rejections(self, decided: Mapping[str, float], holds: Mapping[str, float]) -> list[Rejection]:
-        if self.naming:
-            return [Rejection(tick, [self.point_of(tick)]) for tick in self.named(holds) if decided.get(tick)]
+        """By the pairs' sheets, in a pack that has no sheet P."""
         if self.choice not in decided:
             return []
         if sheet := self.chosen_sheet(decided):

@@ -87,7 +87,7 @@ class Pack:
     def forms_that_may_hold(self, labels: Collection[str]) -> list[Form]:
         """Those whose code starts one of the labels. Decoding only these is quicker than `forms`."""
         return [
-            codec.form_from_json(stored)
+            page_codec.form_from_json(stored)
             for stored in self._sections["forms"]
             if any(label.startswith(stored["code"]) for label in labels)
         ]

@@ -1,9 +1,10 @@
-// What the crew decides, and reading that off its results: sheetgen/evaluation/decisions.py and inference.py.
+// What the crew decides, and reading that off its results: sheetgen/worksheet/decisions.py, evaluation/inference.py.
 
 const MOST_PROBES = 12;
 const CLOSE_FIT_MM = 0.02;
 const LOOSE_FIT_MM = 0.1;
 const MOST_TRIALS = 800;
+const MOST_TRIALS_AFTER_SHEET_P = 250;
 
 /** The first item with the least key. Keys are lists, compared from the left. */
 function least(items, keyOf) {
@@ -21,6 +22,31 @@ class Decisions {
     Object.assign(this, stated);
     this.labels = [this.accepted, ...this.ticks, this.choice].filter(Boolean);
     this.pairs = this.sheets.filter((sheet) => sheet.is_pair);
+  }
+
+  /** The ticks of the points that sheet P names, as far as it is known. */
+  named(holds) {
+    const numbers = this.naming.map((label) => holds.get(label));
+    const end = numbers.findIndex((number) => !number);
+    return numbers.slice(0, end < 0 ? undefined : end).flatMap((number) => this.ticks[number - 1] ?? []);
+  }
+
+  /** Whether sheet P is known to its end: a 0, or the order to stop. */
+  isFinished(holds) {
+    const count = this.named(holds).length;
+    return count === this.naming.length || holds.get(this.naming[count]) === 0;
+  }
+
+  /** What the sheets say to skip: the steps after a 0 on sheet P, or all that follows a stop. */
+  leftEmpty(blanks, holds) {
+    if (!this.naming.length || !this.isFinished(holds)) return [];
+    const labels = blanks.map((blank) => blank.label);
+    const firstTick = labels.indexOf(this.ticks[0]);
+    const last = this.naming[this.named(holds).length];
+    if (!last) return labels.slice(firstTick);
+    const ended = labels.indexOf(last);
+    const nextStep = blanks.findIndex((blank) => blank.rank > ended && blank.op === "nth");
+    return nextStep < 0 ? [] : labels.slice(nextStep, firstTick);
   }
 
   isAccepted(sheet, holds) {
@@ -91,11 +117,15 @@ class DecisionSearch {
   attempt({ sheet, ticked }) {
     const { ticks, choice, labels } = this.decisions;
     const decided = new Map(sheet ? [] : ticks.map((tick) => [tick, Number(ticked.includes(tick))]));
-    decided.set(choice, sheet);
+    if (choice) decided.set(choice, sheet);
     for (const label of labels.filter((each) => this.entries.has(each))) {
       decided.set(label, this.entries.get(label));
     }
-    const trial = { decided, sheet: decided.get(choice), ticked: ticks.filter((tick) => decided.get(tick)) };
+    const trial = {
+      decided,
+      sheet: decided.get(choice) ?? 0,
+      ticked: ticks.filter((tick) => decided.get(tick)),
+    };
     const key = [trial.sheet, ...trial.ticked].join(" ");
     if (!this.trials.has(key)) this.trials.set(key, { ...trial, misfitMm: this.misfitMm(decided) });
     return this.trials.get(key);
@@ -114,9 +144,9 @@ class DecisionSearch {
   }
 
   /** Always changes one tick of the set that fits best so far. */
-  varyTicks() {
+  varyTicks(mostTrials) {
     const varied = new Set();
-    while (this.trials.size < MOST_TRIALS) {
+    while (this.trials.size < mostTrials) {
       const waiting = [...this.trials.values()].filter(
         (trial) => !trial.sheet && trial.misfitMm < Infinity && !varied.has(trial),
       );
@@ -131,22 +161,48 @@ class DecisionSearch {
   }
 }
 
+function bestByPairs(search, holds) {
+  const { decisions } = search;
+  const proposed = decisions.proposals(holds).map((each) => search.attempt(each));
+  if (proposed.every((trial) => trial.misfitMm > CLOSE_FIT_MM)) search.varyTicks(MOST_TRIALS);
+  const isSound = (trial) => trial.misfitMm <= CLOSE_FIT_MM && !decisions.rejections(trial.decided, holds).length;
+  const best = least([...search.trials.values()], (trial) => [!isSound(trial), trial.misfitMm]);
+  return best.misfitMm <= LOOSE_FIT_MM ? best : proposed[0];
+}
+
+/** One of that sheet's outcomes, unless only another set fits closely: a loose fit may hide a slip. */
+function bestBySheetP(search, moved) {
+  const { ticks, copies, references } = search.decisions;
+  const attempt = (isTicked) => search.attempt({ sheet: 0, ticked: ticks.filter(isTicked) });
+  const bestSoFar = () => least([...search.trials.values()], (trial) => [trial.misfitMm]);
+  const outcomes = [moved.own, ...moved.outcomes].filter(Boolean);
+  for (const named of outcomes.length ? outcomes : [moved.certain]) attempt((tick) => !named.includes(tick));
+  const proposed = bestSoFar();
+  if (proposed.misfitMm <= CLOSE_FIT_MM) return proposed;
+  attempt((tick) => search.entries.get(copies[tick]));
+  for (const reference of references) attempt((tick, rank) => reference.includes(search.decisions.points[rank]));
+  search.varyTicks(search.trials.size + MOST_TRIALS_AFTER_SHEET_P);
+  return bestSoFar().misfitMm <= CLOSE_FIT_MM ? bestSoFar() : proposed;
+}
+
 /** Values for the decisions that were not entered. Unless they `fit`, they are the sheets' proposal. */
-function assumeDecisions(decisions, blanks, entries, used, holds) {
-  const areTicked = decisions.ticks.every((tick) => entries.has(tick));
-  const isMade = entries.has(decisions.choice) && (entries.get(decisions.choice) || areTicked);
+function assumeDecisions(moved, blanks, { entries, used }, holds) {
+  const { decisions, own } = moved;
+  const { ticks, choice } = decisions;
+  const areTicked = ticks.every((tick) => entries.has(tick));
+  const isMade = choice ? entries.has(choice) && (entries.get(choice) || areTicked) : areTicked;
   const hasResults = blanks.some((blank) => blank.role === "result" && entries.has(blank.label));
-  if (!decisions.choice || isMade || !hasResults) return { values: new Map(), fit: true };
+  if (isMade || !hasResults) return { values: new Map(), fit: true };
   // Unless every choice can be worked, the best of those that can proves nothing.
   const tests = decisions.sheets.flatMap((sheet) => Object.values(sheet.tests));
   if (!tests.every((label) => used.has(label))) return { values: new Map(), fit: false };
   const search = new DecisionSearch(decisions, blanks, entries, used);
-  const proposed = decisions.proposals(holds).map((each) => search.attempt(each));
-  if (proposed.every((trial) => trial.misfitMm > CLOSE_FIT_MM)) search.varyTicks();
-  const isSound = (trial) => trial.misfitMm <= CLOSE_FIT_MM && !decisions.rejections(trial.decided, holds).length;
-  const best = least([...search.trials.values()], (trial) => [!isSound(trial), trial.misfitMm]);
-  const fit = best.misfitMm <= LOOSE_FIT_MM;
-  const { decided, misfitMm } = fit ? best : proposed[0];
-  const assumed = misfitMm < Infinity ? [...decided].filter(([label]) => !entries.has(label)) : [];
-  return { values: new Map(assumed), fit };
+  const best = decisions.naming.length ? bestBySheetP(search, moved) : bestByPairs(search, holds);
+  if (best.misfitMm === Infinity) return { values: new Map(), fit: false };
+  const isOwn = (tick) => own.includes(tick) !== best.ticked.includes(tick);
+  return {
+    values: new Map([...best.decided].filter(([label]) => !entries.has(label))),
+    fit: best.misfitMm <= LOOSE_FIT_MM,
+    isDictated: own !== null && !moved.stops(own) && ticks.every(isOwn),
+  };
 }

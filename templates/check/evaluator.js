@@ -3,10 +3,31 @@
 const SIGMAS = 5;
 const MOST_MIXED = 4;
 const BORDERLINE = 0.01;
+const VERDICT_OPERATIONS = ["within", "largest", "above"];
 
 function subsetsOf(items) {
   if (items.length > MOST_MIXED) return [[], items];
   return items.reduce((all, item) => [...all, ...all.map((subset) => [...subset, item])], [[]]);
+}
+
+/** The rule's own answer, and any other that the rounding of the test values leaves possible. */
+function rivals(naming, valueOf, sigmaOf) {
+  const likeliest = evaluate(naming, valueOf);
+  if (Number.isNaN(likeliest)) return [];
+  // The number 0 stands for the limit.
+  const values = [naming.floor, ...termValues(naming, valueOf)];
+  const doubts = [0, ...naming.terms.map((term) => SIGMAS * sigmaOf(term.plus[0]))];
+  const leastWinner = Math.max(...values.map((value, number) => value - doubts[number]));
+  const mayWin = (number) => number !== likeliest && values[number] + doubts[number] > leastWinner;
+  return [likeliest, ...[...values.keys()].filter(mayWin)];
+}
+
+/** For "within" and "above": whether the rounding of the operands may have turned the answer. */
+function isDoubtful(blank, parts, sigmas) {
+  if (blank.op === "within") {
+    return Math.abs(excess(blank, parts)) < BORDERLINE + SIGMAS * sigmas.reduce((sum, each) => sum + each, 0);
+  }
+  return parts.slice(1).some((part) => Math.abs(part - parts[0]) < 2 * SIGMAS * Math.max(...sigmas));
 }
 
 class Evaluation {
@@ -31,27 +52,36 @@ class Evaluation {
       mended.includes(label) ? this.right.get(label).value : (this.used.get(label) ?? NaN);
     const value = evaluate(blank, valueOf);
     if (Number.isNaN(value)) return null;
-    const sigmas = operandsInUse(blank, this.used).map((label) => {
-      const variance = mended.includes(label) ? this.right.get(label).variance : this.variances.get(label);
-      return { label, sigma: Math.sqrt(variance ?? 0) };
-    });
-    if (blank.op === "within") {
-      const margin = Math.abs(excess(blank, termValues(blank, valueOf)));
-      const doubt = BORDERLINE + SIGMAS * sigmas.reduce((sum, each) => sum + each.sigma, 0);
-      return { value, variance: Number(margin < doubt) };
+    const sigmaOf = (label) =>
+      Math.sqrt((mended.includes(label) ? this.right.get(label).variance : this.variances.get(label)) ?? 0);
+    if (blank.op === "largest") {
+      const possible = rivals(blank, valueOf, sigmaOf);
+      const entered = this.entries.get(blank.label);
+      if (entered === undefined) return { value, variance: Number(possible.length > 1) };
+      return { value: possible.includes(entered) ? entered : value, variance: 0 };
+    }
+    if (VERDICT_OPERATIONS.includes(blank.op)) {
+      const isInDoubt = isDoubtful(blank, termValues(blank, valueOf), blank.operands.map(sigmaOf));
+      return { value, variance: isInDoubt ? blank.terms.length ** 2 : 0 };
     }
     let variance = 0;
-    for (const { label, sigma } of sigmas.filter((each) => each.sigma)) {
+    for (const label of (mended.length ? blank.operands : operandsInUse(blank, this.used)).filter(sigmaOf)) {
+      const sigma = sigmaOf(label);
       const nudged = evaluate(blank, (other) => valueOf(other) + (other === label ? sigma : 0));
       variance += gap(blank, nudged, value) ** 2 || 0;
     }
     return { value, variance };
   }
 
+  /** The numbers that an honest crew may write where sheet P names a point, the likeliest first. */
+  rivals(naming) {
+    return rivals(naming, lookUp(this.used), (label) => Math.sqrt(this.variances.get(label) ?? 0));
+  }
+
   asWritten(blank, worked) {
     const value = rounded(blank, worked.value);
     const isCopied = Math.abs(value - worked.value) < 1e-4 * step(blank);
-    const isExact = blank.op === "within" || (blank.tolerance < 0.6 * step(blank) && isCopied);
+    const isExact = VERDICT_OPERATIONS.includes(blank.op) || (blank.tolerance < 0.6 * step(blank) && isCopied);
     return { value, variance: worked.variance + (isExact ? 0 : roundingVariance(blank)) };
   }
 
@@ -82,6 +112,8 @@ class Evaluation {
       this.judge(blank, tainted, expected, corrected);
       return;
     }
+    // The crew may have named another point, and all that follows would differ.
+    if (blank.op === "largest" && expected.variance) return;
     const { value, variance } = this.asWritten(blank, expected);
     this.used.set(blank.label, value);
     if (variance) this.variances.set(blank.label, variance);

@@ -43,41 +43,100 @@ function judgeEnds(evaluation, fromReadings) {
   return verified;
 }
 
-function runAfterDecisions(evaluation, decisions, assumed, blanks) {
+function takeAsGiven(evaluation, decisions, assumed, later) {
+  if (!assumed.values.size) return;
+  evaluation.resultSlackMm = RESULT_TOLERANCE_MM;
   // Another set of ticks may give much the same results, but not the same sums on the way.
-  const assumedTicks = decisions.ticks.filter((tick) => assumed.has(tick));
-  const hasSums = followingFrom(assumedTicks, blanks).some(
+  const guessed = assumed.isDictated ? [] : decisions.ticks.filter((tick) => assumed.values.has(tick));
+  const hasSums = followingFrom(guessed, later).some(
     (blank) => evaluation.entries.has(blank.label) && blank.role !== "result",
   );
-  for (const [label, value] of assumed) {
-    if (!hasSums || !assumedTicks.includes(label)) evaluation.used.set(label, value);
+  for (const [label, value] of assumed.values) {
+    if (!hasSums || !guessed.includes(label)) evaluation.used.set(label, value);
   }
-  if (assumed.size) evaluation.resultSlackMm = RESULT_TOLERANCE_MM;
-  evaluation.run(blanks);
+}
+
+function isBeyondLimit(blank, value) {
+  return Math.abs(value) > (blank.limit ?? Infinity) + 1e-6 * step(blank);
+}
+
+/** It was entered beyond its limit, or the entered numbers do not meet it. */
+function controlFails(control, evaluation, assumed) {
+  if (isBeyondLimit(control, evaluation.entries.get(control.label))) return true;
+  const entered = operandsInUse(control, evaluation.used).map((label) => evaluation.entries.has(label));
+  const areAllEntered = entered.every(Boolean);
+  // A datum that is only inferred may differ a little from the crew's.
+  if (!entered.some(Boolean) || (assumed.values.size && !areAllEntered)) return false;
+  const worked = evaluation.worked(control);
+  if (!worked) return false;
+  const doubt = areAllEntered ? 0 : SIGMAS * Math.sqrt(worked.variance);
+  return isBeyondLimit(control, Math.max(Math.abs(rounded(control, worked.value)) - doubt, 0));
+}
+
+/** The blanks that any verdict needs. */
+function blanksToWork(blanks, decisions, entries) {
+  const isEntered = (label) => entries.has(label);
+  const isWanted = (blank) =>
+    isEntered(blank.label) ||
+    blank.role === "test" ||
+    (blank.op === "within" && !decisions.naming.length) ||
+    (blank.role === "control" && blank.operands.some(isEntered));
+  const wanted = [...blanks.filter(isWanted), ...leadingTo(decisions.naming, blanks, new Map())];
+  return leadingTo(wanted.map((blank) => blank.label), blanks, entries);
+}
+
+/** What is amiss with the ticks, beyond a point that the numbers reject. */
+function remarksOnTicks(decisions, entries, assumed, decided, dropped) {
+  const stable = decisions.points.filter((point, rank) => decided.get(decisions.ticks[rank]));
+  const isOnAPair = decisions.references.some(
+    (pair) => pair.length === stable.length && pair.every((point) => stable.includes(point)),
+  );
+  // A crew may leave a sound point out on purpose, but then it does not work the ticks' control.
+  const hasControl = decisions.tick_control.some((label) => entries.has(label));
+  const isMisstated = ([tick, copy]) =>
+    assumed.values.has(tick) && entries.has(copy) && entries.get(copy) !== assumed.values.get(tick);
+  const copies = assumed.fit && !assumed.isDictated ? Object.entries(decisions.copies) : [];
+  return {
+    wronglyDropped: hasControl ? dropped : [],
+    leftOut: hasControl || isOnAPair ? [] : dropped,
+    needless: dropped.length && !hasControl ? decisions.tick_control : [],
+    misstated: copies.filter(isMisstated).map(([, copy]) => copy),
+  };
 }
 
 function examine(pack, entries) {
   const decisions = new Decisions(pack.decisions);
   const blanks = blanksAsUsed(pack, entries);
-  const tests = blanks.filter((blank) => blank.role === "test" || blank.op === "within");
-  const needed = leadingTo([...entries.keys(), ...tests.map((blank) => blank.label)], blanks, entries);
+  const needed = blanksToWork(blanks, decisions, entries);
   const firstDecision = blanks.find((blank) => decisions.labels.includes(blank.label))?.rank ?? Infinity;
+  const earlier = needed.filter((blank) => blank.rank < firstDecision);
   const later = needed.filter((blank) => blank.rank >= firstDecision);
   const evaluation = new Evaluation(entries);
-  evaluation.run(needed.filter((blank) => blank.rank < firstDecision));
+  evaluation.run(earlier);
   const holds = testsOfPoints(decisions, evaluation);
-  const assumed = assumeDecisions(decisions, later, entries, evaluation.used, holds);
-  runAfterDecisions(evaluation, decisions, assumed.values, later);
+  const moved = new MovedPoints(decisions, evaluation, earlier);
+  const assumed = assumeDecisions(moved, later, evaluation, holds);
+  takeAsGiven(evaluation, decisions, assumed, later);
+  evaluation.run(later);
   const inputs = pack.inputs.filter((label) => entries.has(label));
   const given = new Map([...assumed.values, ...inputs.map((label) => [label, entries.get(label)])]);
   const fromReadings = resultsFrom(given, blanks, entries);
   const verified = judgeEnds(evaluation, fromReadings);
+  const { kept, dropped, misled } = moved.disputes(assumed.fit ? given : entries);
+  const ticks = remarksOnTicks(decisions, entries, assumed, given, dropped);
+  const skipped = [...decisions.leftEmpty(blanks, evaluation.used), ...ticks.needless];
+  const labelsOf = (role, isMet) =>
+    needed.filter((blank) => blank.role === role && isMet(blank)).map((blank) => blank.label);
   const isBeyond = (blank) => Math.abs(evaluation.used.get(blank.label)) > (blank.limit ?? Infinity);
-  const beyond = tests.filter((blank) => isBeyond(blank) && !evaluation.right.has(blank.label));
   return {
+    ...ticks,
     verdicts: evaluation.verdicts,
-    rejected: assumed.fit ? decisions.rejections(given, holds) : [],
-    beyond: beyond.map((blank) => blank.label),
+    rejected: [...(assumed.fit ? decisions.rejections(given, holds) : []), ...kept],
+    misled,
+    mustStop: moved.mustStop(),
+    leftEmpty: new Set(skipped.filter((label) => !entries.has(label))),
+    controlsFailed: labelsOf("control", (blank) => controlFails(blank, evaluation, assumed)),
+    beyond: labelsOf("test", (blank) => isBeyond(blank) && !evaluation.right.has(blank.label)),
     fromReadings,
     verified,
   };

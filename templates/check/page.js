@@ -76,7 +76,7 @@ class CheckPage {
     return new Map(read.filter(([, value]) => !Number.isNaN(value)));
   }
 
-  verification({ verdicts, rejected, fromReadings, verified }) {
+  verification({ verdicts, rejected, wronglyDropped, misled, fromReadings, verified }) {
     const results = this.pack.blanks.filter((blank) => blank.role === "result").map((blank) => blank.label);
     const isJudged = (label) => fromReadings.has(label) || verdicts.get(label)?.state === "wrong";
     const wrong = results.filter((label) => isJudged(label) && !verified.includes(label));
@@ -84,28 +84,46 @@ class CheckPage {
       this.words[key].replace("{count}", count).replace("{results}", results.length);
     if (rejected.length) return sentence("rests_on_rejected");
     if (wrong.length) return sentence("results_wrong", wrong.length);
+    if (wronglyDropped.length || misled.length) return sentence("other_points");
     if (verified.length === results.length) return sentence("verified");
     if (verified.length) return sentence("partly_verified", verified.length);
     return sentence(results.some((label) => verdicts.has(label)) ? "no_readings" : "no_results");
+  }
+
+  warnings({ mustStop, leftOut, misstated }) {
+    const { words } = this;
+    const { ticks, points } = this.pack.decisions;
+    const named = leftOut.map((tick) => `${points[ticks.indexOf(tick)]} (${tick})`);
+    return [
+      mustStop && words.must_stop,
+      leftOut.length && words.left_out.replace("{points}", () => named.join(", ")),
+      misstated.length && words.other_ticks.replace("{cells}", misstated.join(", ")),
+    ].filter(Boolean);
   }
 
   sumUp(examination) {
     const { words } = this;
     const verdicts = [...examination.verdicts];
     const having = (state) => verdicts.filter(([, verdict]) => verdict.state === state).map(([label]) => label);
-    const wrong = [...having("wrong"), ...examination.rejected];
+    const wrong = [...having("wrong"), ...examination.rejected, ...examination.wronglyDropped];
     const right = having("right").length;
-    const unchecked = this.pack.blanks.length - right - having("wrong").length - having("given").length;
+    const settled = right + having("wrong").length + having("given").length + examination.leftEmpty.size;
+    const unchecked = this.pack.blanks.length - settled;
     const parts = [
       `${words.right}: ${right}`,
       `${words.unchecked}: ${unchecked}`,
       `${words.wrong}: ${wrong.length} ${wrong.slice(0, MOST_NAMED).join(" ")}`,
     ];
+    if (examination.controlsFailed.length) {
+      parts.push(`${words.controls}: ${examination.controlsFailed.slice(0, MOST_NAMED).join(" ")}`);
+    }
     if (examination.beyond.length) {
       parts.push(`${words.beyond}: ${examination.beyond.slice(0, MOST_NAMED).join(" ")}`);
     }
     element("summary").textContent = parts.join(" · ");
     element("summary").dataset.wrong = wrong.join(" ");
+    element("summary").dataset.controls = examination.controlsFailed.join(" ");
+    element("warnings").textContent = this.warnings(examination).join(" ");
     element("verification").textContent = this.verification(examination);
   }
 
@@ -113,15 +131,20 @@ class CheckPage {
   remark(blank, examination) {
     const { words } = this;
     const verdict = examination.verdicts.get(blank.label);
-    if (!verdict) {
-      const isTyped = blank.label in this.state.typed;
-      return isTyped ? { look: "unreadable", text: `✗ ${words.unreadable}` } : { look: "empty", text: "" };
-    }
+    if (!verdict && blank.label in this.state.typed) return { look: "unreadable", text: `✗ ${words.unreadable}` };
+    if (examination.leftEmpty.has(blank.label)) return { look: "skipped", text: words.left_empty };
+    const failedControl = examination.controlsFailed.includes(blank.label) && {
+      look: "beyond",
+      text: `! ${words.control_failed}`,
+    };
+    if (!verdict) return failedControl || { look: "empty", text: "" };
     if (examination.rejected.includes(blank.label)) return { look: "wrong", text: `✗ ${words.rejected}` };
+    if (examination.wronglyDropped.includes(blank.label)) return { look: "wrong", text: `✗ ${words.dropped}` };
     if (verdict.state === "wrong") {
       const expected = written(blank, verdict.expected).replace(".", this.pack.mark);
       return { look: "wrong", text: `✗ ${words.wrong}, ${words.expected} ${expected}` };
     }
+    if (failedControl) return failedControl;
     if (examination.beyond.includes(blank.label)) return { look: "beyond", text: `! ${words.beyond}` };
     return { look: verdict.state, text: { right: "✓", unchecked: words.unchecked, given: "" }[verdict.state] };
   }
@@ -148,8 +171,9 @@ class CheckPage {
   makeRow(blank) {
     const row = make("div");
     const label = make("label", { htmlFor: blank.label });
+    const about = blank.about ? `, ${blank.about}` : "";
     const unit = blank.unit ? ` (${blank.unit})` : "";
-    label.append(make("b", { textContent: blank.label }), ` ${blank.name}${unit}`);
+    label.append(make("b", { textContent: blank.label }), ` ${blank.name}${about}${unit}`);
     const input = make("input", {
       id: blank.label,
       value: this.state.typed[blank.label] ?? "",
@@ -158,7 +182,9 @@ class CheckPage {
     });
     input.oninput = () => this.take(blank, input.value);
     input.onkeydown = (event) => {
-      if (event.key === "Enter") row.nextSibling?.querySelector("input").focus();
+      if (event.key !== "Enter") return;
+      const later = this.rows.slice(this.rows.findIndex((each) => each.row === row) + 1);
+      later.find((each) => !each.row.classList.contains("skipped"))?.row.querySelector("input").focus();
     };
     // A phone's number pad often has no minus.
     const flipSign = () => {
