@@ -44,6 +44,26 @@ def _rivals(naming: Blank, values: Mapping[str, float], sigmas: Mapping[str, flo
     ]
 
 
+def _inherited_variance(
+    blank: Blank, value: float, values: Mapping[str, float], sigmas: Mapping[str, float]
+) -> float:
+    """From the operands' standard deviations, taken as independent."""
+    if blank.op == "sum" and not any(term.times or term.over or term.only_if for term in blank.terms):
+        slopes = dict.fromkeys(sigmas, 0.0)
+        for term in blank.terms:
+            for names, slope in ((term.plus, term.coefficient), (term.minus, -term.coefficient)):
+                for name in names:
+                    if name in slopes:
+                        slopes[name] += slope
+        return sum((blank.factor * slope * sigmas[name]) ** 2 for name, slope in slopes.items())
+    own = {name: values[name] for name in operands(blank.terms) if name in values}
+    variance = 0.0
+    for name, sigma in sigmas.items():
+        nudged = evaluate(blank, own | {name: own[name] + sigma}) if sigma else None
+        variance += 0.0 if nudged is None else blank.gap(nudged, value) ** 2
+    return variance
+
+
 @dataclass
 class Evaluation:
     entries: Mapping[str, float]
@@ -105,13 +125,7 @@ class Evaluation:
             borderline = BORDERLINE if blank.op == "within" else 0.0
             is_doubtful = margin_of(blank, values) < borderline + SIGMAS * doubt
             return Worked(value, float(len(blank.terms) ** 2) if is_doubtful else 0.0)
-        variance = 0.0
-        if any(sigmas.values()):
-            own = {name: values[name] for name in names if name in values}
-            for name, sigma in sigmas.items():
-                nudged = evaluate(blank, own | {name: own[name] + sigma}) if sigma else None
-                variance += 0.0 if nudged is None else blank.gap(nudged, value) ** 2
-        return Worked(value, variance)
+        return Worked(value, _inherited_variance(blank, value, values, sigmas) if sigmas else 0.0)
 
     def _as_written(self, blank: Blank, worked: Worked) -> Worked:
         value = blank.rounded(worked.value)

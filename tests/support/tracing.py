@@ -2,6 +2,7 @@
 
 from sheetgen.evaluation.examination import examine
 from sheetgen.evaluation.narrowing import Narrowing
+from sheetgen.evaluation.result import check_entries
 from sheetgen.worksheet.sources import RawReading, Reading
 
 
@@ -16,13 +17,18 @@ def ends_of(pack, written, decisions=True):
     }
 
 
+def blanks_filled(blanks, written):
+    """Those that the sheets did not say to leave empty, and so can hold a slip."""
+    return [blank for blank in blanks if blank.label in written]
+
+
 def trace(pack, entries, written):
     """The blanks found wrong in the end, and the number of questions."""
     entries, unavailable, questions = dict(entries), set(), 0
-    while label := Narrowing(examination := examine(pack, entries), unavailable).next_question():
+    while label := Narrowing(examine(pack, entries), unavailable).next_question():
         questions += 1
         if label in written:
             entries[label] = written[label]
         else:
             unavailable.add(label)
-    return set(examination.evaluation.wrong), questions
+    return {slip.cell for slip in check_entries(pack, entries).wrong}, questions
