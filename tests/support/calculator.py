@@ -4,6 +4,7 @@ with their own reading of the rules, and can be made to slip."""
 import math
 from contextlib import suppress
 from decimal import ROUND_HALF_EVEN, ROUND_HALF_UP, Decimal
+from functools import lru_cache
 from itertools import pairwise
 
 from sheetgen.worksheet.cells import Box
@@ -14,6 +15,7 @@ from sheetgen.worksheet.sources import AcceptedPair, ChosenSheet
 HABITS = [(rounds, halves) for rounds in (False, True) for halves in (ROUND_HALF_UP, ROUND_HALF_EVEN)]
 
 
+@lru_cache(maxsize=2**16, typed=True)
 def exact(number):
     return Decimal(repr(number))
 
