@@ -5,8 +5,10 @@ An epoch is the baseline's own rows, changed by exact geometry and by the noise 
 
 import math
 import shutil
+from dataclasses import replace
 
 import sheetgen
+from sheetgen.network.model import Epoch
 from tests.support import cases
 from tests.support.survey import ANGULAR, observe, read_csv, write_csv
 
@@ -105,7 +107,15 @@ class Epochs:
             }
             circle = once((row["station"], row.get("set")), chance.random)
             rows.append(self._reading(row, raised, moved, noise, circle))
-        return cases.epoch_of(self.network, rows, self.scratch)
+        return self._as_epoch(rows)
+
+    def _as_epoch(self, rows):
+        """Plain values in gon need no file, which would take longer to read than the sheets to work."""
+        is_plain = self.network.angles == "gon" and rows[0].keys() == {"kind", "station", "target", "value"}
+        if not is_plain:
+            return cases.epoch_of(self.network, rows, self.scratch)
+        pairs = zip(self.network.observations, rows, strict=True)
+        return Epoch("simulated", tuple(replace(each, value=float(row["value"])) for each, row in pairs))
 
     def _trigonometric(self, row, moved, noise):
         """The side's change is put into the height of its target, and noise into a zenith angle."""
