@@ -52,9 +52,15 @@ class Trial:
         for offset, (scheme, calculators) in enumerate(layouts):
             pack = cases.pack_for(network, scheme=scheme, calculators=calculators, pairs="best:3", sets=sets)
             inputs = key_inputs(pack, self.epochs[0], self.solution(0, ()))
-            sheets = Sheets(pack, {label: inputs[label] for label in Decisions(pack).labels if label in inputs})
+            sheets = Sheets(
+                pack, {label: inputs[label] for label in Decisions(pack).labels if label in inputs}
+            )
             self.fills[f"{self.name}, {scheme}, {calculators}"] = [
-                Fill(sheets, Calculator(*HABITS[(rank + offset) % len(HABITS)]), readings_of(pack, network, epoch))
+                Fill(
+                    sheets,
+                    Calculator(*HABITS[(rank + offset) % len(HABITS)]),
+                    readings_of(pack, network, epoch),
+                )
                 for rank, epoch in enumerate(self.epochs)
             ]
 
@@ -79,7 +85,9 @@ def honest_work(trial: Trial, faults: list[str]) -> tuple[Counter, float]:
         for rank, fill in enumerate(fills):
             failed = fill.sheets.beyond_limit("control", fill.written, fill.written)
             gap_mm = trial.gap_mm(rank, fill) if fill.is_finished else 0.0
-            counts.update(fills=1, failing=bool(failed), stopped=not fill.is_finished, beyond=gap_mm > BUDGET_MM)
+            counts.update(
+                fills=1, failing=bool(failed), stopped=not fill.is_finished, beyond=gap_mm > BUDGET_MM
+            )
             largest_mm = max(largest_mm, gap_mm)
             for blank in (fill.sheets.pack.blanks[label] for label in failed):
                 faults.append(
@@ -153,7 +161,12 @@ def main(slips: int = SLIPS_A_PACK, names: tuple[str, ...] = (), lists_faults: b
     for kind, each in sorted(by_kind.items()):
         report_slips(f"  {kind}", each)
     report_slips("all slips", sum(by_kind.values(), Counter()))
-    report("honest fills that fail a control", f"{honest['failing']} of {honest['fills']}", "0", not honest["failing"])
+    report(
+        "honest fills that fail a control",
+        f"{honest['failing']} of {honest['fills']}",
+        "0",
+        not honest["failing"],
+    )
     report("  that the sheets stop", str(honest["stopped"]))
     report("  largest gap from solve", f"{largest_mm:.3f} mm", f"{BUDGET_MM} mm", not honest["beyond"])
 

@@ -55,12 +55,15 @@ def measure(case: Case, count: int, scratch: Path) -> dict[str, Counter]:
     source = Epochs(cases.NETWORKS / case.network, scratch)
     network = source.network
     sheets = {
-        scheme: StablePoints(network, cases.pack_for(network, scheme=scheme, pairs="best:1")) for scheme in SCHEMES
+        scheme: StablePoints(network, cases.pack_for(network, scheme=scheme, pairs="best:1"))
+        for scheme in SCHEMES
     }
     chance = random.Random(str(case))
     counts: dict[str, Counter] = defaultdict(Counter)
     for rank in range(count):
-        shifts = source.shifts(chance, case.moved_counts[rank % len(case.moved_counts)], case.least_mm, case.most_mm)
+        shifts = source.shifts(
+            chance, case.moved_counts[rank % len(case.moved_counts)], case.least_mm, case.most_mm
+        )
         epoch = source.epoch(chance, shifts)
         still = set(source.fixed) - set(shifts)
         calculator = Calculator(*chance.choice(HABITS))
@@ -76,19 +79,29 @@ def measure(case: Case, count: int, scratch: Path) -> dict[str, Counter]:
             found["classic, where solved"] = found["classic"]
             found["solve"] = set(solution.stable)
         for method, stable in found.items():
-            counts[method].update(epochs=1, exact=stable == still, kept=bool(stable - still), stops=not stable)
+            counts[method].update(
+                epochs=1, exact=stable == still, kept=bool(stable - still), stops=not stable
+            )
     return counts
 
 
 def report_case(case: Case, counts: dict[str, Counter]) -> None:
     print(f"{case}: the exact set; a moved point kept; no answer")
     for method, own in counts.items():
-        exact, kept, stops = (own[key] / own['epochs'] for key in ("exact", "kept", "stops"))
+        exact, kept, stops = (own[key] / own["epochs"] for key in ("exact", "kept", "stops"))
         goals = [] if method not in SCHEMES else [each for each in (case.least_exact, case.most_kept) if each]
         is_met = not goals or (exact >= (case.least_exact or 0) and kept <= (case.most_kept or 1))
-        report(f"  {method} ({own['epochs']})", f"{exact:.1%} {kept:.1%} {stops:.1%}", " ".join(f"{each:.1%}" for each in goals), is_met)
+        report(
+            f"  {method} ({own['epochs']})",
+            f"{exact:.1%} {kept:.1%} {stops:.1%}",
+            " ".join(f"{each:.1%}" for each in goals),
+            is_met,
+        )
     for scheme in SCHEMES:
-        report(f"  on_paper gives the same points as the {scheme} sheets", f"{counts[scheme]['agrees']} of {counts['solve']['epochs']}")
+        report(
+            f"  on_paper gives the same points as the {scheme} sheets",
+            f"{counts[scheme]['agrees']} of {counts['solve']['epochs']}",
+        )
     sys.stdout.flush()
 
 

@@ -19,8 +19,9 @@ SCATTER = 0.3
 
 
 def dms_text(degrees):
-    minutes, hundredths = divmod(round(abs(degrees) * 360_000), 6000)
-    return f"{'-' if degrees < 0 else ''}{minutes // 60}-{minutes % 60:02}-{hundredths / 100:05.2f}"
+    """To a tenth of a second, as the sheets take it."""
+    minutes, tenths = divmod(round(abs(degrees) * 36_000), 600)
+    return f"{'-' if degrees < 0 else ''}{minutes // 60}-{minutes % 60:02}-{tenths / 10:04.1f}"
 
 
 def degrees_of(text):
@@ -70,15 +71,21 @@ class Epochs:
 
     def shift(self, chance, least_mm, most_mm):
         """In any direction in which the network measures."""
-        towards = [chance.gauss(0, 1) if seen else 0.0 for seen in (self.has_plan, self.has_plan, self.has_heights)]
+        towards = [
+            chance.gauss(0, 1) if seen else 0.0 for seen in (self.has_plan, self.has_plan, self.has_heights)
+        ]
         scale = chance.uniform(least_mm, most_mm) / math.hypot(*towards)
         return tuple(scale * each for each in towards)
 
     def shifts(self, chance, moved_count, least_mm, most_mm):
         """These many fixed points moved, and every other free point by up to `largest_shift`."""
         largest_mm = self.network.largest_shift_mm
-        shifts = {name: self.shift(chance, 0, largest_mm) for name in self.network.with_role("target", "auxiliary")}
-        return shifts | {name: self.shift(chance, least_mm, most_mm) for name in chance.sample(self.fixed, moved_count)}
+        shifts = {
+            name: self.shift(chance, 0, largest_mm) for name in self.network.with_role("target", "auxiliary")
+        }
+        return shifts | {
+            name: self.shift(chance, least_mm, most_mm) for name in chance.sample(self.fixed, moved_count)
+        }
 
     def epoch(self, chance, shifts_mm):
         """Circles are set anywhere, and instruments and targets up to 5 cm higher or lower than before."""

@@ -114,7 +114,9 @@ class Fill:
     def ticked(self):
         """Empty where the sheets say to stop."""
         inputs = self.sheets.pack.inputs
-        return [inputs[label].point for label in inputs if self.sheets.is_tick(label) and self.written.get(label)]
+        return [
+            inputs[label].point for label in inputs if self.sheets.is_tick(label) and self.written.get(label)
+        ]
 
     def _rework(self, blank, written, slip):
         if blank.label in slip.values:
@@ -132,7 +134,9 @@ class Fill:
         due = set(slip.labels)
         changed = []
         for blank in self.sheets.blanks[min(map(self.sheets.rank.get, due)) :]:
-            if blank.label in due and (value := self._rework(blank, written, slip)) != written.get(blank.label):
+            if blank.label in due and (value := self._rework(blank, written, slip)) != written.get(
+                blank.label
+            ):
                 changed.append(blank.label)
                 due |= self.sheets.users[blank.label]
                 if value is None:
@@ -176,7 +180,9 @@ class EverySlip(Slips):
             and blank.role != "control"
             and (blank.op != "input" or blank.role == "tick")
         }
-        self.blanks = [blank for blank in self.worked.values() if blank.label in self.sheets.leading_to_results]
+        self.blanks = [
+            blank for blank in self.worked.values() if blank.label in self.sheets.leading_to_results
+        ]
         self.of_step = defaultdict(list)
         for blank in self.blanks:
             self.of_step[self.sheets.step[blank.label]].append(blank)
@@ -255,7 +261,9 @@ class EverySlip(Slips):
         if not shared:
             return None
         kept = [term for term in blank.terms if term.coefficient == 1 and shared.isdisjoint(term.operands)]
-        taken = [term for term in other.terms if term.coefficient != 1 or not shared.isdisjoint(term.operands)]
+        taken = [
+            term for term in other.terms if term.coefficient != 1 or not shared.isdisjoint(term.operands)
+        ]
         return calculator.work(blank, written, [*kept, *taken])
 
     def _exchanged_with(self, direction, blank, written):
@@ -287,7 +295,9 @@ class EverySlip(Slips):
         way = self.chance.choice(("added", "reversed", "borrow"))
         if way == "added":
             term = terms[at]
-            terms[at] = term._replace(plus=term.plus + term.minus, minus=()) if term.minus else term.scaled(-1)
+            terms[at] = (
+                term._replace(plus=term.plus + term.minus, minus=()) if term.minus else term.scaled(-1)
+            )
             return calculator.work(blank, written, terms)
         if way == "reversed":
             return calculator.work(blank, written, [term.scaled(-1) for term in terms])
