@@ -91,8 +91,8 @@ def honest_work(trial: Trial, faults: list[str]) -> tuple[Counter, float]:
             largest_mm = max(largest_mm, gap_mm)
             for blank in (fill.sheets.pack.blanks[label] for label in failed):
                 faults.append(
-                    f"HONEST {case}, epoch {rank}: {blank.label} '{blank.name}' is {fill.written[blank.label]}, "
-                    f"limit {blank.limit}, rounds products: {fill.calculator.rounds_products}"
+                    f"HONEST {case}, epoch {rank}: {blank.label} '{blank.name}' "
+                    f"is {fill.written[blank.label]}, with a limit of {blank.limit}"
                 )
             if gap_mm > BUDGET_MM:
                 faults.append(f"GAP {case}, epoch {rank}: {gap_mm:.3f} mm from solve")

@@ -1,4 +1,4 @@
-"""The printed controls fail on planted slips, and on nothing else. benchmarks/controls.py does this at length."""
+"""The printed controls fail on planted slips, and on nothing else. See also benchmarks/controls.py."""
 
 import random
 from collections import Counter

@@ -1,4 +1,4 @@
-"""Which fixed points a crew finds to have moved, by a pack's own blanks up to the verdicts of sheets P and Q."""
+"""Which fixed points a crew finds to have moved, by a pack's own blanks as far as sheets P and Q."""
 
 from sheetgen.evaluation.dependence import leading_to
 from sheetgen.workflows.readings import sheet_readings
