@@ -219,6 +219,15 @@ class Sheet(Flow):
         limit = controls.rounding_limit(weights, draft, self.blanks)
         return [self.control(terms, limit, decimals, redo, name=name)]
 
+    def check_columns(self, rows: Sequence[Sequence[Label]]) -> list[Line]:
+        """A control for each column, which also shows a number that has strayed into another."""
+        lines = []
+        for column in zip(*rows, strict=True):
+            if any(column):
+                redo = self.words("control.own_column", boxes=self.span(column))
+                lines += self.check([[label] for label in column], redo if len(rows[0]) > 1 else "")
+        return lines
+
     def _with_sums_handed_on(self, terms: Sequence[Term]) -> tuple[list[Term], list[str]]:
         """Numbers of another sheet are added up there, so that a misread one shows. Also gives those sums."""
         kept = []

@@ -8,6 +8,7 @@ added with alternating signs, as a plain total would not show two of them exchan
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from statistics import fmean
 
 from sheetgen.worksheet.blank import Blank
 from sheetgen.worksheet.rounding import ROUNDING_SIGMAS, VARIANCE_OF_ONE_ROUNDING, roundings_in
@@ -18,6 +19,8 @@ Weights = dict[str, float]  # by label
 EXACT_DECIMALS = 9
 # An operand is part of the block's common formula if at least this share of the blanks uses it.
 COMMON_SHARE = 0.25
+# With less than this share of a typical term left in the control, a misreading of 0.2 mm could hide.
+NEARLY_CANCELLED = 0.1
 
 
 def _rule(blank: Blank) -> Sequence[Term]:
@@ -82,13 +85,32 @@ def weights_for(rows: Sequence[Sequence[Label]], blanks: Mapping[str, Blank]) ->
     """
     weights = {label: sign / blanks[label].factor for label, sign in alternating(rows).items()}
     weights = {label: round(weight, EXACT_DECIMALS) for label, weight in weights.items()}
-    used_by = {label: set(operands(_rule(blanks[label]))) for label in weights}
-    uses = Counter(operand for label in weights for operand in sorted(used_by[label]))
-    for operand, count in uses.items():
-        is_common = count >= max(2, COMMON_SHARE * len(weights))
-        if is_common and operand not in operands(second_way(weights, blanks)):
-            weights[next(label for label in reversed(weights) if operand in used_by[label])] *= 2
+    rules = {label: _rule(blanks[label]) for label in weights}
+    uses = Counter(operand for terms in rules.values() for operand in dict.fromkeys(operands(terms)))
+    common = [operand for operand, count in uses.items() if count >= max(2, COMMON_SHARE * len(weights))]
+    for operand in common:
+        _keep_from_cancelling(
+            weights,
+            {
+                label: [term for term in gathered(terms) if operand in term.operands]
+                for label, terms in rules.items()
+            },
+        )
+    # The same goes for the term that stands in one place in every line, whatever its operands.
+    for place in range(max(map(len, rules.values()), default=0) if len(rules) > 1 else 0):
+        _keep_from_cancelling(weights, {label: terms[place : place + 1] for label, terms in rules.items()})
     return weights
+
+
+def _keep_from_cancelling(weights: Weights, parts: Mapping[str, Sequence[Term]]) -> None:
+    """`parts` are some terms of each blank. If they nearly cancel, the last of those blanks counts twice."""
+    weighted = {
+        label: [term.scaled(weights[label]) for term in terms] for label, terms in parts.items() if terms
+    }
+    every = [term for terms in weighted.values() for term in terms]
+    left = sum(abs(term.coefficient) for term in gathered(every))
+    if every and left < NEARLY_CANCELLED * fmean(abs(term.coefficient) for term in every):
+        weights[next(reversed(weighted))] *= 2
 
 
 def first_way(weights: Weights) -> list[Term]:

@@ -28,6 +28,7 @@ class SetBlock(NamedTuple):
     opening: list[Row]
     rows: list[Row]
     closing: list[Row]
+    odd_depth: bool = False
 
 
 class Panel(NamedTuple):
@@ -35,7 +36,7 @@ class Panel(NamedTuple):
     blocks: list[SetBlock]
 
     def arranged(self, block: SetBlock) -> list[Row]:
-        return [*block.opening, *side_by_side(block.rows, self.frame.runs), *block.closing]
+        return [*block.opening, *side_by_side(block.rows, self.frame.runs, block.odd_depth), *block.closing]
 
 
 def height_mm(rows: Sequence[Row]) -> float:
@@ -46,11 +47,13 @@ def text_lines(text: Text, cell_mm: float) -> list[str]:
     return wrapped(text.text, cell_mm - 2 * PADDING_MM, FONT_PT)
 
 
-def side_by_side(rows: list[Row], runs: int) -> list[Row]:
+def side_by_side(rows: list[Row], runs: int, odd_depth: bool = False) -> list[Row]:
     """To be read downwards."""
     if runs == 1 or not rows:
         return rows
     depth = math.ceil(len(rows) / runs)
+    if odd_depth and depth % 2 == 0 and depth < len(rows):
+        depth += 1
     nothing = Row(spanning("", len(rows[0].cells)), 0.0)
     padded = rows + [nothing] * (depth * runs - len(rows))
     levels = (padded[level::depth] for level in range(depth))
@@ -167,10 +170,19 @@ class Fitter:
                 [_line_row(line, frame) for line in block.opening],
                 [_row(row, widths) for row in block.rows],
                 [_line_row(line, frame) for line in block.closing],
+                self._is_one_controlled_column(block),
             )
             for block in table.blocks
         ]
         return Panel(frame, blocks)
+
+    def _is_one_controlled_column(self, block: Block) -> bool:
+        """A control's signs alternate down the rows, so runs of odd depth give neighbours opposite ones."""
+        boxes = [[cell.label for cell in row if isinstance(cell, Box)] for row in block.rows]
+        is_controlled = any(
+            line.label and self.blanks[line.label].role == "control" for line in block.closing
+        )
+        return is_controlled and all(len(own) == 1 and self.blanks[own[0]].role != "test" for own in boxes)
 
     def _line_box_mm(self, lines: Sequence[Line], last_column_mm: float) -> float:
         """That of the last column if it will do, so that the boxes stand in one file."""

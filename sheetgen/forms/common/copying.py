@@ -10,8 +10,8 @@ from sheetgen.worksheet.cells import Box, Cell
 from sheetgen.worksheet.flow import Block
 from sheetgen.worksheet.terms import Label
 
-# A control of more numbers than about fifty is no help in finding the wrong one.
-ROWS_PER_CONTROL = 16
+# A control of more numbers than this is no help in finding the wrong one.
+ROWS_PER_CONTROL = 36
 
 
 def copy_table(
@@ -31,7 +31,7 @@ def copy_table(
             [name, *(Box(label) if label else "" for label in labels)]
             for name, labels in zip(names, grid, strict=True)
         ]
-        blocks.append(Block(cells, sheet.check(grid)))
+        blocks.append(Block(cells, sheet.check_columns(grid)))
     sheet.table(headings, blocks, across=4)
     return copies
 

@@ -16,7 +16,7 @@ from sheetgen.worksheet.cells import Box, Cell, Constant, Text, multiplier, span
 from sheetgen.worksheet.controls import alternating, first_way
 from sheetgen.worksheet.flow import Block, Line
 from sheetgen.worksheet.rounding import rounding_allowance
-from sheetgen.worksheet.terms import Label, Term, difference, multiple, total
+from sheetgen.worksheet.terms import Label, Term, difference, total
 
 # The sums brought forward, the results, a worked line and a longer step take the room of so many rows.
 ROWS_BESIDE_OPERANDS = 5
@@ -37,14 +37,17 @@ class Column(NamedTuple):
 
 
 def check_constant(constants: Sequence[Constant]) -> Constant:
-    """The sum with alternating signs: of the printed entries, or honest work would fail the control."""
-    value = sum(each.value * (-1) ** rank for rank, each in enumerate(constants))
+    """With it, the row's entries cancel when added with alternating signs.
+
+    It is made from the printed entries, or honest work would fail the control.
+    """
+    value = sum(each.value * (-1) ** rank for rank, each in enumerate(reversed(constants)))
     return multiplier(value, max(each.decimals for each in constants))
 
 
 def check_terms(results: Sequence[Label], check: str) -> list[Term]:
     """They cancel, if `check` was worked from the column of `check_constant`."""
-    return [*first_way(alternating([results])), multiple(-1, check)]
+    return first_way(alternating([[*results, check]]))
 
 
 class Cracovian:

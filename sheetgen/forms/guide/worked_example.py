@@ -6,7 +6,7 @@ from sheetgen.worksheet.cells import Cell, Constant, Text, constant, spanning
 from sheetgen.worksheet.flow import Block
 
 # Invented, with both signs and few digits.
-COPIES = (2.0, -1.5, 4.0)
+COPIES = (2.0, -1.5, 3.0)
 CONSTANTS = ((0.3, -0.1), (0.2, 0.4), (-0.5, 0.2))
 DECIMALS = 2
 
@@ -33,6 +33,7 @@ def write_worked_example(sheet: Sheet) -> None:
     )
     rows.append([*spanning(Text(words("cracovian.results")), 2), *written])
     first, second, check = sums
+    control = first - second + check
     products = " + ".join(
         f"{bracketed(copy, 1)} × {bracketed(value, 1)}"
         for copy, value in zip(COPIES, columns[0], strict=True)
@@ -46,8 +47,8 @@ def write_worked_example(sheet: Sheet) -> None:
             "guide.example_worked",
             products=products,
             first=number(first),
-            control=f"{number(first)} − {bracketed(second)} − {bracketed(check)} = {number(first - second - check)}",
+            control=f"{number(first)} − {bracketed(second)} + {bracketed(check)} = {number(control)}",
             slipped=number(-first),
-            failed=number(-first - second - check),
+            failed=number(control - 2 * first),
         )
     )

@@ -224,7 +224,10 @@ class _KindTable:
     def _controls(self, rows: Sequence[_Row]) -> list[Line]:
         """The readings, added with alternating signs and worked like one, must give the same sum of dl."""
         sheet = self.sheet
-        signs = [(-1) ** rank for rank in range(len(rows))]
+        signs = [(-1) ** rank for rank in reversed(range(len(rows)))]
+        with_turn = sum(sign for sign, row in zip(signs, rows, strict=True) if row.difference)
+        if self.counts_from_first and not with_turn and rows[-1].difference:
+            signs[-1] = 2  # or a calculator who left z out of every row would pass
         signed = list(zip(signs, rows, strict=True))
         terms = controls.gathered(term.scaled(sign) for sign, row in signed for term in row.change)
         terms.sort(key=lambda term: not term.operands)

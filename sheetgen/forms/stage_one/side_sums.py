@@ -105,5 +105,5 @@ def _write_points(
             rows.append([point, *(cell for pair in boxes for cell in pair)])
     sheet.step(words("sums.points"))
     headings = [heading for axis in factors.axes for heading in (words("common.formula"), f"s{axis}")]
-    sheet.table([words("common.point"), *headings], [Block(rows, sheet.check(grid))])
+    sheet.table([words("common.point"), *headings], [Block(rows, sheet.check_columns(grid))])
     return results

@@ -117,8 +117,10 @@ def write_z_from_sums(context: Context, test: PointTest, factors: Factors, sums:
         labels.append(sheet.compute(_z_name(context, column), terms, size) if terms else None)
     sheet.step(context.words("standardised.step"))
     sheet.example_of(labels[:1])
-    grid = [[labels[row] for row in test.rows_of(rank)] for rank in range(len(test.points))]
-    sheet.table(["", context.words("common.formula"), "z"], [Block(_rows(sheet, labels), sheet.check(grid))])
+    sheet.table(
+        ["", context.words("common.formula"), "z"],
+        [Block(_rows(sheet, labels), sheet.check([[label] for label in labels]))],
+    )
     written = [(rank, label) for rank, label in enumerate(labels) if label]
     for_shifts = ZRows(
         [test.columns[rank] for rank, _ in written],

@@ -229,6 +229,8 @@ class _HelmertSheet:
         """The same numbers, added row by row. Those that are printed come ready added."""
         sheet = self.sheet
         weights = controls.alternating([list(sums.values())])
+        if len(weights) % 2 == 0:  # so that the last sum and Σ, which are neighbours, differ in sign
+            weights = {label: -sign for label, sign in weights.items()}
         across = controls.second_way(weights, sheet.blanks)
         across.sort(key=lambda term: (list(ticks.values()).index(term.only_if), bool(term.plus)))
         size = Size("", FINE_DECIMALS, self.context.precision.shift_digits + 1)

@@ -60,7 +60,7 @@ def write_fitted_result(
         sheet,
         partial(_copy_rule, shifts, spares),
         partial(_expected_error, context, roots),
-        sheet.check,
+        sheet.check_columns,
     )
     _close(context, sheet)
 
@@ -90,7 +90,7 @@ def write_held_result(context: Context, shifts: Shifts, spares: Spares, m0: Labe
     proof = words("result.exact_errors", m0=own, scale=f"{words.number(ZERO_WITHIN_ERRORS, 1)} × {yardstick}")
     sheet.step(words("result.copy", sheets=sheets_of(sheet, shifts.values())) + " " + proof)
     _write_shifts(
-        context, sheet, partial(_copy_rule, shifts, spares), error, sheet.check, ["√Q", "m{axis}\nmm"]
+        context, sheet, partial(_copy_rule, shifts, spares), error, sheet.check_columns, ["√Q", "m{axis}\nmm"]
     )
     _close(context, sheet)
 
@@ -163,7 +163,7 @@ def _write_shifts(
     axes = context.point_axes
     size = context.precision.shift_size(RESULT_DECIMALS)
     blocks = []
-    for points in at_most(context.adjustment.free_points, RESULTS_PER_CONTROL // len(axes)):
+    for points in at_most(context.adjustment.free_points, RESULTS_PER_CONTROL):
         rows: list[list[Cell]] = []
         grid: list[list[Label]] = []
         for point in points:
@@ -187,7 +187,16 @@ def _write_shifts(
 
 def _check_chosen(sheet: Sheet, choice: str, grid: list[list[Label]]) -> list[Line]:
     """The same results, added with the same signs on the sheet that they came from."""
-    weights = controls.alternating(grid)
+    return [
+        line
+        for column in zip(*grid, strict=True)
+        if any(column)
+        for line in _check_column(sheet, choice, column)
+    ]
+
+
+def _check_column(sheet: Sheet, choice: str, column: Sequence[Label]) -> list[Line]:
+    weights = controls.alternating([[label] for label in column])
     options = []
     for sources in zip(*(sheet.blanks[label].terms[1:] for label in weights), strict=True):
         signed = [

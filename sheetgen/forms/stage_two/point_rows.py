@@ -55,7 +55,7 @@ class PointRows:
                 cells, labels = self._point(point, written.results)
                 rows.append(cells)
                 grid.append(labels)
-            written.blocks.append(Block(rows, self.sheet.check(grid)))
+            written.blocks.append(Block(rows, self.sheet.check_columns(grid)))
         return written
 
     def _point(self, point: str, results: dict[int, str]) -> tuple[list[Cell], list[Label]]:

@@ -51,7 +51,10 @@ def _copy(context: Context, sheet: Sheet, test: PointTest, start: Sequence[Label
     headings = [context.words("common.number"), context.words("common.point")]
     sheet.step(context.words("common.copy", sheets=sheets_of(sheet, start)))
     sheet.table(
-        [*headings, *(f"z{axis}" for axis in test.axes)], [Block(rows, sheet.check(grid))], 2, across=3
+        [*headings, *(f"z{axis}" for axis in test.axes)],
+        [Block(rows, sheet.check_columns(grid))],
+        2,
+        across=3,
     )
     return grid
 
