@@ -23,10 +23,6 @@ def weight(context: Context, row: int) -> Constant:
     return multiplier(value, min(max(WEIGHT_FIGURES - 1 - exponent, 0), MOST_DECIMALS))
 
 
-def is_weighted(context: Context) -> bool:
-    return any(weight(context, row).value != 1 for row in context.adjustment.first.rows)
-
-
 def weighted_mean(context: Context, labels: Mapping[int, Label]) -> Mean:
     """Of blanks given by row."""
     weights = {row: weight(context, row).value for row in labels}

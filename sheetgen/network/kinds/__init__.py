@@ -22,6 +22,4 @@ __all__ = [
 
 # For code that holds only names. With an observation at hand, ask its `traits`.
 TRIGONOMETRIC = NamesOfKinds(lambda kind: kind.is_trigonometric)
-ZENITHS = NamesOfKinds(lambda kind: kind.is_zenith)
 SLOPING = NamesOfKinds(lambda kind: kind.is_sloping)
-TILT = NamesOfKinds(lambda kind: kind.measures_tilt)
