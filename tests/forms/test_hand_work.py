@@ -36,6 +36,12 @@ def text_of(form):
     return " ".join(" ".join(texts).replace("**", "").split())
 
 
+def numbers_on(form):
+    in_cells = [abs(cell.value) for cell in cells(form) if isinstance(cell, Constant)]
+    in_formulas = map(float, re.findall(r"(?<![\w.])\d+(?:\.\d+)?", text_of(form)))
+    return {round(value, 9) for value in (*in_cells, *in_formulas)}
+
+
 def form_of(pack, code):
     return next(form for form in pack.forms if form.id == code)
 
@@ -73,15 +79,14 @@ def test_the_budget_holds_when_the_working_pair_itself_has_moved(tmp_path, schem
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_every_constant_of_a_rule_is_printed_and_every_blank_stands_once(name, scheme):
     pack, seen = example_pack(name, scheme=scheme, pairs="best:3")[0], []
+    printed = {form.id: numbers_on(form) for form in pack.forms}
     for form in pack.forms:
-        printed = {abs(cell.value) for cell in cells(form) if isinstance(cell, Constant)}
-        printed |= set(map(float, re.findall(r"(?<![\w.])\d+(?:\.\d+)?", text_of(form))))
-        printed = {round(value, 9) for value in printed} | {0, 1}
         labels = [cell.label for cell in cells(form) if isinstance(cell, Box)]
         seen += labels
-        # Sheet R's constants are in the readings' units.
+        # Sheet R's constants are in the readings' units. Sheet P looks some up in the guide's table M.
         for blank in (pack.blanks[label] for label in labels if form.code != "R"):
-            assert {round(abs(term.coefficient), 9) for term in blank.terms} <= printed, blank
+            unprinted = {round(abs(term.coefficient), 9) for term in blank.terms} - printed[form.id] - {0, 1}
+            assert unprinted <= (printed["M"] if blank.op == "nth" else set()), blank.label
     assert sorted(seen) == sorted(pack.blanks)
     order = {label: rank for rank, label in enumerate(pack.blanks)}
     assert all(

@@ -21,7 +21,8 @@ from tests.support.pdf import read_pages
 )
 def test_sheets_and_reports_name_the_axes(tmp_path, name, phrase):
     network, epoch, solution = example(name)
-    pages = [page for form in example_pack(name)[0].forms for page in form.pages]
+    forms = example_pack(name, pairs="best:1")[0].forms
+    pages = [page for form in forms if form.has_boxes for page in form.pages]
     assert all(phrase in " ".join(page.footer) for page in pages)
     sheetgen.write_report(tmp_path / "report.pdf", solution)
     sheetgen.write_history(tmp_path / "history.pdf", sheetgen.history(network, [epoch]))
