@@ -39,7 +39,6 @@ SURVEYS = {
     "two fixed points and distances": survey_of(
         sights("direction distance", PILLARS, PILLARS) + THREE_SIGHTS, fixed="AC"
     ),
-    "one point held": survey_of(ROUNDS + THREE_SIGHTS, fixed="BCDE", held="A"),
     "two points held": survey_of(ROUNDS + THREE_SIGHTS, fixed="BDE", held="AC"),
     "targets tied to each other": survey_of(ROUNDS + THREE_SIGHTS + sights("distance", "T", "U")),
     "targets with two sights": survey_of(ROUNDS + sights("direction", "AB", TARGETS)),
@@ -53,6 +52,27 @@ SURVEYS = {
 @pytest.mark.parametrize("name", SURVEYS)
 def test_an_unusual_shape(tmp_path, name):
     assert_worked_by_hand(tmp_path, SURVEYS[name])
+
+
+@pytest.mark.parametrize("scheme", ["classic", "compact"])
+def test_with_one_point_held_the_result_is_that_on_the_accepted_reference(tmp_path, scheme):
+    survey = survey_of(ROUNDS + THREE_SIGHTS, fixed="BCDE", held="A")
+    network = sheetgen.read_network(survey.write(tmp_path, survey.readings(decimals=5)))
+    epoch = cases.epoch_of(network, survey.readings(SHIFTS_MM, random.Random(1), decimals=5), tmp_path)
+    (reference,) = cases.pack_for(network, pairs="best:1").references
+    cases.assert_hand_work_agrees(network, epoch, datum=reference, scheme=scheme, pairs="best:1")
+
+
+def test_decimal_degrees_whose_changes_are_not_whole_tenths_of_a_second(tmp_path):
+    def in_degrees(rows):
+        return [row | {"value": f"{float(row['value']) * 0.9:.5f}"} for row in rows]
+
+    survey = survey_of(ROUNDS + THREE_SIGHTS)
+    survey.write(tmp_path, in_degrees(survey.readings()))
+    cases.edit(tmp_path / "network.toml", '"gon"', '"deg"')
+    network = sheetgen.read_network(tmp_path)
+    epoch = cases.epoch_of(network, in_degrees(survey.readings(SHIFTS_MM, random.Random(1))), tmp_path)
+    cases.assert_hand_work_agrees(network, epoch, pairs="best:2")
 
 
 def test_directions_of_unequal_weight(tmp_path):

@@ -121,11 +121,11 @@ def refusal_of(call, *arguments, **options):
     return str(caught.value)
 
 
-def assert_hand_work_agrees(network, epoch, **options):
+def assert_hand_work_agrees(network, epoch, datum=(), **options):
     """Every kind of simulated calculator, in both schemes, is within the budget, passes each control,
     and is not accused.
     """
-    solution = sheetgen.solve(network, epoch)
+    solution = sheetgen.solve(network, epoch, datum=datum)
     for scheme in [options.pop("scheme")] if "scheme" in options else ["classic", "compact"]:
         pack = pack_for(network, scheme=scheme, **options)
         inputs = key_inputs(pack, epoch, solution)

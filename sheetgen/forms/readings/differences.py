@@ -245,7 +245,10 @@ class _KindTable:
         ]
         decimals = max([decimals, *(sheet.blanks[term.plus[0]].decimals for term in parts)])
         redo = self.words("readings.redo", total=whole)
-        lines = [sheet.line(whole), sheet.control([*parts, multiple(-1, whole)], 0.0, decimals, redo)]
+        # It is exact, except that decimals of a degree are rounded on becoming seconds.
+        weights = {row.difference: float(sign) for sign, row in signed if row.difference} | {whole: -1.0}
+        limit = controls.rounding_limit(weights, Blank("", "", decimals=decimals), sheet.blanks)
+        lines = [sheet.line(whole), sheet.control([*parts, multiple(-1, whole)], limit, decimals, redo)]
         return lines + sheet.check([[row.correction] for row in rows]) + self._copy_control(rows)
 
     def _copy_control(self, rows: Sequence[_Row]) -> list[Line]:
