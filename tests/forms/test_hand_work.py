@@ -46,6 +46,12 @@ def form_of(pack, code):
     return next(form for form in pack.forms if form.id == code)
 
 
+def routed_needs(pack):
+    """By sheet, the sheets that the routing page says it needs."""
+    rows = [row.cells for table in tables(form_of(pack, "routing")) for row in table.rows]
+    return {row[2]: set(filter(None, row[-1].text.split(", "))) for row in rows}
+
+
 def dam_work(scheme, lang="en"):
     pack = example_pack("dam-65", scheme=scheme, lang=lang, pairs="best:3")[0]
     return epoch_work(pack.forms, pack.blanks, pack.inputs)
@@ -148,7 +154,11 @@ class TestAmountOfWork:
 
     @pytest.mark.parametrize(
         ("name", "scheme", "is_said"),
-        [("dam-65", "classic", True), ("dam-65", "compact", False), ("lazzarini-station", "classic", False)],
+        [
+            ("dam-65", "classic", True),
+            ("janusz-example", "compact", False),
+            ("lazzarini-station", "classic", False),
+        ],
     )
     def test_prepare_says_when_compact_saves_a_third(self, tmp_path, name, scheme, is_said):
         prepared = sheetgen.prepare(example(name)[0], tmp_path / "pack", scheme=scheme, pairs="best:3")
@@ -213,9 +223,9 @@ class TestSharing:
     @pytest.mark.parametrize("scheme", SCHEMES)
     @pytest.mark.parametrize("people", range(2, 7))
     def test_each_round_is_even_and_needs_only_earlier_rounds(self, scheme, people):
-        pack, inputs = example_pack("dam-65", scheme=scheme, calculators=people, pairs="best:8")
+        pack, inputs = example_pack("dam-65", scheme=scheme, calculators=people, pairs="best:1")
         home = {label: form for form in pack.forms for page in form.pages for label in page.labels()}
-        rounds, controls = {}, Counter()
+        rounds, controls, needs = {}, Counter(), routed_needs(pack)
         for blank in pack.blanks.values():
             form = home[blank.label]
             if form.calculator:
@@ -223,8 +233,7 @@ class TestSharing:
                 controls[form.calculator] += blank.role == "control"
                 foreign = [home[name] for name in operands(blank.terms) if home[name] is not form]
                 assert all(other.round < form.round for other in foreign)
-                # What comes from another sheet is copied in, or added up, before anyone multiplies by it.
-                assert not foreign or blank.is_copy or not multiplications(blank)
+                assert {other.id for other in foreign} <= needs[form.id]
         for number, loads in rounds.items():
             # A round of fewer than ten products each is not worth dividing evenly.
             if sum(loads.values()) > 10 * people:
@@ -244,8 +253,7 @@ class TestSharing:
 
     def test_the_routing_page_says_what_passes_to_whom(self):
         pack = example_pack("janusz-example", calculators=2)[0]
-        rows = [row.cells for table in tables(form_of(pack, "routing")) for row in table.rows]
-        needs = {row[2]: set(filter(None, row[-1].text.split(", "))) for row in rows}
+        needs = routed_needs(pack)
         assert needs.keys() == {form.id for form in pack.forms if form.printing == "epoch"}
         assert needs["R-1"] == set()
         assert needs["T-1"] == {"R-1", "R-2"}

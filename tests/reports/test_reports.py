@@ -147,5 +147,5 @@ def test_the_worked_example_shows_the_key(janusz_pack, cli, tmp_path):
     pages = read_pages(tmp_path / "key.pdf")
     for page in pages:
         assert_fits(page, PAPERS["a4"])
-    assert "Worked example" in pages[-1].text
+    assert "KEY, not hand work" in pages[-1].text
     assert {"−6.50", "−3.49"} <= set(pages[-1].text.split())

@@ -141,7 +141,7 @@ def assert_hand_work_agrees(network, epoch, datum=(), **options):
             assert not failed, [(each.label, written[each.label], each.limit) for each in failed]
             result = check_entries(pack, written)
             assert (result.wrong, result.controls_failed) == ([], []), result.wrong
-            assert result.unchecked == len(left_empty)
+            assert result.unchecked == 0
 
 
 HOSTILE = {
