@@ -1,6 +1,7 @@
 """A blank's rule as a spreadsheet formula. It shows nothing until all that it needs is a number."""
 
 from collections.abc import Callable, Sequence
+from string import Formatter
 from typing import NamedTuple
 
 from sheetgen.worksheet.blank import Blank
@@ -16,6 +17,33 @@ Address = Callable[[str], str]
 
 def _number(value: float) -> str:
     return f"{value:.15g}".upper()
+
+
+def quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
+def sentence(template: str, **fields: str) -> str:
+    """A catalogue's entry as a formula's text, with an expression in place of each field."""
+    pieces = []
+    for text, field, _, _ in Formatter().parse(template):
+        if text:
+            pieces.append(quoted(text))
+        if field:
+            pieces.append(f"({fields[field]})")
+    return "&".join(pieces)
+
+
+def count_of(cells: Sequence[str]) -> str:
+    """How many of them hold numbers."""
+    starts = range(0, len(cells), MOST_ARGUMENTS)
+    return "+".join(f"COUNT({','.join(cells[start : start + MOST_ARGUMENTS])})" for start in starts) or "0"
+
+
+def rounded(blank: Blank, expression: str) -> str:
+    if blank.unit == "dms":
+        return f"ROUND(({expression})*3600,{blank.decimals})/3600"
+    return f"ROUND({expression},{blank.decimals})"
 
 
 def from_sexagesimal(address: str) -> str:
@@ -57,11 +85,7 @@ def _all_numbers(terms: Sequence[Term], address: Address) -> str:
     """
     needed = [(term.only_if,) if term.only_if else term.operands for term in terms]
     cells = list(dict.fromkeys(address(label) for labels in needed for label in labels))
-    counts = [
-        f"COUNT({','.join(cells[start : start + MOST_ARGUMENTS])})"
-        for start in range(0, len(cells), MOST_ARGUMENTS)
-    ]
-    return f"{'+'.join(counts)}={len(cells)}" if cells else "TRUE"
+    return f"{count_of(cells)}={len(cells)}" if cells else "TRUE"
 
 
 def _total(blank: Blank, parts: list[str]) -> str:
@@ -184,10 +208,6 @@ def formula(blank: Blank, address: Address) -> str | None:
     if op not in SPELLINGS:
         raise UnknownOperation(op)
     body = SPELLINGS[op].body(blank, [_term(term, address) for term in blank.terms])
-    rounded = (
-        f"ROUND(({body})*3600,{blank.decimals})/3600"
-        if blank.unit == "dms"
-        else f"ROUND({body},{blank.decimals})"
-    )
+    value = f'IFERROR({rounded(blank, body)},"")'
     condition = _all_numbers(blank.terms[SPELLINGS[op].needed], address)
-    return f'=IFERROR({rounded},"")' if condition == "TRUE" else f'=IF({condition},IFERROR({rounded},""),"")'
+    return f"={value}" if condition == "TRUE" else f'=IF({condition},{value},"")'

@@ -4,17 +4,32 @@ import subprocess
 
 from openpyxl import load_workbook
 
+from sheetgen.render.workbook import write_workbook
+from sheetgen.workflows.outputs import stationery_of
 from tests.support.cases import program
+
+
+def workbook(pack, path, live):
+    write_workbook(path, pack, stationery_of(pack), live)
+    return path
 
 
 def blank_cells(book, pack):
     """Each blank's cell, which stands to the right of its label."""
+    labels = [
+        cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.value in pack.blanks
+    ]
+    cells = {cell.value: cell.offset(0, 1) for cell in labels}
+    assert len(cells) == len(labels)
+    return cells
+
+
+def readings_among(pack, inputs):
+    blanks = pack.blanks
     return {
-        cell.value: cell.offset(0, 1)
-        for sheet in book
-        for row in sheet.iter_rows()
-        for cell in row
-        if cell.value in pack.blanks
+        label: value
+        for label, value in inputs.items()
+        if blanks[label].op == "input" and not blanks[label].advice
     }
 
 
@@ -24,7 +39,10 @@ def type_into(source, target, pack, values):
     for label, value in values.items():
         blank = pack.blanks[label]
         assert not cells[label].protection.locked
-        cells[label].value = blank.written(value) if blank.unit == "dms" else blank.rounded(value)
+        if isinstance(value, str):
+            cells[label].value = value
+        else:
+            cells[label].value = blank.written(value) if blank.unit == "dms" else blank.rounded(value)
     book.save(target)
     return target
 
@@ -45,10 +63,10 @@ def through_libreoffice(paths, folder, ending="xlsx"):
     return [folder / f"{path.stem}.{ending}" for path in paths]
 
 
-def lines_of_result_sheet(path):
-    sheet = load_workbook(path, data_only=True, read_only=True)["Z"]
-    return [text for (text,) in sheet.iter_rows(max_col=1, values_only=True) if text]
+def lines_of(path, tab="Start"):
+    sheet = load_workbook(path, data_only=True, read_only=True)[tab]
+    return [text for (text,) in sheet.iter_rows(max_col=1, values_only=True) if isinstance(text, str)]
 
 
-def alarms_in(path):
-    return [text for text in lines_of_result_sheet(path) if text.startswith("▲")]
+def alarms_in(path, tab="Start"):
+    return [text for text in lines_of(path, tab) if text.startswith("▲")]
