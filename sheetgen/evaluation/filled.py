@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sheetgen.errors import MOST_PROBLEMS_SHOWN, BadValue, Place, Problems, did_you_mean, refusal
+from sheetgen.notices import Notice
 from sheetgen.storage import values
 from sheetgen.storage.spreadsheet import Grid, is_workbook, read_workbook
 from sheetgen.storage.table import Layout, Row, Table, parse_table, table_in_workbook, vocabulary
@@ -18,6 +19,8 @@ FILLED = Layout(vocabulary({"cell": "label blank pole komórka", "value": "warto
 _HASH = re.compile(r"\b(?:pack|sheetgen)\W{1,3}(\w*\d\w*|p[a-f]{7})", re.IGNORECASE)
 _KEY_MARK = re.compile(rf"[#\s]*(?:key:|{WORKBOOK_MARK} \w+ key\b)")
 _EPOCH_MARK = re.compile(r"[#\s]*epoch:\s*(.*?)[\s,;]*$", re.IGNORECASE)
+# In place of a label, beside the row of an observation that the sheets leave out.
+_UNUSED_ROW = re.compile(r"\((#\d+)\)")
 MOST_SUGGESTIONS = 20
 _ANGLE_UNITS = ("gon", "°", "dms")
 _WHOLE_ROLES = ("tick", "choice")
@@ -85,15 +88,18 @@ def plain_label(text: str) -> str:
 
 def _workbook_tables(grids: dict[str, Grid], file: str, pack: Pack) -> Iterator[Table]:
     for name, grid in grids.items():
-        pairs = ((line, *pair) for line, cells in grid for pair in pairwise(cells))
+        pairs = [(line, label, text) for line, cells in grid for label, text in pairwise(cells) if text]
         rows = [
             (line, label, text)
             for line, label, text in pairs
-            if text and label in pack.blanks and text not in pack.blanks
+            if label in pack.blanks and text not in pack.blanks
         ]
         columns = {"cell": [label for _, label, _ in rows], "value": [text for _, _, text in rows]}
         remarks = ["".join(grid[0][1])] if grid else []
-        yield Table(f"{file}, sheet {name}", 1, {}, [line for line, _, _ in rows], columns, remarks)
+        table = Table(f"{file}, sheet {name}", 1, {}, [line for line, _, _ in rows], columns, remarks)
+        if unused := [found[1] for _, label, _ in pairs if (found := _UNUSED_ROW.fullmatch(label))]:
+            table.notes.append(Notice("note.readings_left_out", file=file, numbers=unused))
+        yield table
 
 
 def _tables(path: Path, pack: Pack) -> list[Table]:

@@ -19,7 +19,7 @@ from sheetgen.worksheet.prose import marked_width_mm, width_mm
 
 DIGIT_MM = 1.85
 LEAST_TAB_MM = 190.0  # a page's width, which the instructions were written for
-LONGEST_LINE_MM = 70.0  # longer text in a cell wraps
+LONGEST_LINE_MM = 50.0  # longer text in a cell wraps
 HAIRLINE_MM = 0.3
 # Words that lack no more than this widen their last column, and take no further one.
 WORTH_A_COLUMN_MM = 6.0
@@ -44,10 +44,10 @@ def _words(text_mm: float) -> Need:
 
 def _need(cell: Cell, blanks: Mapping[str, Blank]) -> Need:
     if isinstance(cell, Box):
-        figures = measures.places(blanks[cell.label].size) + 1
+        figures = measures.places(blanks[cell.label].size) + 1.5
         return Need(width_mm(mention(cell.label), False, LABEL_PT) + 0.5, DIGIT_MM * figures)
     if isinstance(cell, Constant):
-        return Need(value_mm=DIGIT_MM * (len(fixed(abs(cell.value), cell.decimals)) + 2))
+        return Need(value_mm=DIGIT_MM * (len(fixed(abs(cell.value), cell.decimals)) + 2.5))
     if isinstance(cell, Text):
         return _words(marked_width_mm(cell.text, FONT_PT))
     if isinstance(cell, str):

@@ -17,6 +17,7 @@ NUMBER, SIGHT, LABEL, VALUE, UNIT, REMARK = range(len(WIDTHS_MM))
 PARTS = ("raw", "current", "initial", "raised", "slope", "i", "t")
 FULL_CIRCLES = {"gon": 400, "°": 360}
 LARGEST_READING = 1_000_000
+_FAULT = styles.Style(bold=True, colour="#C00000")
 
 
 def _largest(blank: Blank) -> int:
@@ -107,6 +108,3 @@ class ReadingsTab:
             remark.put_formula(f'=IF(OR({typed.address}="",{is_sound}),"",{fault})', _FAULT)
         first, last = (Spot(self.tab, row, REMARK).address for row in (0, self.tab.row))
         return f"COUNTIF('{self.tab.name}'!{first}:{last},{fault})"
-
-
-_FAULT = styles.Style(bold=True, colour="#C00000")

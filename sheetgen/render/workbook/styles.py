@@ -16,7 +16,8 @@ THIN = 1
 MEDIUM = 2
 DOUBLE = 6
 TYPED_FILL = "#FFF2CC"
-SYMBOL_FORMAT = '"+"0;"−"0;0'
+_GAP = "_)"  # as wide as a bracket, to keep a number clear of its rule
+SYMBOL_FORMAT = f'"+"0{_GAP};"−"0{_GAP};0{_GAP}'
 TEXT_FORMAT = "@"
 
 
@@ -44,7 +45,7 @@ LINK = Style(bold=True, colour="#0563C1")
 
 def number_format(decimals: int) -> str:
     digits = "0." + "0" * decimals if decimals else "0"
-    return f'{digits};"−"{digits}'
+    return f'{digits}{_GAP};"−"{digits}{_GAP}'
 
 
 def _frame(blank: Blank) -> Style:
