@@ -221,6 +221,8 @@ class Sheet(Flow):
 
     def check_columns(self, rows: Sequence[Sequence[Label]]) -> list[Line]:
         """A control for each column, which also shows a number that has strayed into another."""
+        if len(rows) == 1:
+            return self.check(rows)
         lines = []
         for column in zip(*rows, strict=True):
             if any(column):

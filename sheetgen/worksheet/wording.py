@@ -27,6 +27,12 @@ def number_text(value: float, words: Words) -> str:
     return words.number(value, decimals_used(value, MOST_DECIMALS))
 
 
+def angle_text(degrees: float, decimals: int, words: Words) -> str:
+    """With the signs for degrees, minutes and seconds, as hyphens in a formula would pass for minus signs."""
+    whole, minutes, seconds = sexagesimal(degrees, decimals).rsplit("-", 2)
+    return words.typeset(f"{whole}°{minutes}′{seconds}″")
+
+
 def _pattern(before: Term, term: Term) -> tuple[int, float] | None:
     """From one box or square to the next: by how much the label rises, and whether the sign changes."""
     are_plain = all(abs(each.coefficient) == 1 and len(set(each.operands)) == 1 for each in (before, term))
@@ -63,11 +69,12 @@ class Wording:
         """Without its sign."""
         size = abs(term.coefficient)
         if not term.operands and is_sexagesimal:
-            return self.words.typeset(sexagesimal(size, decimals_used(size * 3600, 3)))
+            return angle_text(size, decimals_used(size * 3600, 3), self.words)
         bracket = " + ".join(map(shown, term.plus)) + "".join(
             f" {MINUS} {shown(each)}" for each in term.minus
         )
-        if len(term.plus) > 1 or term.minus:
+        stands_alone = term.coefficient == 1 and term.plus and not term.times and not term.over
+        if (len(term.plus) > 1 or term.minus) and not stands_alone:
             bracket = f"({bracket})"
         factors = [bracket] if bracket else []
         if term.times and term.times == term.plus:
@@ -97,7 +104,7 @@ class Wording:
     def formula(self, blank: Blank, shown: Callable[[str], str] = str) -> str:
         """Of a blank that adds its terms. What is done about whole circles is left to the step's text."""
         text = self.sum_of(blank.terms, shown)
-        is_compound = len(blank.terms) > 1
+        is_compound = len(blank.terms) > 1 or len(operands(blank.terms)) > 1
         if blank.factor != 1:
             text = f"({text})" if is_compound else text
             if blank.factor == 3600 and self._is_sexagesimal(blank.terms):
@@ -120,7 +127,10 @@ class Wording:
         values = dict(zip(labels, cycle(_INVENTED))) | dict(invented or {})
 
         def written(label: str) -> str:
-            return self.words.typeset(self.blanks[label].written(values[label]))
+            own = self.blanks[label]
+            if own.unit == "dms":
+                return angle_text(values[label], own.decimals, self.words)
+            return self.words.typeset(own.written(values[label]))
 
         def bracketed(label: str) -> str:
             return f"({written(label)})" if values[label] < 0 else written(label)

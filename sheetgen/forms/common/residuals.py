@@ -56,4 +56,5 @@ def write_residual_step(
         control = sheet.check([[each.label] for each in residuals.values()])
         blocks.append(Block(residual_cells(context, sheet, residuals), control))
     sheet.step(context.words("residuals.step"))
+    sheet.example_of(labels)
     sheet.table(residual_headings(context, sheet, labels), blocks, keys=2, across=2)

@@ -18,6 +18,7 @@ from sheetgen.worksheet.flow import Block, Line
 from sheetgen.worksheet.prose import plain
 from sheetgen.worksheet.sources import Reading
 from sheetgen.worksheet.terms import Label, Term, multiple, total
+from sheetgen.worksheet.wording import angle_text
 
 Means = Mapping[tuple[str, int], Label]  # of the differences of directions, by set-up
 READINGS_PER_CONTROL = 20
@@ -169,7 +170,7 @@ class _KindTable:
             model = Blank.of_size(self.size)
             initial = constant(each.value, self.size.decimals)
             if self.size.unit == "dms":
-                initial = self.words.typeset(model.written(each.value))
+                initial = angle_text(each.value, self.size.decimals, self.words)
             minus_initial = [Term(-model.rounded(each.value))] if model.rounded(each.value) else []
         name = self.words("readings.current_of", number=each.number)
         source = Reading("current", each.number)

@@ -6,14 +6,16 @@ from typing import NamedTuple
 from sheetgen.forms.common.context import Context
 from sheetgen.forms.readings.setups import circle_text, large_unit_text, reading_size, rows_by_kind
 from sheetgen.worksheet import controls
+from sheetgen.worksheet.blank import split_label
 from sheetgen.worksheet.book import Sheet
 from sheetgen.worksheet.cells import Box, Cell, Text, constant
 from sheetgen.worksheet.flow import Block, Line
 from sheetgen.worksheet.prose import plain
 from sheetgen.worksheet.sources import RawReading
-from sheetgen.worksheet.terms import Term, multiple, total
+from sheetgen.worksheet.terms import Term, multiple, operands, total
 
 FACES = {1: "I", 2: "II"}
+INVENTED_GAP = 6.0  # between the faces, in the small unit, for the worked line
 
 
 class _Sight(NamedTuple):
@@ -21,6 +23,7 @@ class _Sight(NamedTuple):
     of_sets: list[str]  # the reduced reading of each set
     twice_the_sets: list[Term]  # their doubled sum, straight from the faces
     mean: str
+    face_gap: str  # c of the first set
 
 
 def write_field_book(context: Context, sets: int) -> dict[int, str]:
@@ -55,6 +58,7 @@ def _write_step(
             sights[row] = _write_sight(context, sheet, row, sets, zero)
     key = "field.directions" if are_directions else "field.zeniths"
     sheet.step(words(key, circle=circle_text(units), scale=f"{units.small_per_large:g}", small=units.small))
+    _write_example(context, sheet, sights[groups[0][0]].face_gap, are_directions)
     large = large_unit_text(units, words)
     headings = [
         words("field.set"),
@@ -63,6 +67,19 @@ def _write_step(
     headings += [f"c\n{units.small}", words("common.formula"), f"{words('field.reduced')}\n{large}"]
     sheet.table([*headings, f"δ\n{units.small}"], [each.block for each in sights.values()])
     return {row: each.mean for row, each in sights.items()}
+
+
+def _write_example(context: Context, sheet: Sheet, face_gap: str, is_direction: bool) -> None:
+    units = context.network.angle_units
+    blank = sheet.blanks[face_gap]
+    one, two = sorted(operands(blank.terms), key=split_label)
+    first = units.circle / 5
+    second = first + units.circle / 2 if is_direction else units.circle - first
+    if not is_direction:
+        blank = blank._replace(terms=[Term(units.circle), *blank.terms])
+    sheet.example(
+        sheet.book.wording.worked(blank, {one: first, two: second + INVENTED_GAP / units.small_per_large})
+    )
 
 
 def _write_sight(context: Context, sheet: Sheet, row: int, sets: int, zero: _Sight | None) -> _Sight:
@@ -90,6 +107,7 @@ def _write_sight(context: Context, sheet: Sheet, row: int, sets: int, zero: _Sig
     of_sets: list[str] = []
     deviations: list[str] = []
     doubled: list[Term] = []
+    face_gaps = []
     for count in range(1, sets + 1):
         one, two = (
             sheet.input(
@@ -106,6 +124,7 @@ def _write_sight(context: Context, sheet: Sheet, row: int, sets: int, zero: _Sig
             faces = total([one, two], -1)
         doubled += [multiple(1, one), multiple(1 if is_direction else -1, two)]
         face_gap = small_angle(f"c {each.number}/{count}", faces, decimals=1)
+        face_gaps.append(face_gap)
         terms = [multiple(1, one), multiple(0.5 / scale, face_gap)]
         formula = f"{one} + {face_gap} / " + (
             words("field.two_seconds") if mean_size.unit == "dms" else f"{2 * scale:g}"
@@ -144,7 +163,7 @@ def _write_sight(context: Context, sheet: Sheet, row: int, sets: int, zero: _Sig
         less_zero = [term.scaled(-1) for term in zero.twice_the_sets] if zero else []
         closing.append(_control(context, sheet, mean, [*doubled, *less_zero], sets))
     opening = [Line(f"**{each.number}. {plain(about)}**")]
-    return _Sight(Block(rows, closing, opening), of_sets, doubled, mean)
+    return _Sight(Block(rows, closing, opening), of_sets, doubled, mean, face_gaps[0])
 
 
 def _control(context: Context, sheet: Sheet, mean: str, doubled: list[Term], sets: int) -> Line:

@@ -25,8 +25,8 @@ def write_tilts(context: Context, differences: Differences) -> Differences:
         sheet = context.sheet("U", "tilt", calculator)
         for group in own:
             station = context.equations.unknowns[group.columns[0]].owner
-            sheet.caption(context.words("tilt.station", station=plain(station)))
-            sheet.prose(" ".join([context.words("tilt.meaning"), *_senses(context, group)]))
+            named = context.words("tilt.station", station=plain(station))
+            sheet.caption(" ".join([f"{named}.", context.words("tilt.meaning"), *_senses(context, group)]))
             read = {row: differences[row] for row in group.rows}
             cracovian = on_differences(context, read, "dl", group.cracovian, group.columns)
             tilts = as_unknowns(cracovian, cracovian.write(sheet, cracovian.blocks()), group.columns)
@@ -77,6 +77,7 @@ def _reduction(
         blocks.append(Block(cells, sheet.check([[reduced[row]] for row in rows])))
     if blocks:
         sheet.step(context.words("tilt.reduction"))
+        sheet.example_of(reduced.values())
         heading = unit_heading(sheet, "dl", list(reduced.values()))
         sheet.table([*context.key_headings, context.words("common.formula"), heading], blocks, keys=2)
     return reduced
