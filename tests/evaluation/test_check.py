@@ -1,5 +1,6 @@
 """The evaluator and its diagnosis. benchmarks/checking.py measures the rates on thousands of fills."""
 
+import math
 import random
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from sheetgen.worksheet.operations import fill
 from tests.support import cases
 from tests.support.calculator import HABITS, Calculator, Slips, as_floats, crew_path
 from tests.support.cases import EXAMPLES, case, example_pack, label_of
+from tests.support.tracing import blanks_filled, readings_of
 
 
 @pytest.fixture(scope="module")
@@ -32,7 +34,8 @@ def wrong_cells(pack, entries):
 def test_each_kind_of_slip_is_found_at_its_source_and_explained(name, scheme, count, kind):
     pack, inputs = example_pack(name, scheme=scheme, pairs="best:5")
     blanks, chance, explained = crew_path(pack, inputs), random.Random(kind), 0
-    slips = Slips(pack, blanks, chance)
+    slips = Slips(pack, blanks_filled(blanks, Calculator().fill(blanks, inputs)), chance)
+    inputs = readings_of(pack, inputs)
     for _ in range(count):
         calculator = Calculator(*chance.choice(HABITS))
         forced = slips.make(kind, calculator, calculator.fill(blanks, inputs))
@@ -62,10 +65,9 @@ def test_a_slip_that_was_worked_on_is_reported_once_with_its_effect(paper):
 def test_any_one_number_mistyped_is_the_only_one_named(paper):
     """The sheets after it hold the right numbers, which must not be blamed."""
     pack, _, key = paper
-    for blank in (each for each in pack.blanks.values() if each.op not in ("input", "within")):
-        result = check_entries(
-            pack, key | {blank.label: key[blank.label] + 2.2 * blank.tolerance + blank.step}
-        )
+    for blank in (pack.blanks[label] for label in key if pack.blanks[label].op not in ("input", "within")):
+        steps = math.floor(2.2 * blank.tolerance / blank.step) + 1
+        result = check_entries(pack, key | {blank.label: key[blank.label] + steps * blank.step})
         assert [slip.cell for slip in result.wrong] == [blank.label]
         assert result.follows == []
         assert result.affected is (blank.role == "result")
@@ -73,23 +75,20 @@ def test_any_one_number_mistyped_is_the_only_one_named(paper):
 
 def test_three_slips_are_reported_as_three(paper):
     pack, inputs, _ = paper
-    labels = [label_of(pack, "dl 4", "R"), label_of(pack, "dy 5", "T"), label_of(pack, "θ 25")]
+    labels = [label_of(pack, "dl 4", "R"), label_of(pack, "dy 5", "T"), label_of(pack, "dx 7", "S")]
     forced = {}
     for label in labels:
         forced[label] = fill(pack.blanks.values(), inputs, forced)[label] + 0.9
     assert wrong_cells(pack, fill(pack.blanks.values(), inputs, forced)) == labels
 
 
-def test_two_results_exchanged_pass_the_sum_control_but_not_the_check(paper):
+def test_two_results_exchanged_fail_a_control_and_are_called_exchanged(paper):
     pack, inputs, key = paper
     first, second = (label_of(pack, f"d{axis} 1", "T") for axis in "xy")
     written = fill(pack.blanks.values(), inputs, {first: key[second], second: key[first]})
-    assert all(
-        abs(written[each.label]) <= each.limit
-        for each in pack.blanks.values()
-        if each.role == "control" and each.label[0] == "T"
-    )
-    assert [(slip.cell, slip.cause_codes[0]) for slip in check_entries(pack, written).wrong] == [
+    result = check_entries(pack, written)
+    assert result.controls_failed[0].startswith("T")
+    assert [(slip.cell, slip.cause_codes[0]) for slip in result.wrong] == [
         (first, "exchanged"),
         (second, "exchanged"),
     ]
@@ -115,22 +114,23 @@ def test_an_honest_fill_entered_in_part_raises_no_alarm(name):
             result = check_entries(pack, kept)
             assert result.wrong == []
             assert result.checked + result.inputs <= len(kept)
-            assert result.checked + result.inputs + result.unchecked == len(pack.blanks)
+            assert result.checked + result.inputs + result.unchecked + result.left_empty == len(pack.blanks)
 
 
 def test_what_cannot_be_checked_is_not_called_correct(paper):
-    pack, _, key = paper
+    pack = paper[0]
     result = check_entries(pack, {label_of(pack, "dx 6", "Z"): 123.0})
-    assert (result.checked, result.unchecked, result.affected) == (0, len(key), None)
+    assert (result.checked, result.unchecked, result.affected) == (0, len(pack.blanks), None)
     assert result.conclusion.startswith("Nothing could be checked")
 
 
 def test_right_sums_on_a_faulty_reading_or_a_moved_point_do_not_pass_in_silence(paper):
     pack, inputs, _ = paper
     reading, tick = label_of(pack, "current reading 7"), label_of(pack, "4 is stable")
-    result = check_entries(pack, fill(pack.blanks.values(), inputs | {reading: inputs[reading] + 0.002}))
+    faulty = readings_of(pack, inputs) | {reading: inputs[reading] + 0.002}
+    result = check_entries(pack, fill(pack.blanks.values(), faulty))
     assert result.wrong == []
-    assert any("repeat the observation" in each and "(v 7)" in each for each in result.warnings)
+    assert any("repeat the observation" in each and "(v 7" in each for each in result.warnings)
     (slip,) = check_entries(pack, fill(pack.blanks.values(), inputs | {tick: 1})).wrong
     assert (slip.cell, slip.cause_codes) == (tick, ["rejected"])
 

@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from sheetgen.worksheet.decisions import Decisions
 from sheetgen.worksheet.operations import fill
 from tests.support.cases import JANUSZ, example_pack, label_of
 
@@ -35,23 +36,36 @@ def finish(terminal):
 
 def test_it_answers_at_once_and_lets_one_go_back_skip_and_jump(start):
     terminal = start()
-    terminal.expect_exact("R.1 initial reading 1 (gon): ")
+    terminal.expect_exact("R.1 initial reading 1, 1→2 (gon): ")
     talk(
         terminal,
         ("100,00000", "noted", "R.2 current"),
         ("oops", "is not a finite number", "R.2 current"),
-        ("100.00012", "R.3 d 1"),
+        ("100.00012", "R.3 "),
         ("0.00021", "WRONG: expected 0.00012. Two digits are swapped.", "R.4 "),
-        ("b", "R.3 d 1 (gon) [0.00021]: "),
+        ("b", "(gon) [0.00021]: "),
         ("0.00012", "ok", "R.4 "),
         ("", "R.5 "),
-        ("g t", "Sheet T, page 1", "T.1 dl 2"),
+        ("g t", "Sheet T, page 1", "T.1 dl 2, 1→3"),
         ("1.2", "unchecked", "T.2 "),
         ("g nowhere", "no sheet or blank", "T.2 "),
         ("g r3", "R.3 "),
         ("q", "1 blanks checked: 0 wrong"),
     )
     assert finish(terminal) == 0
+
+
+def test_it_does_not_ask_for_what_the_sheets_say_to_leave_empty(start):
+    pack = example_pack("janusz-example")[0]
+    naming = Decisions(pack).naming[0]
+    labels = list(pack.blanks)
+    its_value, control = labels[labels.index(naming) + 1 :][:2]
+    terminal = start()
+    terminal.expect_exact("R.1 ")
+    talk(terminal, (f"g {naming}", f"{naming} "), ("0", f"{its_value} "), ("", f"{control} "), ("", "Sheet "))
+    assert "P." not in terminal.before
+    talk(terminal, ("b", f"{control} "), ("q", "nothing could be checked"))
+    assert finish(terminal) == 2
 
 
 @pytest.mark.parametrize("killed", [True, False])
@@ -86,8 +100,8 @@ def test_with_the_epochs_file_it_asks_for_the_results_and_then_finds_the_slip(ja
         terminal.sendline(pack.blanks[asked[-1]].written(written[asked[-1]]))
     assert f"{slipped} (dy 5): entered 3.000" in terminal.before
     assert "1 wrong" in terminal.before
-    assert [label[0] for label in asked[:17]] == ["Z"] * 17
-    assert len(asked) <= 17 + 12
+    assert [label[0] for label in asked[:16]] == ["Z"] * 16
+    assert len(asked) <= 16 + 12
     terminal.close()
     assert terminal.exitstatus == 1
     assert "# epoch: epoch-1" in (tmp_path / "typed.csv").read_text()

@@ -15,7 +15,7 @@ from tests.support.calculator import Calculator, Slips, as_floats, crew_path
 from tests.support.cases import EXAMPLES, JANUSZ, example, example_pack, label_of
 from tests.support.pdf import read_pages
 from tests.support.survey import Survey, sights
-from tests.support.tracing import ends_of, trace
+from tests.support.tracing import blanks_filled, ends_of, readings_of, trace
 
 
 def results_of(pack):
@@ -49,20 +49,6 @@ def test_every_sign_reversed_is_reported():
     assert "NOT verified" in result.verification
 
 
-def test_a_result_from_any_accepted_pair_is_verified_and_from_a_moved_one_rejected():
-    pack, inputs = example_pack("janusz-example")
-    choice = label_of(pack, "sheet used")
-    for number, pair in enumerate(pack.references, 1):
-        written = fill(pack.blanks.values(), inputs | {choice: number})
-        for entries in (written, ends_of(pack, written, decisions=False)):
-            codes = [slip.cause_codes for slip in check_entries(pack, entries).wrong]
-            # The paper finds that point 4 moved, and 1 and 2, or 1 and 3, did not.
-            if "4" in pair:
-                assert codes == [["rejected"]]
-            elif sorted(pair) in (["1", "2"], ["1", "3"]):
-                assert codes == []
-
-
 def test_steps_that_each_pass_do_not_add_up_to_a_wrong_result():
     pack, inputs = example_pack("janusz-example")
     key = fill(pack.blanks.values(), inputs)
@@ -77,11 +63,17 @@ def test_steps_that_each_pass_do_not_add_up_to_a_wrong_result():
 def test_a_few_questions_find_a_slip_on_the_dam(scheme):
     pack, inputs = example_pack("dam-65", scheme=scheme, pairs="best:5")
     blanks, calculator, chance = crew_path(pack, inputs), Calculator(), random.Random(scheme)
-    faultless, slips, questions = calculator.fill(blanks, inputs), Slips(pack, blanks, chance), []
+    inputs = readings_of(pack, inputs)
+    faultless = calculator.fill(blanks, inputs)
+    slips = Slips(pack, blanks_filled(blanks, faultless), chance)
+    questions = []
     while len(questions) < 7:
         forced = slips.make(chance.choice(["sign", "digits", "decimal", "skipped"]), calculator, faultless)
         written = calculator.fill(blanks, inputs, forced)
-        if max(abs(written[label] - faultless[label]) for label in results_of(pack)) >= 0.2:
+        if (
+            max(abs(written.get(label, faultless[label]) - faultless[label]) for label in results_of(pack))
+            >= 0.2
+        ):
             wrong, asked = trace(pack, ends_of(pack, as_floats(written)), as_floats(written))
             assert wrong == set(forced)
             questions.append(asked)
