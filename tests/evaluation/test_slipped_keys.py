@@ -8,7 +8,6 @@ from sheetgen.worksheet.decisions import Decisions
 from tests.support import cases
 from tests.support.cases import JANUSZ, example, example_pack, label_of
 from tests.support.pdf import read_pages
-from tests.support.survey import Survey, sights
 
 
 @pytest.fixture(scope="module")
@@ -97,24 +96,12 @@ def test_a_slip_that_makes_sheet_p_stop_is_still_carried_to_the_end(pack, tmp_pa
 
 
 def test_a_slip_in_degrees_minutes_and_seconds(cli, tmp_path):
-    points = {"A": (0, 0, 0, "fixed"), "B": (0, 120, 0, "fixed"), "C": (110, 130, 0, "fixed")}
-    points |= {"D": (100, -10, 0, "fixed")}
-    survey = Survey(points, sights("direction", "ABCD", "ABCD"), {"direction": 2.0}, "dms")
-    network = sheetgen.read_network(survey.write(tmp_path / "net", survey.readings()))
-    cases.epoch_of(network, survey.readings(), tmp_path)
-    pack = cases.pack_for(network, pairs="best:1")
+    pack = example_pack("lazzarini-station")[0]
     (tmp_path / "pack.json").write_bytes(pack.to_bytes())
+    epoch = cases.NETWORKS / "lazzarini-station" / "epoch-1.csv"
     reading = label_of(pack, "current reading 2")
     key = tmp_path / "key.csv"
-    done = cli(
-        "solve",
-        tmp_path / "pack.json",
-        tmp_path / "epoch.csv",
-        "--key",
-        key,
-        "--slip",
-        f"{reading}=12-34-56.7",
-    )
+    done = cli("solve", tmp_path / "pack.json", epoch, "--key", key, "--slip", f"{reading}=12-34-56.7")
     assert done.status == 0
     assert read_filled([key], pack).entries[reading] == pytest.approx(12 + 34 / 60 + 56.7 / 3600, abs=1e-9)
 
