@@ -301,13 +301,16 @@ class TestFormatTwo:
         answer = cli("solve", self.FOLDER / source, self.FOLDER / "epoch.csv", "--json").json
         assert [answer["points"]["S"][key] for key in ("dx", "dy")] == pytest.approx([5, -3], abs=0.02)
 
+    @pytest.mark.parametrize(("name", "number"), [("format-1", 1), ("format-2-settings", 2)])
+    def test_a_stored_pack_keeps_its_format(self, name, number):
+        assert json.loads(sheetgen.read_pack(DATA / name).to_bytes())["format"] == number
+
     @pytest.mark.parametrize(
-        ("setting", "number"),
-        [('bubble_grows = "left"', 2), ('circle_grows = "up"', 2), ('bubble_grows = "right"', 1)],
+        "setting", ['bubble_grows = "left"', 'circle_grows = "up"', 'bubble_grows = "right"']
     )
-    def test_only_a_pack_that_needs_it_has_format_two(self, janusz, setting, number):
+    def test_a_new_pack_has_format_two_whatever_its_settings(self, janusz, setting):
         edit(janusz / "network.toml", "format = 1", setting)
-        pack = cases.pack_for(sheetgen.read_network(janusz))
-        assert json.loads(pack.to_bytes())["format"] == number
+        pack = cases.pack_for(sheetgen.read_network(janusz), pairs="best:1")
+        assert json.loads(pack.to_bytes())["format"] == 2
         (janusz / "pack.json").write_text(json.dumps(json.loads(pack.to_bytes()), indent=1))
         assert sheetgen.read_pack(janusz).to_bytes() == pack.to_bytes()

@@ -229,8 +229,10 @@ class TestSharing:
         for blank in pack.blanks.values():
             form = home[blank.label]
             if form.calculator:
-                rounds.setdefault(form.round, Counter())[form.calculator] += multiplications(blank)
-                controls[form.calculator] += blank.role == "control"
+                if blank.role == "control":
+                    controls[form.calculator] += 1
+                else:
+                    rounds.setdefault(form.round, Counter())[form.calculator] += multiplications(blank)
                 foreign = [home[name] for name in operands(blank.terms) if home[name] is not form]
                 assert all(other.round < form.round for other in foreign)
                 assert {other.id for other in foreign} <= needs[form.id]

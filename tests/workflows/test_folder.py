@@ -8,10 +8,10 @@ import sys
 import time
 
 import pytest
-from sheetgen.pack import folder as pack_folder
 
 import sheetgen
 from sheetgen.render import workbook
+from sheetgen.workflows import folder as pack_folder
 from tests.support import cases
 from tests.support.cases import DAM, DATA, example, refusal_of
 from tests.support.workbooks import type_into

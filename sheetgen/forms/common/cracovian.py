@@ -1,6 +1,7 @@
 """The table for a cracovian product: a column of operands beside columns of constants, with a sum column."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -109,7 +110,26 @@ class Cracovian:
         count = people * len(at_most(at_most(live, widest), people))
         while count < len(live) and not all(map(self._fits, evenly(live, count))):
             count += people
-        return evenly(live, count)
+        blocks = evenly(live, count)
+        return self._levelled(blocks) if people > 1 else blocks
+
+    def _levelled(self, blocks: list[Sequence[int]]) -> list[Sequence[int]]:
+        """Columns differ in their zeros, so cut them anew for as long as the heaviest block gets lighter."""
+        widest = max(map(len, blocks), default=0) + 1
+        best = lighter = blocks
+        while 0 < len(lighter) <= len(blocks):
+            if len(lighter) == len(blocks) and all(map(self._fits, lighter)):
+                best = lighter
+            heaviest = max(map(self.cost, lighter))
+            lighter = []
+            for column in chain(*blocks):
+                if lighter and len(lighter[-1]) < widest and self.cost([*lighter[-1], column]) < heaviest:
+                    lighter[-1] = [*lighter[-1], column]
+                else:
+                    lighter.append([column])
+            if max(map(self.cost, lighter)) >= heaviest:
+                break
+        return best
 
     def cost(self, block: Sequence[int]) -> int:
         entries = self.printed[:, block]
