@@ -62,7 +62,7 @@ def _pages(pack: Pack, words: Words) -> list[dict[str, object]]:
     }
     pages = [(title, labels) for title, labels in labels_by_title.items() if labels]
     pages.insert(0, (words("web.ends"), readings_and_results(pack)))
-    return [{"title": title, "blanks": [rank[label] for label in labels]} for title, labels in pages]
+    return [{"title": title, "blanks": sorted(map(rank.__getitem__, labels))} for title, labels in pages]
 
 
 def _decisions(pack: Pack) -> dict[str, object]:
@@ -81,11 +81,12 @@ def _decisions(pack: Pack) -> dict[str, object]:
     }
 
 
-def _script() -> str:
+def _script(*names: str) -> str:
     """Without indentation and comments, as the page is passed from phone to phone."""
-    texts = ((TEMPLATES / "check" / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
+    texts = ((TEMPLATES / "check" / f"{name}.js").read_text(encoding="utf-8") for name in names)
     lines = (line.strip() for text in texts for line in text.splitlines())
-    return "\n".join(line for line in lines if line and not line.startswith(("//", "/**")))
+    code = (line for line in lines if line and not line.startswith(("//", "/**")))
+    return "\n".join(['"use strict";', *code])
 
 
 def write_check_page(path: Path, pack: Pack) -> None:
@@ -102,9 +103,10 @@ def write_check_page(path: Path, pack: Pack) -> None:
         "inputs": list(pack.inputs),
         "raw": [label for label, source in pack.inputs.items() if isinstance(source, RawReading)],
         "decisions": _decisions(pack),
+        "script": _script(*_SCRIPTS),
     }
     packed = gzip.compress(json.dumps(data, ensure_ascii=False, separators=(",", ":")).encode(), mtime=0)
     html = template("check.html").render(
-        pack=pack, words=words, data=base64.b64encode(packed).decode(), script=_script()
+        pack=pack, words=words, data=base64.b64encode(packed).decode(), script=_script("load")
     )
     path.write_text(html, encoding="utf-8")

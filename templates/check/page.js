@@ -33,16 +33,12 @@ function written(blank, value) {
   return (value < 0 ? "-" : "") + parts.join("-");
 }
 
-async function readPack() {
-  const bytes = Uint8Array.from(atob(element("data").textContent), (letter) => letter.charCodeAt(0));
-  const unzipped = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  const pack = await new Response(unzipped).json();
-  pack.blanks = pack.columns.label.map((label, rank) => {
-    const blank = Object.fromEntries(Object.entries(pack.columns).map(([name, column]) => [name, column[rank]]));
+function readBlanks(columns) {
+  return columns.label.map((label, rank) => {
+    const blank = Object.fromEntries(Object.entries(columns).map(([name, column]) => [name, column[rank]]));
     const terms = blank.terms.map(readTerm);
     return { ...blank, rank, terms, operands: operands(terms) };
   });
-  return pack;
 }
 
 class CheckPage {
@@ -233,5 +229,3 @@ class CheckPage {
     element("running").hidden = false;
   }
 }
-
-readPack().then((pack) => new CheckPage(pack).start());
