@@ -47,13 +47,16 @@ def text_lines(text: Text, cell_mm: float) -> list[str]:
     return wrapped(text.text, cell_mm - 2 * PADDING_MM, FONT_PT)
 
 
+def _depth(rows: int, runs: int, is_odd: bool) -> int:
+    depth = math.ceil(rows / runs)
+    return depth + 1 if is_odd and depth % 2 == 0 and depth < rows else depth
+
+
 def side_by_side(rows: list[Row], runs: int, odd_depth: bool = False) -> list[Row]:
     """To be read downwards."""
     if runs == 1 or not rows:
         return rows
-    depth = math.ceil(len(rows) / runs)
-    if odd_depth and depth % 2 == 0 and depth < len(rows):
-        depth += 1
+    depth = _depth(len(rows), runs, odd_depth)
     nothing = Row(spanning("", len(rows[0].cells)), 0.0)
     padded = rows + [nothing] * (depth * runs - len(rows))
     levels = (padded[level::depth] for level in range(depth))
@@ -138,7 +141,8 @@ class Fitter:
             texts = (text for block in table.blocks for row in block.rows for text in _texts(row, widths))
             if all(len(lines) <= 2 for lines in texts):
                 # No run stays empty.
-                return math.ceil(longest / math.ceil(longest / runs))
+                is_odd = any(map(self._is_one_controlled_column, table.blocks))
+                return math.ceil(longest / _depth(longest, runs, is_odd))
         return 1
 
     def _panel(self, table: Tabulation, columns: Columns) -> Panel:
