@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import SupportsFloat
 
+from sheetgen import limits
 from sheetgen.adjustment.pairs import ROUNDING_BUDGET_MM
 from sheetgen.adjustment.solution import Solution
 from sheetgen.errors import NOWHERE, did_you_mean, listing, refusal
@@ -25,9 +26,6 @@ from sheetgen.worksheet.operations import advised, fill
 from sheetgen.worksheet.pack import Pack
 from sheetgen.worksheet.pages import Drawing, Form, Part
 from sheetgen.worksheet.sources import AcceptedPair, ChosenSheet, Reading
-
-# No box holds more digits, and the squares of larger numbers could not be entered again.
-LARGEST_SLIP = 1e9
 
 
 def _decisions(pack: Pack, solution: Solution, readings: dict[str, float]) -> dict[str, float]:
@@ -154,7 +152,7 @@ def _slips_by_label(pack: Pack, slips: Mapping[str, float]) -> dict[str, float]:
             raise refusal(NOWHERE, f"This pack has no blank '{cell[:40]}' to slip in", remedy)
         if label in forced:
             raise refusal(NOWHERE, f"There are two slips in {label}", "Give one value for each blank")
-        if not isinstance(value, SupportsFloat) or not abs(float(value)) < LARGEST_SLIP:
+        if not isinstance(value, SupportsFloat) or not abs(float(value)) < limits.MAGNITUDE:
             cause = f"The slip in {label} cannot be {repr(value)[:40]}"
             raise refusal(NOWHERE, cause, "Give a number that fits the box")
         blank = pack.blanks[label]
@@ -201,6 +199,8 @@ def _notes_on_slips(
         )
     elif any(blank.label in faultless and blank.label not in values for blank in pack.results):
         notes.append("The slip leaves a number that cannot be worked with, so the key lacks some results.")
+    if max(map(abs, values.values())) >= limits.MAGNITUDE:
+        notes.append("The slip leads to numbers too large for any box, which 'check' will refuse to read.")
     return notes
 
 

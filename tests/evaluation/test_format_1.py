@@ -20,16 +20,13 @@ def test_readings_and_results_alone_are_enough(decisions):
 
 def test_a_result_from_an_accepted_pair_is_verified_and_from_a_moved_one_rejected():
     pack, inputs = format_1_pack()
-    seen = set()
+    assert pack.references == [["2", "4"], ["1", "5"]]
     for number, pair in enumerate(pack.references, 1):
         written = fill(pack.blanks.values(), inputs | {Decisions(pack).choice: number})
         for entries in (written, ends_of(pack, written, decisions=False)):
             codes = [slip.cause_codes for slip in check_entries(pack, entries).wrong]
-            # The paper finds that point 4 moved, and 1 and 2, or 1 and 3, did not.
-            if "4" in pair or sorted(pair) in (["1", "2"], ["1", "3"]):
-                assert codes == ([["rejected"]] if "4" in pair else [])
-                seen.add("4" in pair)
-    assert seen == {True, False}
+            # The paper finds that point 4 alone moved.
+            assert codes == ([["rejected"]] if "4" in pair else [])
 
 
 def test_a_moved_point_that_was_ticked_is_rejected():

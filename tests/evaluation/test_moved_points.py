@@ -97,8 +97,11 @@ def test_results_copied_from_a_pairs_sheet(scheme):
     key = fill(pack.blanks.values(), inputs)
     sheets = [form for form in pack.forms if form.is_reference]
     for pair, sheet in zip(pack.references, sheets, strict=True):
-        on_sheet = {pack.blanks[label].name: key[label] for label in sheet.labels()}
-        results = {each.label: round(on_sheet.get(each.name, 0.0), 2) for each in pack.results}
+        on_sheet = {pack.blanks[label].name.replace("′", ""): key[label] for label in sheet.labels()}
+        results = {
+            each.label: 0.0 if each.shift.point in pair else round(on_sheet[each.name], 2)
+            for each in pack.results
+        }
         result = check_entries(pack, readings_of(pack, inputs) | results)
         if "4" in pair:
             assert named(result) == [(label_of(pack, "4 is stable"), ["rejected"])]
@@ -117,7 +120,7 @@ def test_a_few_questions_find_a_slip_on_sheet_p_or_in_a_tick(name, scheme):
     last_naming = decisions.naming[len(decisions.named(key))]
     test_value = pack.blanks[last_naming].terms[decisions.ticks.index(sound)]
     slips = [{moved: 1}, {sound: 0}, {decisions.naming[0]: 0}, {test_value.plus[0]: 50}]
-    slips.append({pack.blanks[test_value.plus[0]].terms[0].plus[0]: 9})
+    slips.append({pack.blanks[test_value.plus[0]].terms[0].plus[0]: 3.5})
     questions = []
     for forced in slips:
         written = fill(pack.blanks.values(), readings, forced)

@@ -60,7 +60,7 @@ def test_a_control_written_as_zero_without_working_it_is_not_met(pack, tmp_path)
 
 
 def test_the_worked_example_shows_the_slip_even_on_a_spare_sheet(solve, pack, tmp_path):
-    on_a_pair = label_of(pack, "dx 6", "AB")
+    on_a_pair = label_of(pack, "dx′ 6", "AB")
     assert (
         solve(tmp_path / "key.pdf", f"{label_of(pack, 'dx 6', 'S')}=7.654", f"{on_a_pair}=8.76").status == 0
     )
@@ -101,9 +101,9 @@ def test_a_slip_in_degrees_minutes_and_seconds(cli, tmp_path):
     epoch = cases.NETWORKS / "lazzarini-station" / "epoch-1.csv"
     reading = label_of(pack, "current reading 2")
     key = tmp_path / "key.csv"
-    done = cli("solve", tmp_path / "pack.json", epoch, "--key", key, "--slip", f"{reading}=12-34-56.7")
+    done = cli("solve", tmp_path / "pack.json", epoch, "--key", key, "--slip", f"{reading}=40-15-50.5")
     assert done.status == 0
-    assert read_filled([key], pack).entries[reading] == pytest.approx(12 + 34 / 60 + 56.7 / 3600, abs=1e-9)
+    assert read_filled([key], pack).entries[reading] == pytest.approx(40 + 15 / 60 + 50.5 / 3600, abs=1e-9)
 
 
 @pytest.mark.parametrize(
