@@ -11,7 +11,7 @@ from sheetgen.worksheet.cells import Box, Constant, Text
 from sheetgen.worksheet.operations import fill, multiplications
 from sheetgen.worksheet.pages import Prose
 from sheetgen.worksheet.terms import operands
-from sheetgen.worksheet.work import effort, epoch_work
+from sheetgen.worksheet.work import epoch_work
 from tests.support import cases
 from tests.support.calculator import HABITS, Calculator, crew_path
 from tests.support.cases import DAM, EXAMPLES, case, example, example_pack, label_of
@@ -231,7 +231,9 @@ class TestSharing:
             if form.calculator:
                 if blank.role == "control":
                     controls[form.calculator] += 1
-                else:
+                elif (
+                    form.code != "R"
+                ):  # it is shared by readings, and its few products are means or doublings
                     rounds.setdefault(form.round, Counter())[form.calculator] += multiplications(blank)
                 foreign = [home[name] for name in operands(blank.terms) if home[name] is not form]
                 assert all(other.round < form.round for other in foreign)
