@@ -148,4 +148,5 @@ def test_the_worked_example_shows_the_key(janusz_pack, cli, tmp_path):
     for page in pages:
         assert_fits(page, PAPERS["a4"])
     assert "KEY, not hand work" in pages[-1].text
-    assert {"−6.50", "−3.49"} <= set(pages[-1].text.split())
+    result = " ".join(page.text for page in pages if "Result: displacements" in page.text)
+    assert {"−6.50", "−3.49"} <= set(result.split())

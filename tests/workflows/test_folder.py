@@ -32,7 +32,7 @@ def prepare_again(folder, **options):
 
 def test_the_same_input_gives_the_same_pack_json_wherever_it_lies(pack, janusz):
     assert cases.pack_for(sheetgen.read_network(janusz)).to_bytes() == (pack / "pack.json").read_bytes()
-    assert json.loads((pack / "pack.json").read_bytes())["format"] == 1
+    assert json.loads((pack / "pack.json").read_bytes())["format"] == 2
 
 
 def test_a_new_pack_replaces_the_old_files_and_leaves_the_users(pack):
