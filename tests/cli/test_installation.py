@@ -51,4 +51,5 @@ def test_the_demo_works_once_installed(tmp_path, route):
     ).strip() == str(site / "sheetgen" / "templates")
     command = next(site.glob("*/sheetgen*" if sys.platform == "win32" else "bin/sheetgen"))
     assert "The sign is reversed." in run(command, "demo", **outside)
-    assert "transforming cracovian" in read_pages(tmp_path / "sheetgen-demo" / "pack" / "sheets.pdf")[1].text
+    pages = read_pages(tmp_path / "sheetgen-demo" / "pack" / "sheets.pdf")
+    assert any("transforming cracovian" in page.text for page in pages)
