@@ -145,6 +145,11 @@ def _best_by_sheet_p(search: _Search, moved: MovedPoints) -> Trial:
     proposed = min(search.attempt(0, [tick for tick in ticks if tick not in each]) for each in outcomes)
     if proposed.misfit_mm <= CLOSE_FIT_MM:
         return proposed
+    # The likeliest departures come first, as the search ends at the first set that fits.
+    for tick in ticks:
+        search.attempt(0, list(set(proposed.ticked) ^ {tick}))
+    for count in range(len(outcomes[0])):
+        search.attempt(0, [tick for tick in ticks if tick not in outcomes[0][:count]])
     search.attempt(0, [tick for tick, copy in decisions.tick_copies.items() if search.entries.get(copy)])
     # Holding a pair still gives the same results as a fit onto it.
     for reference in decisions.pack.references:

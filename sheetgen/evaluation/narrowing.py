@@ -86,7 +86,10 @@ class Narrowing:
 
     def next_question(self) -> str | None:
         """None once every wrong blank is traced as far back as it can be."""
-        return self._about_sums() or self._about_sheet_p()
+        kept, dropped, _ = self.examination.disputes
+        # Sums are judged on the inferred ticks, so a surprising one is confirmed first.
+        surprising = self._first_open(kept + dropped) if self.evaluation.wrong else None
+        return surprising or self._about_sums() or self._about_sheet_p()
 
     def _about_sheet_p(self) -> str | None:
         """Which point is named or ticked has no derivative, so these steps are followed one by one."""
@@ -159,15 +162,18 @@ class Narrowing:
         unknown = self._tick_patterns(open_ticks, blanks, patterns)
         disagreement = _without(unknown, np.array(list(gaps.values())))
         is_dictated = self.examination.assumed.is_dictated
-        if unknown and np.abs(disagreement).max() < 1:
+        is_in_the_datum = bool(unknown) and np.abs(disagreement).max() < 1
+        if is_in_the_datum:
             if not is_dictated:
                 return open_ticks[0]
-            # The datum is out, but no other ticks fit: the slip is in the fit itself.
+            # No other ticks were found to fit, so the slip is likelier in the fit itself.
             unknown = []
             disagreement = np.array(list(gaps.values()))
         shapes = _without(unknown, np.column_stack([patterns[label] for label in sources]))
         sizes = disagreement @ shapes / np.maximum((shapes**2).sum(axis=0), 1e-18)
         misfits = ((disagreement[:, None] - sizes * shapes) ** 2).sum(axis=0)
+        if is_in_the_datum and misfits.min() > len(gaps):
+            return open_ticks[0]  # no single sum explains it
         limit = RIVAL_RATIO * misfits.min() + RIVAL_MARGIN
         suspects = [sources[at] for at in np.argsort(misfits, kind="stable") if misfits[at] <= limit]
         askable = [label for label in suspects if label != wrong and label not in self.unavailable]

@@ -176,9 +176,13 @@ function bestBySheetP(search, moved) {
   const attempt = (isTicked) => search.attempt({ sheet: 0, ticked: ticks.filter(isTicked) });
   const bestSoFar = () => least([...search.trials.values()], (trial) => [trial.misfitMm]);
   const outcomes = [moved.own, ...moved.outcomes].filter(Boolean);
-  for (const named of outcomes.length ? outcomes : [moved.certain]) attempt((tick) => !named.includes(tick));
+  if (!outcomes.length) outcomes.push(moved.certain);
+  for (const named of outcomes) attempt((tick) => !named.includes(tick));
   const proposed = bestSoFar();
   if (proposed.misfitMm <= CLOSE_FIT_MM) return proposed;
+  // The likeliest departures come first, as the search ends at the first set that fits.
+  for (const changed of ticks) attempt((tick) => proposed.ticked.includes(tick) !== (tick === changed));
+  for (const count of outcomes[0].keys()) attempt((tick) => !outcomes[0].slice(0, count).includes(tick));
   attempt((tick) => search.entries.get(copies[tick]));
   for (const reference of references) attempt((tick, rank) => reference.includes(search.decisions.points[rank]));
   search.varyTicks(search.trials.size + MOST_TRIALS_AFTER_SHEET_P);
