@@ -137,7 +137,7 @@ class FrontTab:
             self._place_decision(label, 3)
             tab.end_row()
         ticks = {decisions.point_of(tick): tick for tick in decisions.ticks}
-        keys = [key for key, is_shown in (("finding", live), ("tick", ticks)) if is_shown]
+        keys = [key for key, is_shown in (("finding", live and decisions.tests), ("tick", ticks)) if is_shown]
         if not keys:
             return
         self._write_headings([self.words(f"front.{key}") for key in keys])

@@ -52,11 +52,11 @@ class ReadingsTab:
         parts: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
         for label, source in self.pack.inputs.items():
             if isinstance(source, Reading | RawReading):
-                part = source.quantity if isinstance(source, Reading) else "raw"
+                part: str = source.quantity if isinstance(source, Reading) else "raw"
                 parts[part][source.observation].append(label)
         tab.paragraph(self.words("typing.title"), styles.TITLE)
         tab.paragraph(self.words("typing.how"))
-        for part in sorted(parts, key=PARTS.index):
+        for part in (each for each in PARTS if each in parts):
             self._write_part(part, parts[part])
 
     def _write_part(self, part: str, labels: dict[int, list[str]]) -> None:

@@ -82,6 +82,8 @@ class Verdict:
         decisions = self.decisions
         if not decisions.labels:
             return self._say("marks")
+        if not decisions.tests:
+            return self._say("untested")
         cells, listed = self._write_findings()
         holds = f"{cells[0]}:{cells[-1]}"
         every = str(len(cells))
