@@ -113,11 +113,9 @@ def test_each_blank_is_typed_in_one_place_and_the_rest_is_locked(janusz):
         free = [
             cell for sheet in book for row in sheet.iter_rows() for cell in row if not cell.protection.locked
         ]
-        assert all(
-            cell.fill.fill_type == "solid" for cell in free if cell.data_type != "n" or cell.column > 1
-        )
-        labels = [cell.offset(0, -1).value for cell in free if (cell.parent.title, cell.row) != ("Pairs", 3)]
-        assert sorted(labels) == sorted(expected)
+        boxes = [cell for cell in free if (cell.parent.title, cell.row) != ("Pairs", 3)]  # the selector
+        assert all(cell.fill.fill_type == "solid" for cell in boxes)
+        assert sorted(cell.offset(0, -1).value for cell in boxes) == sorted(expected)
 
 
 def test_readings_are_validated_and_controls_and_results_have_their_own_frames(janusz):
@@ -195,7 +193,8 @@ def test_workbooks_and_keys_of_format_1(tmp_path):
     epoch = sheetgen.read_epoch(stored / "epoch-1.csv", network)
     sheetgen.write_key(tmp_path / "key.xlsx", pack, epoch, sheetgen.solve(network, epoch))
     key = read_filled([tmp_path / "key.xlsx"], pack)
-    assert (key.entries, key.keys) == (pytest.approx(by_hand), ["key.xlsx"])
+    assert (key.entries.keys(), key.keys) == (by_hand.keys(), ["key.xlsx"])
+    assert cases.check_entries(pack, key.entries).wrong == []
 
 
 def test_users_text_is_never_a_formula(tmp_path):

@@ -66,7 +66,7 @@ def paste_column(source, target, numbers):
 
 
 def _is_unlocked(cell):
-    return bool(cell.protection) and not cell.protection.locked
+    return hasattr(cell, "protection") and not cell.protection.locked
 
 
 def has_error_cell(path):

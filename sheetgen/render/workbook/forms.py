@@ -17,6 +17,7 @@ from sheetgen.worksheet.prose import plain
 
 _PROSE_STYLES = {"small": styles.SMALL, "example": styles.SMALL, "caption": styles.CAPTION}
 _FIELDS = ("epoch", "date", "calculator", "checker")
+_SELECTOR = styles.CELL._replace(fill=styles.TYPED_FILL, unlocked=True)
 _CONSTANT_LEFT = styles.Style(styles.THIN, open_side="right")
 _CONSTANT = styles.Style(styles.THIN, open_side="left", align="right")
 
@@ -46,7 +47,7 @@ class FormTab:
     def _make_room_for_selector(self) -> Spot:
         tab = self.tab
         tab.paragraph(self.words("workbook.choose_pair"))
-        selector = tab.joined(0, tab.columns - 2, styles.CELL)
+        selector = tab.joined(0, tab.columns - 2, _SELECTOR)
         tab.joined(tab.columns - 2, tab.columns, styles.LINK)
         tab.end_row()
         tab.sheet.freeze_panes(tab.row, 0)
@@ -61,7 +62,7 @@ class FormTab:
             Spot(tab, row, column + 2).put(start + 1)
         last = selector.row + len(starts) - 1
         titles, rows = (xl_range_abs(selector.row, each, last, each) for each in (column, column + 2))
-        selector.put(next(iter(starts)), styles.CELL._replace(fill=styles.TYPED_FILL, unlocked=True))
+        selector.put(next(iter(starts)), _SELECTOR)
         selector.validate({"validate": "list", "source": f"={titles}"})
         target = f"\"#'{tab.name}'!A\"&SUMPRODUCT(EXACT({titles},{selector.address})*{rows})"
         link = f'=HYPERLINK({target},"{self.words("workbook.go")}")'
