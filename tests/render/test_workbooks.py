@@ -9,7 +9,7 @@ from sheetgen.evaluation.filled import read_filled
 from sheetgen.worksheet.decisions import readings_and_results
 from sheetgen.worksheet.operations import fill
 from tests.support import cases
-from tests.support.cases import DAM, DATA, EXAMPLES, HOSTILE, example, example_pack, hostile_network, label_of
+from tests.support.cases import DAM, DATA, HOSTILE, example, example_pack, hostile_network, label_of
 from tests.support.pdf import read_pages
 from tests.support.survey import read_csv
 from tests.support.workbooks import (
@@ -25,7 +25,9 @@ from tests.support.workbooks import (
     workbook,
 )
 
-SMALL = [(name, {"pairs": "best:1"}) for name in EXAMPLES if name not in ("dam-65", "raw-sets")]
+# One of each kind of network. The alerts are tested on distances and on a single station.
+KINDS = ("crest-alignment", "janusz-tilt", "lazzarini-levelling", "mountain-levelling", "wall-spatial")
+SMALL = [(name, {"pairs": "best:1"}) for name in KINDS]
 SMALL += [("raw-sets", {"sets": 3, "scheme": "compact", "calculators": 2, "pairs": "best:2"})]
 SCHEMES = {"classic": {}, "compact": {"scheme": "compact"}}
 LONGEST_FORMULA = 8192  # characters, in Excel
