@@ -20,7 +20,7 @@ from tests.support import cases, epochs
 from tests.support.calculator import HABITS, Calculator
 from tests.support.planting import HARMFUL_MM, EverySlip, Fill, Sheets, readings_of
 
-SLIPS_A_PACK = 300
+SLIPS_A_PACK = 200
 EPOCHS_A_NETWORK = 20
 LAYOUTS = list(product(("classic", "compact"), (1, 3)))
 VARIANTS = (
