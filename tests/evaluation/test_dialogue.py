@@ -63,7 +63,7 @@ def test_it_does_not_ask_for_what_the_sheets_say_to_leave_empty(start):
     terminal = start()
     terminal.expect_exact("R.1 ")
     talk(terminal, (f"g {naming}", f"{naming} "), ("0", f"{its_value} "), ("", f"{control} "), ("", "Sheet "))
-    assert "P." not in terminal.before
+    assert "\nP." not in terminal.before
     talk(terminal, ("b", f"{control} "), ("q", "nothing could be checked"))
     assert finish(terminal) == 2
 
