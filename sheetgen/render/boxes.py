@@ -10,7 +10,7 @@ from sheetgen.worksheet.measures import LABEL_INSET_MM, LABEL_PT, MARK_PLACES
 from sheetgen.worksheet.prose import MM_PER_POINT, width_mm
 
 _TICK = Pen(0.25)
-_PLACE = Pen(0.15, grey=0.45)  # dark enough for a photocopier
+_PLACE = Pen(0.2, grey=0.15)  # dark enough to be counted on a photocopy
 _DOUBLE_GAP_MM = 0.55
 _LABEL_DROP_MM = 2.4
 _MARK_EM = 0.318  # the width of a point or a comma

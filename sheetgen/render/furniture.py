@@ -1,11 +1,12 @@
 """Draws what surrounds a form's work: the banner, the order of work, the fields for names, and the foot."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from sheetgen.language import Words
 from sheetgen.render.ink import MEDIUM_MM, THIN_MM, Area, Ink, Pen, baseline_mm, bold, marked, regular
 from sheetgen.render.page import Stationery, place_in_booklet
 from sheetgen.worksheet import measures
+from sheetgen.worksheet.blank import label_ranges
 from sheetgen.worksheet.measures import BANNER_MM, MARGIN_MM, PAPERS, TOP_MM
 from sheetgen.worksheet.pages import Form, Page
 from sheetgen.worksheet.prose import marked_width_mm, width_mm, within
@@ -17,27 +18,6 @@ FACTS_PT = 7.5
 STRIP_PT = 7.0
 _LETTER_BOX_MM = 14.0
 _GAP_ABOVE_MM = 1.3  # of the strip, and of the fields
-_MOST_RANGES = 4
-
-
-def label_ranges(labels: Iterable[str]) -> str:
-    """Such as `R.1–R.96, T.1–T.8`. A sheet's labels with many gaps are given by their ends alone."""
-    numbers: dict[str, list[int]] = {}
-    for label in labels:
-        code, _, number = label.rpartition(".")
-        numbers.setdefault(code, []).append(int(number))
-    ranges = []
-    for code, own in numbers.items():
-        present = set(own)
-        firsts = sorted(number for number in present if number - 1 not in present)
-        lasts = sorted(number for number in present if number + 1 not in present)
-        ends = list(zip(firsts, lasts, strict=True))
-        if len(ends) * len(numbers) > _MOST_RANGES:
-            ends = [(firsts[0], lasts[-1])]
-        ranges += [
-            f"{code}.{first}" if first == last else f"{code}.{first}–{code}.{last}" for first, last in ends
-        ]
-    return ", ".join(ranges)
 
 
 class Furniture:

@@ -1,7 +1,7 @@
 """A box to be filled in, with the rule that gives its number."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
 from sheetgen.notation import fixed, round_half_up, sexagesimal, wrap
@@ -15,6 +15,7 @@ from sheetgen.worksheet.terms import Term
 # stage    a shift on the working pair
 # result   a final displacement
 Role = Literal["", "control", "test", "tick", "choice", "stage", "result"]
+MOST_RANGES = 4  # that fit the head of a page
 
 
 def label_of(code: str, number: int) -> str:
@@ -25,6 +26,25 @@ def label_of(code: str, number: int) -> str:
 def split_label(label: str) -> tuple[str, int]:
     code, _, number = label.partition(".")
     return code, int(number)
+
+
+def label_ranges(labels: Iterable[str]) -> str:
+    """Such as `R.1–R.96, T.1–T.8`. Where there are many, the longest of each sheet is followed by dots."""
+    numbers: dict[str, set[int]] = {}
+    for code, number in map(split_label, labels):
+        numbers.setdefault(code, set()).add(number)
+    ranges = []
+    for code, own in numbers.items():
+        firsts = sorted(number for number in own if number - 1 not in own)
+        lasts = sorted(number for number in own if number + 1 not in own)
+        spans = [range(first, last + 1) for first, last in zip(firsts, lasts, strict=True)]
+        shown = spans if len(spans) * len(numbers) <= MOST_RANGES else [max(spans, key=len)]
+        ranges += [
+            "–".join(dict.fromkeys(label_of(code, end) for end in (span[0], span[-1]))) for span in shown
+        ]
+        if shown != spans:
+            ranges[-1] += " …"
+    return ", ".join(ranges)
 
 
 class Size(NamedTuple):

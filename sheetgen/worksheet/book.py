@@ -246,7 +246,7 @@ class Sheet(Flow):
                 kept += own
                 continue
             sign = 1 if own[0].coefficient > 0 else -1
-            sums.append(home.sum_to_hand_on([term.scaled(sign) for term in own], self.form.id))
+            sums.append(home.sum_to_hand_on([term.scaled(sign) for term in own], self.form.code))
             kept.append(multiple(sign, sums[-1]))
         return kept, sums
 

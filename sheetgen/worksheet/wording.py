@@ -18,7 +18,8 @@ _INVENTED = (1.5, -0.5, 3.2, -2.4, 0.8)
 # Four terms show the pattern of a run, and two more where it ends.
 TERMS_BEFORE_DOTS = 4
 TERMS_AFTER_DOTS = 2
-SHORTEST_RUN_WITH_DOTS = 8
+SHORTEST_RUN_WITH_DOTS = 10
+SHORTEST_RUN_OF_SQUARES = 8  # which stand in half a page's width
 _FUNCTIONS = {"sqrt": "√", "cos": "cos ", "sin": "sin "}
 
 
@@ -40,7 +41,7 @@ def _pattern(before: Term, term: Term) -> tuple[int, float] | None:
         return None
     code, number = split_label(before.plus[0])
     next_code, next_number = split_label(term.plus[0])
-    is_alike = code == next_code and len(before.operands) == len(term.operands)
+    is_alike = code == next_code and next_number > number and len(before.operands) == len(term.operands)
     return (next_number - number, before.coefficient * term.coefficient) if is_alike else None
 
 
@@ -51,7 +52,8 @@ def _regular_runs(terms: Sequence[Term]) -> list[range]:
     for step, alike in groupby(_pattern(*pair) for pair in pairwise(terms)):
         end = start + len(list(alike))
         first = max(start, runs[-1].stop if runs else 0)
-        if step and end + 1 - first >= SHORTEST_RUN_WITH_DOTS:
+        shortest = SHORTEST_RUN_OF_SQUARES if terms[end].times else SHORTEST_RUN_WITH_DOTS
+        if step and end + 1 - first >= shortest:
             runs.append(range(first, end + 1))
         start = end
     return runs

@@ -11,9 +11,9 @@ import pytest
 
 import sheetgen
 from sheetgen.render import fonts
-from sheetgen.render.furniture import label_ranges
 from sheetgen.render.pdf import write_pdf
 from sheetgen.workflows.outputs import stationery_of
+from sheetgen.worksheet.blank import label_ranges
 from sheetgen.worksheet.cells import Box, Text, constant
 from sheetgen.worksheet.flow import Block
 from sheetgen.worksheet.prose import plain

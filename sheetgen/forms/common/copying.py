@@ -61,5 +61,5 @@ def take_unknowns(context: Context, sheet: Sheet, unknowns: Shifts) -> dict[int,
 
 def sheets_of(sheet: Sheet, labels: Iterable[Label]) -> str:
     """The sheets on which these blanks stand, in words."""
-    names = list(dict.fromkeys(sheet.book.home[label].form.id for label in labels if label))
+    names = list(dict.fromkeys(sheet.book.home[label].form.code for label in labels if label))
     return sheet.words("common.sheet" if len(names) == 1 else "common.sheets", names=", ".join(names))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sheetgen.forms.common.context import Context
 from sheetgen.forms.guide.flow_chart import flow_chart
 from sheetgen.forms.guide.worked_example import write_worked_example
-from sheetgen.worksheet.cells import Cell, Text, constant
+from sheetgen.worksheet.cells import Cell, Text
 from sheetgen.worksheet.flow import Block
 from sheetgen.worksheet.pages import Form
 from sheetgen.worksheet.prose import plain
@@ -36,6 +36,6 @@ def write_instructions(context: Context, forms: Sequence[Form], datum_topic: str
     rows: list[list[Cell]] = []
     for code, own in by_code.items():
         title = words("guide.references", count=len(own)) if own[0].is_reference else plain(own[0].title)
-        pages = constant(sum(len(form.pages) for form in own), 0)
-        rows.append([code, Text(title), words(f"printing.{own[0].printing}"), pages])
-    sheet.table([words("page.sheet"), "", words("guide.print"), words("guide.pages")], [Block(rows)])
+        files = ", ".join(dict.fromkeys(f"{form.booklet}.pdf" for form in own))
+        rows.append([code, Text(title), words(f"printing.{own[0].printing}"), Text(files)])
+    sheet.table([words("page.sheet"), "", words("guide.print"), words("guide.file")], [Block(rows)])

@@ -8,7 +8,13 @@ from sheetgen.forms.common.crew import at_most
 from sheetgen.forms.common.results import Differences
 from sheetgen.forms.common.weights import weighted_mean
 from sheetgen.forms.readings.heights import has_heights, height_headings, write_heights
-from sheetgen.forms.readings.setups import circle_text, large_unit_text, reading_size, rows_by_kind
+from sheetgen.forms.readings.setups import (
+    circle_text,
+    large_unit_text,
+    reading_size,
+    rows_by_kind,
+    sense_of_reading,
+)
 from sheetgen.network.kinds import KINDS
 from sheetgen.worksheet import controls
 from sheetgen.worksheet.blank import Blank
@@ -35,7 +41,7 @@ class Readings(NamedTuple):
 class _Row(NamedTuple):
     cells: list[Cell]
     current: str
-    change: list[Term]  # current − initial, less any z, in the large unit
+    change: list[Term]  # current − initial, less any turn, in the large unit
     difference: Label
     correction: Label = None  # for heights
 
@@ -104,6 +110,7 @@ class _KindTable:
             sentences.append(f"**dl = {formula}{' − c' if self.with_heights else ''}**.")
         if self.units.circle:
             sentences.append(words("readings.circles", circle=circle_text(self.units)))
+        sentences += sense_of_reading(self.context, self.kind)
         self.sheet.step(" ".join(sentences))
         self._write_example()
 
@@ -135,25 +142,47 @@ class _KindTable:
         blocks = []
         turn: Label = None
         for some in (some for part in parts for some in at_most(part, READINGS_PER_CONTROL)):
-            opens_station = self.counts_from_first and turn is None
-            for row in some:
-                if self.counts_from_first and turn is None:
-                    turn = self._write_first(row)
-                else:
-                    self._write_row(row, turn)
+            if self.counts_from_first and turn is None:
+                turn = self._write_first(some[0])
+                opening = self._first_lines(some[0], turn)
+                in_table = some[1:]
+            else:
+                opening = (
+                    [Line(self._station_text("readings.station_continued", some[0], turn))] if turn else []
+                )
+                in_table = some
+            for row in in_table:
+                self._write_row(row, turn)
             closing = self._controls([self.rows[row] for row in some])
             if self.with_means and to_pillars and to_pillars[-1] in some:
                 closing += self._mean(to_pillars)
-            opening = [self._station_line(some[0], turn, opens_station)] if turn else []
-            blocks.append(Block([self.rows[row].cells for row in some], closing, opening))
+            blocks.append(Block([self.rows[row].cells for row in in_table], closing, opening))
         return blocks
 
-    def _station_line(self, row: int, turn: str, opens_station: bool) -> Line:
+    def _station_text(self, key: str, row: int, turn: str, **fields: object) -> str:
         formula = self._in_small_unit(f"{self.words('readings.change')} − {turn}")
-        station = plain(self.context.orientation(row).owner)
-        key = "readings.station" if opens_station else "readings.station_continued"
+        return self.words(key, station=plain(self.context.orientation(row).owner), formula=formula, **fields)
+
+    def _first_lines(self, row: int, turn: str) -> list[Line]:
+        """The first sight stands above the table, as it gives the turn and has no dl."""
+        *_, initial, _ = self.rows[row].cells
+        sight = {"number": self.context.number(row), "sight": plain(self.context.sight(row))}
+        lines = []
+        if isinstance(initial, Box):
+            lines.append(
+                Line(self._station_text("readings.first_initial", row, turn, **sight), initial.label)
+            )
+        lines.append(
+            Line(self._station_text("readings.first_current", row, turn, **sight), self.rows[row].current)
+        )
         unit = large_unit_text(self.units, self.words)
-        return Line(self.words(key, station=station, turn=turn, formula=formula, unit=unit))
+        return [
+            *lines,
+            Line(
+                self._station_text("readings.turn", row, turn, worked=self.sheet.formula(turn), unit=unit),
+                turn,
+            ),
+        ]
 
     def _readings(self, row: int) -> _Row:
         """The initial and the current reading."""
@@ -183,13 +212,11 @@ class _KindTable:
         return _Row(cells, current, [multiple(1, current), *minus_initial], None)
 
     def _write_first(self, row: int) -> str:
-        """Its change z is how far the circle is turned, and its own dl is zero."""
+        """Its change is how far the circle is turned, and its own dl is zero."""
         read = self._readings(row)
-        name = f"z {self.context.orientation(row).owner}"
+        name = self.words("readings.turn_of", station=self.context.orientation(row).owner)
         turn = self.sheet.compute(name, read.change, self.size, op="wrap", period=self.units.circle)
-        self.rows[row] = read._replace(
-            cells=[*read.cells, Box(turn)], change=[*read.change, multiple(-1, turn)]
-        )
+        self.rows[row] = read._replace(change=[*read.change, multiple(-1, turn)])
         return turn
 
     def _write_row(self, row: int, turn: Label) -> None:
@@ -228,7 +255,7 @@ class _KindTable:
         signs = [(-1) ** rank for rank in reversed(range(len(rows)))]
         with_turn = sum(sign for sign, row in zip(signs, rows, strict=True) if row.difference)
         if self.counts_from_first and not with_turn and rows[-1].difference:
-            signs[-1] = 2  # or a calculator who left z out of every row would pass
+            signs[-1] = 2  # or a calculator who left the turn out of every row would pass
         signed = list(zip(signs, rows, strict=True))
         terms = controls.gathered(term.scaled(sign) for sign, row in signed for term in row.change)
         terms.sort(key=lambda term: not term.operands)
@@ -274,4 +301,8 @@ class _KindTable:
         size = context.precision.working_size(rows[0])
         mean = self.sheet.compute(name, terms, size, factor=factor) if terms else None
         self.means[context.network.observations[rows[0]].setup] = mean
-        return [self.sheet.line(mean), *self.sheet.check([[mean]])] if mean else []
+        return (
+            [self.sheet.line(mean, self.words("readings.first_is_zero")), *self.sheet.check([[mean]])]
+            if mean
+            else []
+        )

@@ -19,6 +19,12 @@ def circle_text(units: Units) -> str:
     return f"{units.circle:g} gon" if units.large == "gon" else f"{units.circle:g}°"
 
 
+def sense_of_reading(context: Context, kind: str) -> list[str]:
+    """For a reading of tilt, the sentence that says which way it must grow."""
+    senses = {"bubble": context.network.bubble_grows, "circle": context.network.circle_grows}
+    return [context.words(f"tilt.{kind}_{senses[kind]}")] if kind in senses else []
+
+
 def reading_size(context: Context, kind: str) -> Size:
     units = context.network.units(kind)
     decimals = context.precision.reading_decimals[kind]

@@ -7,6 +7,7 @@ from sheetgen.forms.common.crew import at_most
 from sheetgen.forms.common.equation_rows import TILT_DECIMALS, EquationRows
 from sheetgen.forms.common.residuals import unit_heading, write_residual_step
 from sheetgen.forms.common.results import Differences, Unknowns
+from sheetgen.forms.readings.setups import sense_of_reading
 from sheetgen.worksheet.book import Sheet
 from sheetgen.worksheet.cells import Box, Cell, multiplier
 from sheetgen.worksheet.flow import Block
@@ -38,10 +39,8 @@ def write_tilts(context: Context, differences: Differences) -> Differences:
 
 
 def _senses(context: Context, group: Group) -> list[str]:
-    network = context.network
-    senses = {"bubble": network.bubble_grows, "circle": network.circle_grows}
-    kinds = dict.fromkeys(network.observations[row].kind for row in group.rows)
-    return [context.words(f"tilt.{kind}_{senses[kind]}") for kind in kinds if kind in senses]
+    kinds = dict.fromkeys(context.network.observations[row].kind for row in group.rows)
+    return [sentence for kind in kinds for sentence in sense_of_reading(context, kind)]
 
 
 def _reduction(

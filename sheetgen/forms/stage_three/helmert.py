@@ -26,6 +26,7 @@ from sheetgen.worksheet.prose import plain
 from sheetgen.worksheet.rounding import rounding_allowance
 from sheetgen.worksheet.sources import Tick
 from sheetgen.worksheet.terms import Label, Term, difference, multiple, product, quotient, total
+from sheetgen.worksheet.wording import NO_BREAK
 
 SUM_DECIMALS = 4
 FINE_DECIMALS = 6
@@ -186,7 +187,10 @@ class _HelmertSheet:
             for motion, levers in self.levers.items()
         ]
         sheet.step(
-            words("helmert.copy_and_moments", formulas="; ".join(formulas))
+            words(
+                "helmert.copy_and_moments",
+                formulas="; ".join(each.replace(" ", NO_BREAK) for each in formulas),
+            )
             if formulas
             else words("helmert.copy")
         )
@@ -238,7 +242,9 @@ class _HelmertSheet:
         brackets = []
         for point, tick in ticks.items():
             own = [term._replace(only_if="") for term in across if term.only_if == tick]
-            brackets.append(f"**{plain(point)}:** {sheet.book.wording.sum_of(own)};")
+            brackets.append(
+                f"**{self.words('common.point')}{NO_BREAK}{plain(point)}**{NO_BREAK}({sheet.book.wording.sum_of(own)});"
+            )
         terms = [*controls.first_way(weights), multiple(-1, whole)]
         limit = rounding_allowance(len(terms)) * 10.0**-SUM_DECIMALS
         return [

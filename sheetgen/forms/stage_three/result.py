@@ -138,7 +138,9 @@ def _write_error_factor(
     adjustment = context.adjustment
     words = context.words
     sheet.step(words("result.m0"))
-    if m0:
+    if m0 and adjustment.first.redundancy < LEAST_REDUNDANCY_FOR_M0:
+        sheet.lines([sheet.line(sheet.copy_of(m0), f" ({adjustment.unit})" + words("result.too_rough"))])
+    elif m0:
         expected = constant(adjustment.unit_sigma, m0_size(context).decimals).value
         own = sheet.copy_of(m0)
         factor = sheet.compute("k", total([own]), Size("", decimals=2, digits=1), factor=1 / expected)

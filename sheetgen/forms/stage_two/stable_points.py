@@ -23,22 +23,22 @@ Grid = Sequence[Sequence[Label]]  # the z of each point
 def write_stable_points(context: Context, test: PointTest, start: Sequence[Label]) -> list[str]:
     """Gives the blanks in which each test names a point. They end with a 0, or the crew must stop."""
     context.crew.next_round()
-    words = context.words
     sheet = context.sheet("P", "stable")
     grid = _copy(context, sheet, test, start)
     release = Release(context, test)
     named: list[str] = []
     while True:
-        named.append(_write_test(context, sheet, test, grid))
-        if len(named) > test.most_moved:
-            key = "stable.no_room" if len(named) > MOST_MOVED else "stable.too_few"
-            sheet.prose(words(key, named=named[-1]))
-            return named
-        if len(named) == MOVED_ON_THE_EPOCH_SHEET + 1:
-            sheet.prose(words("stable.next_sheet", named=named[-1]))
-            sheet = context.sheet("Q", "more_moved", printing="demand")
+        is_last = len(named) == test.most_moved
+        is_sheet_full = len(named) == MOVED_ON_THE_EPOCH_SHEET
+        if is_last:
+            sequel = "stable.no_room" if len(named) == MOST_MOVED else "stable.too_few"
         else:
-            sheet.prose(words("stable.next_step", named=named[-1]))
+            sequel = "stable.next_sheet" if is_sheet_full else "stable.next_step"
+        named.append(_write_test(context, sheet, test, grid, sequel))
+        if is_last:
+            return named
+        if is_sheet_full:
+            sheet = context.sheet("Q", "more_moved", printing="demand")
         grid = release.write(sheet, grid, named[-1])
 
 
@@ -59,7 +59,8 @@ def _copy(context: Context, sheet: Sheet, test: PointTest, start: Sequence[Label
     return grid
 
 
-def _write_test(context: Context, sheet: Sheet, test: PointTest, grid: Grid) -> str:
+def _write_test(context: Context, sheet: Sheet, test: PointTest, grid: Grid, sequel: str) -> str:
+    """`sequel` is the catalogue's entry for what to do next."""
     words = context.words
     values = [
         sheet.compute(f"t {point}", [product(1, z, z) for z in own if z], TEST_VALUE)
@@ -80,6 +81,7 @@ def _write_test(context: Context, sheet: Sheet, test: PointTest, grid: Grid) -> 
         Line(words("stable.name_it", limit=limit), named),
         Line(words("stable.copy_its_value", named=named, limit=limit), its_value),
         Line(words("stable.count", value=its_value, limit=limit, named=named), larger),
+        Line(words(sequel, named=named)),
     ]
     sheet.step(words("stable.test", limit=limit))
     headings = [words("common.number"), words("common.point"), words("common.formula"), "t"]

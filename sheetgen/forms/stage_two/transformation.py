@@ -9,6 +9,7 @@ from sheetgen.forms.common.context import Context
 from sheetgen.forms.common.precision import decimals_for
 from sheetgen.notation import MINUS
 from sheetgen.worksheet.terms import Label
+from sheetgen.worksheet.wording import NO_BREAK
 
 MOTION_SYMBOLS = {"x": "tx", "y": "ty", "h": "th", "p": "tp", "rotation": "φ", "scale": "μ", "tilt": "τ"}
 MOTION_DECIMALS = 4
@@ -56,7 +57,9 @@ class Transformation(NamedTuple):
 
     def formula(self) -> str:
         return ";  ".join(
-            f"**d{axis}′ = d{axis}{''.join(each.text for each in own if each.operand)}**"
+            f"**d{axis}′ = d{axis}{''.join(each.text for each in own if each.operand)}**".replace(
+                " ", NO_BREAK
+            )
             for axis, own in self.corrections.items()
         )
 
