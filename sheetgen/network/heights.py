@@ -74,7 +74,7 @@ def effect_of_heights(
 
 def on_sheets_without_heights(network: Network, current: dict[int, Observation]) -> list[Notice]:
     sloping = [each for each in network.observations if each.traits.is_sloping]
-    if any(each.instrument_height_m or each.target_height_m for each in sloping):
+    if any(each.has_heights for each in sloping):
         return []
     if not any(current[each.number].raised_m for each in sloping if each.number in current):
         return []

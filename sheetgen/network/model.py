@@ -95,6 +95,11 @@ class Observation:
         return self.traits.moving_points(self)
 
     @property
+    def has_heights(self) -> bool:
+        """Whether a height of its instrument or target is given, be it zero."""
+        return self.instrument_height_m is not None or self.target_height_m is not None
+
+    @property
     def raised_m(self) -> float:
         """How much higher above its mark the target stands than the instrument."""
         return (self.target_height_m or 0.0) - (self.instrument_height_m or 0.0)

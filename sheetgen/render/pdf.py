@@ -15,9 +15,9 @@ from sheetgen.render.ink import THIN_MM, Area, Ink, Pen, baseline_mm, bold, mark
 from sheetgen.render.page import Stationery
 from sheetgen.render.tables import TableDrawer
 from sheetgen.worksheet import measures
-from sheetgen.worksheet.canvas import LABEL_MM
+from sheetgen.worksheet.canvas import LABEL_MM, label_mm
 from sheetgen.worksheet.measures import FONT_PT, MARGIN_MM, PAPERS, SETTINGS, Paper
-from sheetgen.worksheet.pages import Drawing, Form, Page, Part, Prose, Table
+from sheetgen.worksheet.pages import Drawing, Form, Lettering, Page, Part, Prose, Stroke, Table
 from sheetgen.worksheet.pagination import footer_lines
 from sheetgen.worksheet.prose import MM_PER_POINT, plain
 
@@ -65,6 +65,20 @@ def _prose(ink: Ink, prose: Prose, top_mm: float, paper: Paper) -> None:
         ink.write(marked(line, prose.bold), left_mm, baseline, setting.size_pt, room_mm=right_mm - left_mm)
 
 
+def _backing(label: Lettering) -> Stroke:
+    """White behind a sight's number keeps it legible where it lies on its line."""
+    right_mm = label.left_mm + label_mm(label.text)
+    bottom_mm = label.top_mm + LABEL_MM
+    corners = [
+        (label.left_mm, label.top_mm),
+        (right_mm, label.top_mm),
+        (right_mm, bottom_mm),
+        (label.left_mm, bottom_mm),
+    ]
+    path = "M" + " L".join(f"{right} {down}" for right, down in corners)
+    return Stroke(path, 0.1, filled=True, grey=1.0)
+
+
 def _drawing(ink: Ink, drawing: Drawing, top_mm: float, paper: Paper) -> None:
     if drawing.image:
         ink.image(
@@ -77,6 +91,8 @@ def _drawing(ink: Ink, drawing: Drawing, top_mm: float, paper: Paper) -> None:
         baseline = baseline_mm(top_mm + label.top_mm + LABEL_MM / 2, FONT_PT)
         to_edge_mm = paper.text_width_mm - label.left_mm
         room_mm = min(label.room_mm or to_edge_mm, to_edge_mm)
+        if label.text.replace(",", "").isdigit() and not label.bold:
+            ink.stroke(_backing(label), MARGIN_MM, top_mm)
         ink.write(pieces, MARGIN_MM + label.left_mm, baseline, FONT_PT, room_mm=room_mm)
     for name in drawing.upright:
         foot_mm = baseline_mm(MARGIN_MM + name.left_mm + LABEL_MM / 2, FONT_PT)

@@ -72,6 +72,18 @@ def _saving_by_compact(adjustment: Adjustment, options: Options, pack: Pack, wor
     ]
 
 
+def _as_in_epoch(network: Network, epoch: Epoch) -> Network:
+    """With the epoch's sights and sigmas, and with boxes for heights if it has any."""
+    comparison = compare(network, epoch)
+    sigmas = {each.number: each.current_sigma for each in comparison.network.observations}
+    shared = []
+    for each in (each for each in network.observations if each.number in sigmas):
+        if each.traits.is_sloping and not each.has_heights and comparison.current[each.number].raised_m:
+            each = replace(each, instrument_height_m=0.0)
+        shared.append(replace(each, current_sigma=sigmas[each.number]))
+    return replace(network, observations=tuple(shared))
+
+
 def _adjustment(
     network: Network, without: Sequence[str], epoch: Epoch | None
 ) -> tuple[Adjustment, list[str]]:
@@ -79,13 +91,7 @@ def _adjustment(
         return adjust_whole(network), []
     kept = selection.without(network, selection.select_observations(network, without))
     if epoch is not None:
-        sigmas = {each.number: each.current_sigma for each in compare(kept, epoch).network.observations}
-        shared = (
-            replace(each, current_sigma=sigmas[each.number])
-            for each in kept.observations
-            if each.number in sigmas
-        )
-        kept = replace(kept, observations=tuple(shared))
+        kept = _as_in_epoch(kept, epoch)
     adjustment = adjust_what_remains(kept)
     used = {each.number for each in adjustment.network.observations}
     dropped = [str(each) for each in network.observations if each.number not in used]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sheetgen.language import Words
 from sheetgen.worksheet import controls
-from sheetgen.worksheet.blank import Blank, Role, Shift, Size, label_of
+from sheetgen.worksheet.blank import Blank, Role, Shift, Size, label_of, split_label
 from sheetgen.worksheet.cells import Text
 from sheetgen.worksheet.flow import Flow, Line, lay_out
 from sheetgen.worksheet.measures import Paper
@@ -15,7 +15,7 @@ from sheetgen.worksheet.pages import Form
 from sheetgen.worksheet.prose import plain
 from sheetgen.worksheet.rounding import is_change_of_unit, rounded_up, rounding_allowance, roundings_in
 from sheetgen.worksheet.sources import Source
-from sheetgen.worksheet.terms import Label, Term, Values, multiple
+from sheetgen.worksheet.terms import Label, Term, Values, multiple, operands
 from sheetgen.worksheet.wording import NO_BREAK, Wording
 
 # Fewer numbers than this are read again from their sheet, as their sum would be no shorter.
@@ -183,7 +183,7 @@ class Sheet(Flow):
     ) -> Line:
         """A blank that honest work brings within `limit` of zero. With a `period`, whole ones are dropped."""
         label = self.compute(
-            name or self.words("control.name", boxes=redo),
+            name or self.words("control.name", boxes=self.span(self._own_operands(terms))),
             terms,
             Size("", decimals, digits=1),
             op="wrap" if period else "sum",
@@ -199,6 +199,10 @@ class Sheet(Flow):
             redo=redo,
         )
         return Line(text, label)
+
+    def _own_operands(self, terms: Sequence[Term]) -> list[str]:
+        own = {label for label in operands(terms) if self.book.home[label] is self}
+        return sorted(own or operands(terms), key=split_label)
 
     def check(self, rows: Sequence[Sequence[Label]], redo: str = "", hand_on: bool = True) -> list[Line]:
         """The control of these blanks, given as they stand in their table. None if there are none."""

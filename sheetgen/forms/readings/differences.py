@@ -6,8 +6,8 @@ from typing import NamedTuple
 from sheetgen.forms.common.context import Context
 from sheetgen.forms.common.crew import at_most
 from sheetgen.forms.common.results import Differences
-from sheetgen.forms.common.weights import weighted_mean
 from sheetgen.forms.readings.heights import has_heights, height_headings, write_heights
+from sheetgen.forms.readings.means import Means, write_means
 from sheetgen.forms.readings.setups import (
     circle_text,
     large_unit_text,
@@ -26,7 +26,6 @@ from sheetgen.worksheet.sources import Reading
 from sheetgen.worksheet.terms import Label, Term, multiple, total
 from sheetgen.worksheet.wording import angle_text
 
-Means = Mapping[tuple[str, int], Label]  # of the differences of directions, by set-up
 READINGS_PER_CONTROL = 20
 # For the worked line, in the small unit: how far the circle is turned, and how the reading has changed.
 INVENTED_TURN = 25.0
@@ -58,32 +57,28 @@ def write_readings(context: Context, reduced: Mapping[int, str], with_means: boo
         for rows in own:
             by_kind.setdefault(context.network.observations[rows[0]].kind, []).append(rows)
         for kind, of_kind in by_kind.items():
-            written = _KindTable(context, sheet, kind, reduced, with_means).write(of_kind)
-            differences |= written.differences
-            means |= written.means
+            differences |= _KindTable(context, sheet, kind, reduced).write(of_kind)
+        if with_means:
+            means |= write_means(context, sheet, own, differences)
     return Readings(differences, means)
 
 
 class _KindTable:
     """One step: the readings of one kind."""
 
-    def __init__(
-        self, context: Context, sheet: Sheet, kind: str, reduced: Mapping[int, str], with_means: bool
-    ) -> None:
+    def __init__(self, context: Context, sheet: Sheet, kind: str, reduced: Mapping[int, str]) -> None:
         self.context = context
         self.sheet = sheet
         self.words = context.words
         self.kind = kind
         self.reduced = reduced
-        self.with_means = with_means and KINDS[kind].has_orientation
         self.units = context.network.units(kind)
         self.size = reading_size(context, kind)
         self.counts_from_first = KINDS[kind].has_arbitrary_zero
         self.with_heights = has_heights(context, kind)
         self.rows: dict[int, _Row] = {}
-        self.means: dict[tuple[str, int], Label] = {}
 
-    def write(self, groups: Sequence[Sequence[int]]) -> Readings:
+    def write(self, groups: Sequence[Sequence[int]]) -> dict[int, Label]:
         blocks = [block for rows in groups for block in self._blocks(rows)]
         self._write_step()
         large = large_unit_text(self.units, self.words)
@@ -93,7 +88,7 @@ class _KindTable:
             headings += height_headings(self.context, self.units.small)
         headings.append(f"dl\n{self.units.small}")
         self.sheet.table(headings, blocks, keys=2, across=2)
-        return Readings({row: each.difference for row, each in self.rows.items()}, self.means)
+        return {row: each.difference for row, each in self.rows.items()}
 
     def _write_step(self) -> None:
         words = self.words
@@ -111,6 +106,8 @@ class _KindTable:
         if self.units.circle:
             sentences.append(words("readings.circles", circle=circle_text(self.units)))
         sentences += sense_of_reading(self.context, self.kind)
+        if KINDS[self.kind].is_sloping and not self.with_heights:
+            sentences.append(words("readings.same_heights"))
         self.sheet.step(" ".join(sentences))
         self._write_example()
 
@@ -133,7 +130,7 @@ class _KindTable:
             self.sheet.example(self.sheet.book.wording.worked(blank, invented))
 
     def _blocks(self, rows: Sequence[int]) -> list[Block]:
-        """A station's sights to pillars stand apart from those to targets, as only they enter its mean."""
+        """A long station's sights to pillars stand apart from those to targets."""
         first_order = set(self.context.adjustment.first.rows)
         to_pillars = [row for row in rows if row in first_order]
         parts = [rows]
@@ -154,8 +151,6 @@ class _KindTable:
             for row in in_table:
                 self._write_row(row, turn)
             closing = self._controls([self.rows[row] for row in some])
-            if self.with_means and to_pillars and to_pillars[-1] in some:
-                closing += self._mean(to_pillars)
             blocks.append(Block([self.rows[row].cells for row in in_table], closing, opening))
         return blocks
 
@@ -293,16 +288,3 @@ class _KindTable:
         terms = controls.first_way(weights) + sources
         redo = self.words("readings.redo_copies")
         return [sheet.control(terms, limit, decimals, redo, factor=self.units.small_per_large)]
-
-    def _mean(self, rows: list[int]) -> list[Line]:
-        context = self.context
-        terms, factor = weighted_mean(context, {row: self.rows[row].difference for row in rows})
-        name = self.words("readings.mean", station=context.orientation(rows[0]).owner)
-        size = context.precision.working_size(rows[0])
-        mean = self.sheet.compute(name, terms, size, factor=factor) if terms else None
-        self.means[context.network.observations[rows[0]].setup] = mean
-        return (
-            [self.sheet.line(mean, self.words("readings.first_is_zero")), *self.sheet.check([[mean]])]
-            if mean
-            else []
-        )

@@ -162,6 +162,7 @@ def _write_sight(context: Context, sheet: Sheet, row: int, sets: int, zero: _Sig
     if not is_zero:
         less_zero = [term.scaled(-1) for term in zero.twice_the_sets] if zero else []
         closing.append(_control(context, sheet, mean, [*doubled, *less_zero], sets))
+        closing.append(_rough_control(context, sheet, mean, doubled[0], zero))
     opening = [Line(f"**{each.number}. {plain(about)}**")]
     return _Sight(Block(rows, closing, opening), of_sets, doubled, mean, face_gaps[0])
 
@@ -175,3 +176,14 @@ def _control(context: Context, sheet: Sheet, mean: str, doubled: list[Term], set
     terms = controls.gathered([*doubled, multiple(-2 * sets, mean)])
     redo = context.words("field.redo")
     return sheet.control(terms, limit, 1, redo, factor=scale, period=units.circle * scale)
+
+
+def _rough_control(context: Context, sheet: Sheet, mean: str, first_face: Term, zero: _Sight | None) -> Line:
+    """Half a circle too many in a set becomes whole circles in the other control, and so passes it."""
+    units = context.network.angle_units
+    terms = [multiple(1, mean), first_face.scaled(-1), *(zero.twice_the_sets[:1] if zero else [])]
+    # No instrument's faces are a whole gon or degree apart.
+    scale = units.small_per_large
+    return sheet.control(
+        terms, scale, 0, context.words("field.redo"), factor=scale, period=units.circle * scale
+    )

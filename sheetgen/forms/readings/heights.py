@@ -15,9 +15,7 @@ FACTOR_DECIMALS = 2
 
 def has_heights(context: Context, kind: str) -> bool:
     sloping = (each for each in context.network.observations if each.traits.is_sloping)
-    return KINDS[kind].is_sloping and any(
-        each.instrument_height_m or each.target_height_m for each in sloping
-    )
+    return KINDS[kind].is_sloping and any(each.has_heights for each in sloping)
 
 
 def height_headings(context: Context, small_unit: str) -> list[str]:
