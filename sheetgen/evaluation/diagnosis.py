@@ -73,6 +73,11 @@ class Diagnosis:
         for power in (1, -1, 2, -2, 3, -3, 4, -4):
             if abs(expected) > blank.tolerance and entered:
                 yield Guess("decimal", expected * 10.0**power, 0.5 * abs(power), scale=10.0**power + 1)
+        # A control's honest value is little but rounding, and a small number's last digit may fall off.
+        if abs(expected) <= blank.tolerance:
+            yield Guess("decimal", expected * 10, 2.0, scale=11)
+        elif not entered:
+            yield Guess("decimal", expected / 10, 2.0)
         text = blank.written(entered)
         places = [at for at, letter in enumerate(text) if letter.isdigit()]
         for first, second in pairwise(places):

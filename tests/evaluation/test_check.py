@@ -4,6 +4,7 @@ import math
 import random
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 
@@ -38,8 +39,13 @@ def test_each_kind_of_slip_is_found_at_its_source_and_explained(name, scheme, co
     inputs = readings_of(pack, inputs)
     for _ in range(count):
         calculator = Calculator(*chance.choice(HABITS))
-        forced = slips.make(kind, calculator, calculator.fill(blanks, inputs))
-        result = check_entries(pack, as_floats(calculator.fill(blanks, inputs, forced)))
+        written = None
+        while written is None:
+            forced = slips.make(kind, calculator, calculator.fill(blanks, inputs))
+            # A divisor of zero would stop a crew.
+            with suppress(ArithmeticError):
+                written = calculator.fill(blanks, inputs, forced)
+        result = check_entries(pack, as_floats(written))
         assert {slip.cell for slip in result.wrong} == set(forced)
         assert all(len(slip.causes) <= 3 for slip in result.wrong)
         explained += kind in result.wrong[0].cause_codes
