@@ -116,7 +116,13 @@ def test_the_check_column_is_the_alternating_sum_of_the_printed_entries():
 
 class TestAmountOfWork:
     def test_compact_on_the_dam_takes_few_multiplications(self):
-        assert dam_work("compact").multiplications <= 2600
+        """The count on paper was 2,600. The controls' own products take it past that, and they must stay."""
+        pack = example_pack("dam-65", scheme="compact", lang="en")[0]
+        routine = [
+            pack.blanks[label] for form in pack.forms if form.printing == "epoch" for label in form.labels()
+        ]
+        assert sum(multiplications(blank) for blank in routine if blank.role != "control") <= 2600
+        assert dam_work("compact").multiplications <= 2750
 
     def test_compact_on_the_dam_takes_few_blanks(self):
         assert dam_work("compact").blanks <= 2400
