@@ -16,7 +16,7 @@ POINT_MM = 30.0
 PAIR_MM = (13.0, 16.0)  # a label and its value
 WIDTH_MM = 230.0
 PIXELS_PER_ROW = 21
-LEAST_CHART_ROWS = 14
+LEGEND_ROWS = 2
 CHART_GAP_PIXELS = 12
 SERIES_COLOURS = ("#1F4E79", "#F4A460", "#70AD47", "#7F7F7F")  # of unlike lightness, for a grey print
 
@@ -96,7 +96,7 @@ class FrontTab:
             self._draw_chart(book, heading_row, len(labels), len(axes))
 
     def _draw_chart(self, book: Workbook, heading_row: int, points: int, axes: int) -> None:
-        """Bars beside the table, with the points in the same order."""
+        """Bars beside the table, each level with its own row."""
         tab = self.tab
         first = heading_row + 1
         last = heading_row + points
@@ -114,12 +114,13 @@ class FrontTab:
         font = {"name": styles.FONT, "size": 8}
         grid = {"visible": True, "line": {"color": "#D9D9D9"}}
         chart.set_title({"none": True})
-        chart.set_legend({"position": "top", "font": font})
+        chart.set_legend({"position": "bottom", "font": font})
         chart.set_y_axis({"reverse": True, "label_position": "low", "interval_unit": 1, "num_font": font})
         chart.set_x_axis({"num_font": font, "num_format": "General", "major_gridlines": grid})
-        rows = max(points + 1, LEAST_CHART_ROWS)
+        rows = 1 + points + LEGEND_ROWS
+        chart.set_plotarea({"layout": {"x": 0.15, "y": 1 / rows, "width": 0.8, "height": points / rows}})
         width = round(tab.widths_mm[-1] * PIXELS_PER_MM) - 2 * CHART_GAP_PIXELS
-        chart.set_size({"width": width, "height": rows * PIXELS_PER_ROW - CHART_GAP_PIXELS})
+        chart.set_size({"width": width, "height": rows * PIXELS_PER_ROW})
         placing = {"x_offset": CHART_GAP_PIXELS, "description": self.words("front.results")}
         tab.sheet.insert_chart(heading_row, tab.columns - 1, chart, placing)
         while tab.row < heading_row + rows:

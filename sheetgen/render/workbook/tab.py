@@ -14,7 +14,7 @@ from sheetgen.worksheet.prose import plain, runs, unmarked, wrapped
 
 PIXELS_PER_MM = 96 / 25.4
 LINE_SPACING = 1.3  # times the size of the font
-ROW_PADDING_PT = 4.0
+ROW_PADDING_PT = 4.05  # makes a row of one line a whole 21 pixels
 SIDE_PADDING_MM = 1.5
 MARGIN_INCHES = 0.35
 _PAPER_CODES = {"letter": 1, "a3": 8, "a4": 9}
@@ -158,7 +158,9 @@ class Tab:
         self.end_row()
 
     def finish(self) -> None:
-        self.sheet.print_area(0, 0, self.row - 1, self.columns - 1)
+        """LibreOffice would print even a hidden tab that has a print area."""
+        if not self.sheet.hidden:
+            self.sheet.print_area(0, 0, self.row - 1, self.columns - 1)
 
 
 def new_book(path: str, title: str) -> Workbook:
