@@ -37,7 +37,7 @@ CUTTINGS = [
     Cutting("targets", "S.36"),
     Cutting("first-test", "P.33", "Which fixed points moved"),
     Cutting("second-test", "P.57"),
-    Cutting("fit", "H.31", "Fitting onto the stable points"),
+    Cutting("fit", "H.21", "Fitting onto the stable points"),
     Cutting("displacements", "J.18"),
 ]
 
