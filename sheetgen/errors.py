@@ -70,7 +70,8 @@ class BadValue(Exception):
 
     def __init__(self, cause: str, remedy: str) -> None:
         super().__init__(cause, remedy)
-        self.cause, self.remedy = cause, remedy
+        self.cause = cause
+        self.remedy = remedy
 
 
 def describe(place: Place, cause: str, remedy: str) -> str:

@@ -75,7 +75,9 @@ def _solve(
     m0 = adjustment.unit_sigma if findings.test.m0 is None else findings.test.m0
     stability = find_stable(adjustment, unknowns, findings.test.reference_sigma, significance)
     by_pairs = pair_rule(adjustment, unknowns, m0)
-    decision = decide(adjustment, stability, by_pairs, chosen)
+    of_sheets = adjust(adjustment.network) if simultaneous else adjustment
+    on_paper = _on_paper(of_sheets, differences, by_pairs, significance)
+    decision = decide(adjustment, stability, on_paper, chosen)
     undetermined = [
         point
         for point in network.with_role("fixed", "auxiliary", "target")
@@ -131,9 +133,7 @@ def _solve(
         notes=[*network.notes, *epoch.notes],
         test_sigma=findings.test.reference_sigma.value,
         other_datums=other_datums,
-        on_paper=_on_paper(
-            adjust(adjustment.network) if simultaneous else adjustment, differences, by_pairs, significance
-        ),
+        on_paper=on_paper,
         datum_given=bool(chosen),
     )
 

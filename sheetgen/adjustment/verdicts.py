@@ -9,8 +9,8 @@ import numpy as np
 
 from sheetgen.adjustment.chain import Adjustment
 from sheetgen.adjustment.congruence import Congruent, Stability
-from sheetgen.adjustment.pairs import CONFIRMATIONS_NEEDED, PairVerdict
-from sheetgen.adjustment.solution import Ellipse
+from sheetgen.adjustment.pairs import CONFIRMATIONS_NEEDED
+from sheetgen.adjustment.solution import Ellipse, OnPaper
 from sheetgen.adjustment.statistics import CONFIDENCE, ReferenceSigma
 from sheetgen.errors import NOWHERE, listing, refusal
 from sheetgen.network.model import Network
@@ -68,9 +68,9 @@ def _on_other_sets(stability: Stability, best: Congruent, datum: list[str]) -> l
 
 
 def _on_confirmation(
-    adjustment: Adjustment, best: Congruent, taken: Congruent, by_pairs: PairVerdict | None
+    adjustment: Adjustment, best: Congruent, taken: Congruent, on_paper: OnPaper | None
 ) -> list[Notice]:
-    """Whether enough points confirm the datum, and whether the forms' rule comes to the same."""
+    """Whether enough points confirm the datum, and whether the sheets come to the same."""
     fixed = adjustment.fixed_points
     warnings = []
     smallest_reference = next(adjustment.datum.smallest_references(fixed), None)
@@ -79,18 +79,16 @@ def _on_confirmation(
         warnings.append(
             Notice("warning.weak_datum", count=len(taken.points), points=taken.points, wanted=wanted)
         )
-    elif by_pairs is None:
+    elif on_paper and not on_paper.conclusive:
         warnings.append(Notice("warning.no_pair_accepted"))
-    if by_pairs and set(by_pairs.stable) != set(best.points):
-        disputed = [point for point in fixed if (point in by_pairs.stable) != (point in best.points)]
-        warnings.append(
-            Notice("warning.methods_disagree", points=disputed, pair=by_pairs.pair, kept=by_pairs.stable)
-        )
+    if on_paper and on_paper.conclusive and set(on_paper.stable) != set(best.points):
+        disputed = [point for point in fixed if (point in on_paper.stable) != (point in best.points)]
+        warnings.append(Notice("warning.methods_disagree", points=disputed, kept=on_paper.stable))
     return warnings
 
 
 def decide(
-    adjustment: Adjustment, stability: Stability, by_pairs: PairVerdict | None, chosen: Sequence[str]
+    adjustment: Adjustment, stability: Stability, on_paper: OnPaper | None, chosen: Sequence[str]
 ) -> Decision:
     fixed = adjustment.fixed_points
     best = stability.best
@@ -111,7 +109,7 @@ def decide(
     stable = [point for point in fixed if all(point in each for each in sets)]
     moved = [point for point in fixed if not any(point in each for each in sets)]
     datum = list(chosen or best.points)
-    warnings = _on_other_sets(stability, best, datum) + _on_confirmation(adjustment, best, taken, by_pairs)
+    warnings = _on_other_sets(stability, best, datum) + _on_confirmation(adjustment, best, taken, on_paper)
     if doubtful := [point for point in chosen if point in moved]:
         warnings.append(Notice("warning.datum_moved", points=doubtful, count=len(doubtful)))
     undecided = [point for point in fixed if point not in (*stable, *moved)]

@@ -13,11 +13,14 @@ from sheetgen.worksheet.operations import fill
 
 
 def demonstrate(folder: Path, as_json: bool) -> None:
-    source, target, filled = folder / "network", folder / "pack", folder / "with-a-slip.csv"
+    source = folder / "network"
+    target = folder / "pack"
+    filled = folder / "with-a-slip.csv"
     network = sheetgen.read_network(source)
     with progress_bar() as progress:
         prepared = sheetgen.prepare(network, target, progress=progress)
-    pack, epoch = sheetgen.read_pack(target), sheetgen.read_epoch(source / "epoch-1.csv", network)
+    pack = sheetgen.read_pack(target)
+    epoch = sheetgen.read_epoch(source / "epoch-1.csv", network)
     solution = sheetgen.solve(network, epoch)
     for name in ("key.csv", "worked-example.pdf"):
         sheetgen.write_key(folder / name, pack, epoch, solution)

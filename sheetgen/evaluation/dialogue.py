@@ -67,7 +67,8 @@ class Dialogue:
         return max((count + 1 for count, label in enumerate(self.order) if label in self.entries), default=0)
 
     def _ask_in_order(self) -> None:
-        at, page = self._after_last_entry(), ""
+        at = self._after_last_entry()
+        page = ""
         while (at := min(at, len(self.order))) != FINISH:
             if at == len(self.order):
                 typed = input("That was the last blank. q to finish, b or g to go back: ").strip()

@@ -82,7 +82,8 @@ class Examination:
     @property
     def verified(self) -> list[str]:
         """The entered results that the readings bear out."""
-        entries, wrong = self.evaluation.entries, self.evaluation.wrong
+        entries = self.evaluation.entries
+        wrong = self.evaluation.wrong
         return [
             label
             for label, value in self.from_readings.items()
@@ -165,7 +166,8 @@ def examine(
     ]
     # Readings on another setting of the circle do not mix with the file's.
     entries = entries if conflicts else {**readings, **entries}
-    blanks, decisions = _blanks_as_used(pack, entries), Decisions(pack)
+    blanks = _blanks_as_used(pack, entries)
+    decisions = Decisions(pack)
     start = next((rank for rank, blank in enumerate(blanks) if blank.label in decisions.labels), len(blanks))
     later = blanks[start:]
     evaluation = Evaluation(entries)

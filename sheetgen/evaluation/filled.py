@@ -103,7 +103,8 @@ def _workbook_tables(grids: dict[str, Grid], file: str, pack: Pack) -> Iterator[
 
 
 def _tables(path: Path, pack: Pack) -> list[Table]:
-    content, file = read_bytes(path), str(path)
+    content = read_bytes(path)
+    file = str(path)
     if not is_workbook(content, Place(file)):
         return [parse_table(content, file, FILLED)]
     grids = read_workbook(content, Place(file))
@@ -145,7 +146,9 @@ class _Entries:
 
     def _take_plain_numbers(self, labels: list[str], texts: list[str]) -> Iterator[int]:
         """Nearly all of a full pack's 22,000 rows are such. Yields the indices of the others."""
-        found, numeric, is_plain = self.values, self.numeric, _PLAIN_NUMBER.fullmatch
+        found = self.values
+        numeric = self.numeric
+        is_plain = _PLAIN_NUMBER.fullmatch
         for index, (label, text) in enumerate(zip(labels, texts, strict=True)):
             if label in numeric and label not in found and is_plain(text):
                 found[label] = float(text)
@@ -153,7 +156,8 @@ class _Entries:
                 yield index
 
     def _add_row(self, table: Table, row: Row) -> None:
-        label, text = row.text("cell"), row.text("value")
+        label = row.text("cell")
+        text = row.text("value")
         blank = self.blanks.get(label) or self.blanks.get(plain_label(label))
         if blank is None and label.lower() == "pack":
             table.remarks.append(f"pack {text}")

@@ -134,7 +134,8 @@ class Narrowing:
     def _disagreement(self, blanks: Sequence[Blank]) -> tuple[dict[str, float], dict[str, float]]:
         """Each entered blank's gap to its rule, in allowances, and its allowance."""
         evaluation = self.evaluation
-        gaps, allowances = {}, {}
+        gaps = {}
+        allowances = {}
         for blank in blanks:
             expected = evaluation.expected(blank) if blank.label in evaluation.entries else None
             if expected is not None and not operation_named(blank.op).margin:

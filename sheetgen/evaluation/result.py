@@ -189,7 +189,8 @@ def _assumption(pack: Pack, examination: Examination, words: Words) -> list[str]
     """Says which datum the results were held against, where the crew did not say."""
     if not examination.assumed.values:
         return []
-    decided, decisions = examination.decided, examination.decisions
+    decided = examination.decided
+    decisions = examination.decisions
     sheet = decisions.chosen_sheet(decided)
     points = sheet.reference if sheet else map(decisions.point_of, decisions.ticked(decided))
     return [
@@ -222,7 +223,9 @@ def check_entered(pack: Pack, entered: Entered) -> CheckResult:
     affected, effect_mm, conclusion = _effect(pack, evaluation, words)
     is_on_wrong_points = bool(rejected or examination.disputes.misled)
     if is_on_wrong_points and not affected:
-        affected, effect_mm, conclusion = True, None, words("check.rejected")
+        affected = True
+        effect_mm = None
+        conclusion = words("check.rejected")
     results = [blank.label for blank in pack.blanks.values() if blank.role == "result"]
     verified = [] if is_on_wrong_points else examination.verified
     left_empty = len(examination.left_empty)

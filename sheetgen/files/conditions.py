@@ -48,7 +48,8 @@ def read_conditions(
 
     What is not used, or may be misread, is named in `remarks`.
     """
-    table, read = read_table(path, CONDITIONS), dict[str, Conditions]()
+    table = read_table(path, CONDITIONS)
+    read = dict[str, Conditions]()
     table.require_unit("water_level", "m")
     name_unused_columns(table, CONDITIONS, lambda heading: False)
     find_split_numbers(table, ("water_level", "temperature"))

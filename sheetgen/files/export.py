@@ -87,7 +87,9 @@ def write_network(folder: Path, network: Network) -> None:
         "bubble_grows": network.bubble_grows if network.bubble_grows != Network.bubble_grows else None,
         "circle_grows": network.circle_grows if network.circle_grows != Network.circle_grows else None,
     }
-    lines = [f"# North stands for the zero of the circle at {network.north_at}."] * bool(network.north_at)
+    lines = []
+    if network.north_at:
+        lines.append(f"# North stands for the zero of the circle at {network.north_at}.")
     for heading, section in (("", settings), ("\n[sigma]", network.sigma), ("\n[gsi]", network.gsi)):
         lines += [heading] if heading and section else []
         lines += [

@@ -42,7 +42,8 @@ def _point(name: str, element: Element, observed: set[str], is_station: bool, te
 def gama_network(content: bytes, file: str, test_fixed: bool = False) -> Network:
     """`fix` points are held, or with `test_fixed` tested every epoch, as upper-case `adj` points are."""
     document = Document(content, file)
-    declared, problems = document.declared_points(), document.problems
+    declared = document.declared_points()
+    problems = document.problems
     observed: dict[str, set[str]] = {}
     active: list[Observation] = []
     passive: list[Observation] = []

@@ -77,7 +77,8 @@ class Document:
     """One file, read in the angular unit of `angles`, or in its own if that is empty."""
 
     def __init__(self, content: bytes, file: str, angles: str = "") -> None:
-        root, self.problems = parse_xml(content, file), Problems()
+        root = parse_xml(content, file)
+        self.problems = Problems()
         if root.name != "gama-local" or [child.name for child in root.children] != ["network"]:
             raise refusal(
                 root.place,
@@ -95,7 +96,8 @@ class Document:
                 self.sigma_apriori = (
                     values.positive(number_in(each, "sigma-apr"), "sigma-apr") or self.sigma_apriori
                 )
-        axes, sense = top.attributes.get("axes-xy", "ne"), top.attributes.get("angles", "left-handed")
+        axes = top.attributes.get("axes-xy", "ne")
+        sense = top.attributes.get("angles", "left-handed")
         if axes not in AXES or sense not in ("left-handed", "right-handed"):
             remedy = f"Use axes-xy of {', '.join(AXES)}, and left-handed or right-handed angles"
             raise refusal(top.place, f"axes-xy='{axes}' or angles='{sense}' is not valid", remedy)
@@ -178,7 +180,8 @@ class Document:
         elif sigma is None and default in section.attributes:
             sigma = values.positive(_default_sigma(section.attributes[default], default, value), default)
         if angular:
-            own, wanted = ANGLE_UNITS[written], self.network.angle_units
+            own = ANGLE_UNITS[written]
+            wanted = self.network.angle_units
             value *= wanted.circle / own.circle
             sigma = sigma and sigma * wanted.small_per_radian / own.small_per_radian
         instrument_m = number_in(element if "from_dh" in element.attributes else group, "from_dh")

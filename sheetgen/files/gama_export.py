@@ -108,7 +108,8 @@ def write_gama_pair(
 ) -> None:
     """Both epochs with the same observations, each weighted as its difference is."""
     _require_gamas_kinds(network)
-    initial_rows, current_rows = [], []
+    initial_rows = []
+    current_rows = []
     for before, now in _paired_rows(network, epoch):
         sigma = difference_sigma(replace(before.observation, current_sigma=now.sigma)) / math.sqrt(2)
         initial_rows.append(before._replace(sigma=sigma))

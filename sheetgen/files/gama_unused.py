@@ -150,7 +150,8 @@ def doubtful_sense(network: Network) -> list[Notice]:
 
 def epoch_point_warnings(document: Document, network: Network) -> list[Notice]:
     """Where an epoch's <point> elements would make Gama adjust it otherwise than the network."""
-    moved, recast = [], []
+    moved = []
+    recast = []
     for name, element in document.declared_points().items():
         point = network.points.get(name)
         if point is None:
@@ -165,7 +166,8 @@ def epoch_point_warnings(document: Document, network: Network) -> list[Notice]:
             with suppress(BadValue):
                 if _gap_m(document, element, network, name) > SAME_COORDINATE_M:
                     moved.append(name)
-    file, warnings = document.network.place.file, []
+    file = document.network.place.file
+    warnings = []
     if moved:
         warnings.append(Notice("warning.gama_other_coordinates", file=file, points=moved, count=len(moved)))
     if recast:
@@ -175,7 +177,8 @@ def epoch_point_warnings(document: Document, network: Network) -> list[Notice]:
 
 def _gap_m(document: Document, element: Element, network: Network, name: str) -> float:
     """How far the epoch's coordinates of a point lie from the network's."""
-    point, gap_m = network.points[name], 0.0
+    point = network.points[name]
+    gap_m = 0.0
     x_m, y_m, h_m = (number_in(element, axis) for axis in "xyz")
     if x_m is not None and y_m is not None and point.located and element.attributes.get("role x") == "held":
         gap_m = abs(document.network.on_map(complex(x_m, y_m)) - network.on_map(point.plan_m))

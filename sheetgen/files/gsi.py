@@ -27,7 +27,8 @@ def gsi_observations(
     The kinds taken are those of the network's plan or, for a baseline, those that [sigma] lists.
     What could shift a point is added to `warnings`, or to the notes if no such list is given.
     """
-    problems, remarks = Problems(), Remarks()
+    problems = Problems()
+    remarks = Remarks()
     station = _first_station(network, station, file)
     blocks = parse_blocks(content, file, problems)
     if not blocks:

@@ -76,7 +76,8 @@ class Level:
         if _METHOD_CODE.fullmatch(block.text("41")):
             block.used.add("41")  # the order of the readings shows the method too
         for index in sorted(block.words.keys() & _STAFF_WORDS):
-            point, staff_m = self.names.of(block.text("11")), block.length_m(index)
+            point = self.names.of(block.text("11"))
+            staff_m = block.length_m(index)
             if staff_m is None:
                 raise BadValue(f"word {index} has no staff reading", "Remove the block")
             sight = Sight(point, staff_m, block.length_m("32") or 0.0)

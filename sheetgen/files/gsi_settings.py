@@ -13,8 +13,10 @@ from sheetgen.files.gsi_words import Block, Remarks
 from sheetgen.network.model import Identity, Network, Observation
 from sheetgen.notices import Notice
 
-PRISM, PPM = "prism_constant_mm", "ppm"
-COMPENSATOR, CORRECTION = "compensator", "direction_correction"  # 1 for on, 0 for off
+PRISM = "prism_constant_mm"
+PPM = "ppm"
+COMPENSATOR = "compensator"  # 1 for on, 0 for off
+CORRECTION = "direction_correction"  # 1 for on, 0 for off
 FROM_WORD_32 = "from_word_32"  # 1 where a horizontal distance is the instrument's, 0 where it is slope·sin z
 WORD_32_EXCESS = "word_32_excess_mm"  # over slope·sin z, or 0 where rounding explains it
 # Half the tenth of a millimetre to which displacements are judged.

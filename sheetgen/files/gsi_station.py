@@ -78,7 +78,8 @@ class TotalStation:
             self.position = position
 
     def _read_code(self, block: Block) -> None:
-        code, chosen = block.text("41"), self.network.gsi.get("station_code")
+        code = block.text("41")
+        chosen = self.network.gsi.get("station_code")
         named = self.names.of(block.text("42") or code)
         if "42" in block.words and (code == chosen.lstrip("0") if chosen else _STATION_CODES.fullmatch(code)):
             self._read_coded_station(block, named)
@@ -136,7 +137,8 @@ class TotalStation:
                 "sights are recorded before any station",
                 "Mark stations with words 84 to 88 or a code block, or name the only one with --station",
             )
-        target, circle = self.names.of(block.text("11")), self.network.angle_units.circle
+        target = self.names.of(block.text("11"))
+        circle = self.network.angle_units.circle
         if target == self.station and block.words.keys() & {"84", "85", "86"}:
             block.used |= MEASUREMENTS
             self.remarks.note(Notice("note.gsi_station_block"), block.place)

@@ -120,7 +120,8 @@ class Names:
     """GSI pads ids with zeros, so an id's own leading zeros cannot be seen."""
 
     def __init__(self, network: Network) -> None:
-        self.network, self.known = network, KnownIds(network.points)
+        self.network = network
+        self.known = KnownIds(network.points)
 
     def of(self, text: str) -> str:
         matches = self.known.with_zeros(clean_id(text))

@@ -28,7 +28,9 @@ def require_no_data(path: Path, is_key: bool = False) -> None:
     if path.suffix.lower() in (".gkf", ".xml"):
         holds_data = EXPORT_MARK.encode() not in read_bytes(path)
     else:
-        layouts = [OBSERVATIONS, POINTS, CONDITIONS] + [FILLED] * (not is_key or path.stem == "entered")
+        layouts = [OBSERVATIONS, POINTS, CONDITIONS]
+        if not is_key or path.stem == "entered":
+            layouts.append(FILLED)
         holds_data = not _has_table(path, _REPORT) and any(_has_table(path, each) for each in layouts)
     if holds_data:
         raise refusal(

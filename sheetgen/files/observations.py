@@ -62,7 +62,8 @@ def observations_in(
     """The observations, with sets reduced to means, and notes. Warnings are added to the table's."""
     _require_usable(table, is_baseline)
     reader = _RowReader(table, network, is_baseline)
-    readings, rows = [], []
+    readings = []
+    rows = []
     lines: dict[tuple, int] = {}
     for row in table.rows:
         if reading := reader.read(row):
@@ -125,7 +126,9 @@ def _require_usable(table: Table, is_baseline: bool) -> None:
 
 class _RowReader:
     def __init__(self, table: Table, network: Network, is_baseline: bool) -> None:
-        self.table, self.network, self.is_baseline = table, network, is_baseline
+        self.table = table
+        self.network = network
+        self.is_baseline = is_baseline
         self.kind_names = vocabulary({name: " ".join(kind.aliases) for name, kind in KINDS.items()})
         self.ids = KnownIds(network.points)
         kinds = [self.kind_names.get(plain(row.cells.get("kind", ""))) for row in table.rows]
@@ -157,7 +160,8 @@ class _RowReader:
 
     def read(self, row: Row) -> Reading | None:
         """None if the row has faults. Each of them is recorded, not just the first."""
-        problems, place = self.table.problems, self.table.place(row)
+        problems = self.table.problems
+        place = self.table.place(row)
         before = len(problems.found)
         fields: dict[str, Any] = {}
         with problems.at(place):
@@ -241,7 +245,8 @@ class _RowReader:
         return angle
 
     def _length_m(self, row: Row) -> float | None:
-        length, kilometres = self._positive(row, "length", ""), self._positive(row, "length_km", "km")
+        length = self._positive(row, "length", "")
+        kilometres = self._positive(row, "length_km", "km")
         return 1000 * kilometres if kilometres else length and length * self.length_unit_m
 
     def _target(self, row: Row, kind: str) -> str:

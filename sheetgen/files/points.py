@@ -47,7 +47,9 @@ def points_in(table: Table, network: Network) -> dict[str, Point]:
     find_split_numbers(table, ("x", "y", "north", "east", "h"))
     points: dict[str, Point] = {}
     for row in table.rows:
-        name, role, coordinates = "", "", {}
+        name = ""
+        role = ""
+        coordinates = {}
         with table.problems.at(table.place(row)):
             name = clean_id(row.text("id"))
             if name in points:

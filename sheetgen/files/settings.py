@@ -143,7 +143,8 @@ def _require_known(key: str, known: tuple[str, ...], section: str = "") -> None:
 
 
 def parse_settings(text: str, path: Path) -> Settings:
-    file, problems = str(path), Problems()
+    file = str(path)
+    problems = Problems()
     document = _document(text, file)
     read: dict[str, Any] = {}
     sigma: dict[str, float] = {}

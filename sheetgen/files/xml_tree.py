@@ -32,7 +32,9 @@ class Element:
 class _Builder(ContentHandler):
     def __init__(self, file: str, parser: Any) -> None:
         super().__init__()
-        self.file, self.parser, self.count = file, parser, 0
+        self.file = file
+        self.parser = parser
+        self.count = 0
         self.open = [Element("", {}, Place(file))]
 
     def startElement(self, name: str, attrs: Any) -> None:

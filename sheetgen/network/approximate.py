@@ -45,9 +45,11 @@ def _lengths_m(network: Network) -> Lengths:
     zeniths = {
         (each.station, each.target): each.value for each in network.observations if each.traits.is_zenith
     }
-    rough, measured = {}, {}
+    rough = {}
+    measured = {}
     for each in network.observations:
-        ends, zenith = frozenset((each.station, each.target)), zeniths.get((each.station, each.target))
+        ends = frozenset((each.station, each.target))
+        zenith = zeniths.get((each.station, each.target))
         if each.traits.is_relative_bearing and each.length_m:
             rough[ends] = each.length_m
         elif each.traits.is_distance and not each.traits.is_sloping and each.value:
@@ -137,7 +139,8 @@ def _from_scratch(given: Positions, bundles: list[Bundle], lengths_m: Lengths) -
     common = [point for point in given if point in best]
     if len(common) < min(2, len(given)):
         return given
-    factor, shift = 1 + 0j, given[common[0]] - best[common[0]] if common else 0j
+    factor = 1 + 0j
+    shift = given[common[0]] - best[common[0]] if common else 0j
     if len(common) >= 2:
         factor, shift = _similarity([best[point] for point in common], [given[point] for point in common])
     return {point: factor * position + shift for point, position in best.items()} | given
@@ -163,7 +166,8 @@ def _refined(positions: Positions, given: Positions, bundles: list[Bundle], leng
         return positions
     at, first, second = np.array([ends for ends, _ in corners]).T
     near, far = np.array([ends for ends, _ in sides], dtype=int).reshape(-1, 2).T
-    turns, measured_m = np.array([turn for _, turn in corners]), np.array([length for _, length in sides])
+    turns = np.array([turn for _, turn in corners])
+    measured_m = np.array([length for _, length in sides])
     start = np.array(list(positions.values()))
 
     def moved(steps_m: np.ndarray) -> np.ndarray:
@@ -223,7 +227,8 @@ def _placed(network: Network, positions: Positions) -> Network:
 
 def locate(network: Network, wanted: set[str]) -> Network:
     given = {point.id: network.on_map(point.plan_m) for point in network.points.values() if point.located}
-    bundles, lengths_m = _bundles(network), _lengths_m(network)
+    bundles = _bundles(network)
+    lengths_m = _lengths_m(network)
     positions = _grow(given, bundles, lengths_m)
     if not wanted <= positions.keys():
         positions = _grow(_from_scratch(given, bundles, lengths_m), bundles, lengths_m)
@@ -259,7 +264,8 @@ def turn_to_face(network: Network, start: str, end: str) -> Network:
             "Name the two ends of the face, or remove the key",
         )
     along = network.on_map(sight_m(network, start, end))
-    turn, pivot = network.on_map(1j) * abs(along) / along, network.on_map(ends[0].plan_m)
+    turn = network.on_map(1j) * abs(along) / along
+    pivot = network.on_map(ends[0].plan_m)
     located = [point for point in network.points.values() if point.located]
     turned = _placed(
         network, {point.id: pivot + turn * (network.on_map(point.plan_m) - pivot) for point in located}

@@ -84,7 +84,9 @@ def _with_heights(network: Network) -> Network:
 
 
 def _weighted(network: Network) -> Network:
-    problems, observations, notes = Problems(), [], list(network.notes)
+    problems = Problems()
+    observations = []
+    notes = list(network.notes)
     unweighted: set[str] = set()
     for number, each in enumerate(network.observations, 1):
         with problems.at(each.place):

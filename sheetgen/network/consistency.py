@@ -139,16 +139,18 @@ def _explanations(network: Network) -> list[tuple[Network, str, str]]:
     """The network as it would be without each common mistake, with that mistake and its remedy."""
     mirrored = replace(network, axes=network.axes[::-1])
     if network.angles == "gon":
-        factor, units, other = 400 / 360, "the angles are in degrees, not gon", "'deg' or 'dms'"
+        factor = 400 / 360
+        units = "the angles are in degrees, not gon"
+        other = "'deg' or 'dms'"
     else:
-        factor, units, other = 360 / 400, "the angles are in gon, not degrees", "'gon'"
+        factor = 360 / 400
+        units = "the angles are in gon, not degrees"
+        other = "'gon'"
     swapped = (
         "x and y are swapped, or the network is mirrored (one axis reversed, or angles read anticlockwise)"
     )
-    set_axes, set_angles = (
-        f"Set axes = '{mirrored.axes}' or correct the coordinates",
-        f"Set angles to {other}",
-    )
+    set_axes = f"Set axes = '{mirrored.axes}' or correct the coordinates"
+    set_angles = f"Set angles to {other}"
     return [
         (mirrored, swapped, set_axes),
         (_rescaled(network, "angle", lambda angle: angle * factor), units, set_angles),

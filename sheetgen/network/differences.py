@@ -60,9 +60,11 @@ def _compare(network: Network, epoch: Epoch, exclude: Iterable[str]) -> Comparis
             "it shares no observation with the baseline",
             "Check that it belongs to this network, with the same point ids and kinds",
         )
-    problems, warnings = Problems(), []
+    problems = Problems()
+    warnings = []
     sights_m = measured_sights_m(network)
-    differences, shared = {}, []
+    differences = {}
+    shared = []
     for baseline in planned:
         now, on_heights = heights.with_heights(network, baseline, current[baseline.number])
         warnings += on_heights
@@ -121,7 +123,8 @@ def _difference(
     now: Observation,
     sights_m: dict[tuple[str, str], tuple[float, float]],
 ) -> float:
-    units, effect = network.units(baseline.kind), 0.0
+    units = network.units(baseline.kind)
+    effect = 0.0
     if baseline.traits.is_sloping:
         effect = heights.effect_of_heights(network, baseline, now, sights_m[now.station, now.target])
     if now.difference is not None:
@@ -144,7 +147,8 @@ def _on_tiny_differences(network: Network, current: dict[int, Observation]) -> l
             shares.setdefault(each.kind, []).append(abs(difference) / difference_sigma(each))
     warnings = []
     for kind, own in shares.items():
-        largest, units = max(own), network.units(kind)
+        largest = max(own)
+        units = network.units(kind)
         unlikely = largest < SMALL_SHARE_OF_SIGMA and (0.8 * largest) ** len(own) < SLIGHT_CHANCE
         if unlikely or largest < TINY_SHARE_OF_SIGMA:
             large = {"m": "phrase.in_metres", "gon": "phrase.in_gon"}.get(units.large, "phrase.in_degrees")

@@ -34,7 +34,8 @@ def _completed(baseline: Observation, now: Observation) -> Observation:
 
 
 def _beside_value(baseline: Observation, now: Observation) -> tuple[Observation, list[Notice]]:
-    completed, warnings = _completed(baseline, now), []
+    completed = _completed(baseline, now)
+    warnings = []
     if completed.raised_m != now.raised_m:
         warnings.append(Notice("warning.heights_from_baseline"))
     if _has_heights_the_baseline_omits(baseline, now):

@@ -83,7 +83,8 @@ def _require_same_heights(group: list[Reading], problems: Problems) -> None:
 
 
 def _in_face_one(network: Network, reading: Reading, like: float | None) -> float:
-    observation, circle = reading.observation, network.units(reading.observation.kind).circle
+    observation = reading.observation
+    circle = network.units(reading.observation.kind).circle
     assert observation.value is not None
     return observation.traits.in_face_one(observation.value, reading.face, circle, like)
 
@@ -145,7 +146,8 @@ def _orientations(table: list[dict[str, float]], circle: float) -> dict[str, flo
                 rough = {name: row[name] - row[known] + rough[known] for name in row} | rough
     if len(rough) < len(names):
         return None
-    normal, right = np.zeros((len(names), len(names))), np.zeros(len(names))
+    normal = np.zeros((len(names), len(names)))
+    right = np.zeros(len(names))
     for row in table:
         at = [names.index(name) for name in row]
         centring = np.eye(len(at)) - 1 / len(at)
@@ -174,7 +176,8 @@ def _reduce_batch(
             problems.add(first.place, cause, "Sight a common target in every set")
             return []
         settings = found
-    means, squares = [], 0.0
+    means = []
+    squares = 0.0
     for group, row in zip(batch, table, strict=True):
         values = [value - settings[name] for name, value in row.items()]
         _require_agreement(network, group, values, problems)

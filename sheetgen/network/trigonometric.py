@@ -12,7 +12,8 @@ from sheetgen.notices import Notice, observation_phrase
 EARTH_RADIUS_M = 6_371_000.0
 SET_AGREEMENT_RAD = 10e-4 * math.pi / 200  # 10 cc
 LONGEST_SIDE_M = 500.0
-RED_UM, BLUE_UM = 0.633, 0.442
+RED_UM = 0.633
+BLUE_UM = 0.442
 DEFAULT_REFRACTION_DIFFERENCE = 0.1
 ENDS = ("", "_back")
 RAW_COLUMNS = (
@@ -155,7 +156,8 @@ def refraction_effect_m(sight: Sight, column: str, angles: Units) -> float:
 
 def site_correction_m(network: Network, baseline: Observation, fore: Sight, back: Sight) -> float:
     """Curvature (18), deflection of the vertical (7, 18) and the normal correction."""
-    raw, (weight, _) = baseline.raw, end_weights(baseline.kind)
+    raw = baseline.raw
+    weight, _ = end_weights(baseline.kind)
     fore_rad = raw.get("deflection", 0.0) / network.angle_units.small_per_radian
     back_rad = raw.get("deflection_back", raw.get("deflection", 0.0)) / network.angle_units.small_per_radian
     if baseline.traits.is_reciprocal:

@@ -141,7 +141,9 @@ class _Map:
         self.canvas.text(start + length_mm + 2 - 0.5j, text)
 
     def finished(self, enlargement: float = 0.0, remark: str = "") -> Drawing:
-        canvas, words, network = self.canvas, self.words, self.network
+        canvas = self.canvas
+        words = self.words
+        network = self.network
         roles = [
             f"{symbol} {words(f'role.{role}')}"
             for role, symbol in _SYMBOLS.items()
@@ -178,7 +180,8 @@ def network_sketch(network: Network, words: Words, paper: Paper, room_mm: float)
     Also gives the numbers for which there was no room.
     """
     sketch = _Map(network, words, paper, room_mm)
-    canvas, at = sketch.canvas, sketch.at
+    canvas = sketch.canvas
+    at = sketch.at
     numbers: dict[tuple[str, str], list[int]] = {}
     for each in network.observations:
         if each.moving_points and each.target != each.station:
@@ -191,7 +194,8 @@ def network_sketch(network: Network, words: Words, paper: Paper, room_mm: float)
     sketch.name_points()
     left_out = {each.number for each in network.observations}
     for ends in sorted(numbers, key=lambda each: (to_target[each], abs(at[each[0]] - at[each[1]]))):
-        start, sight = at[ends[0]], at[ends[1]] - at[ends[0]]
+        start = at[ends[0]]
+        sight = at[ends[1]] - at[ends[0]]
         shares = _NEAR_STATION if ends[::-1] in numbers else _NEAR_MIDDLE
         places = () if to_target[ends] and crowded else (start + share * sight for share in shares)
         if canvas.place(",".join(map(str, numbers[ends])), places) is not None:
@@ -232,7 +236,8 @@ def result_sketch(
     enlargement = round_number(1.3 * LONGEST_VECTOR_MM / largest_mm)
     enlargement = enlargement if fits(enlargement * 1.1) else round_number(BORDER_MM / largest_mm)
     for name, vector in vectors.items():
-        start, tip = sketch.at[name], sketch.at[name] + enlargement * vector
+        start = sketch.at[name]
+        tip = sketch.at[name] + enlargement * vector
         canvas.arrow(start, tip, 0.3)
         canvas.reserve_along(start, tip)
         if (ellipse := points[name].ellipse) and ellipse.major_mm:

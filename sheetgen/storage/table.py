@@ -171,7 +171,7 @@ def parse_table(content: bytes, file: str, layout: Layout) -> Table:
             not _is_comment(lines[each[0]]),
             each[1] != " ",
             layout.fit(each[2]),
-            -len(each[2]) * (each[1] == " "),
+            -len(each[2]) if each[1] == " " else 0,
         ),
     )
     table = _start(file, at + 1, headings, layout)
@@ -313,7 +313,8 @@ def _split_at_delimiter(
 
 def _split_at_spaces(lines: list[str], header_at: int, layout: Layout, table: Table) -> Grid:
     headings = spaced.headings(lines[header_at])
-    names, grid = [layout.recognise(heading.text) for heading in headings], []
+    names = [layout.recognise(heading.text) for heading in headings]
+    grid = []
     for line, text in enumerate(lines[header_at + 1 :], header_at + 2):
         if text.strip(" \t-="):
             with table.problems.at(Place(table.file, line)):

@@ -51,7 +51,8 @@ UNIT_NAMES = {
 }
 
 
-PACKED, DECIMAL = "ddd.mmss", "decimal"
+PACKED = "ddd.mmss"
+DECIMAL = "decimal"
 
 
 def stated_unit(text: str) -> str | None:

@@ -48,7 +48,8 @@ def require_replaceable(folder: Path, names: list[str], new_hash: str) -> None:
         return
     if not folder.is_dir():
         raise refusal(Place(str(folder)), "this is a file, not a folder", "Name a folder for the pack")
-    ours, remedy = _untouched_files(folder), "Move it elsewhere, or give -o a new folder"
+    ours = _untouched_files(folder)
+    remedy = "Move it elsewhere, or give -o a new folder"
     old_hash = stated_hash(folder / PACK_FILE) if (folder / PACK_FILE).is_file() else ""
     for path in sorted(folder.iterdir()):
         # A pack's own file is the same thing whoever saved it last, if it is the very same pack.

@@ -102,7 +102,8 @@ def _require_named_points(settings: Settings, network: Network) -> None:
 
 
 def _read_survey(path: Path, network: Network, is_baseline: bool, station: str = "") -> Epoch:
-    content, place = read_bytes(path), Place(str(path))
+    content = read_bytes(path)
+    place = Place(str(path))
     warnings: list[Notice] = []
     if is_gama(content, path.name):
         if is_baseline:

@@ -80,7 +80,8 @@ def _leave_interrupts_to_the_parent() -> None:
 
 
 def write_outputs(outputs: list[Output], folder: Path, processes: int, progress: Progress) -> None:
-    total, done = sum(each.weight for each in outputs), 0
+    total = sum(each.weight for each in outputs)
+    done = 0
     progress(done, total)
     if processes < 2 or sum(each.pages for each in outputs) < FEWEST_PAGES_IN_PARALLEL:
         for output in outputs:

@@ -81,12 +81,15 @@ def _shift_named(name: str) -> Shift:
     return Shift(point, symbol.removeprefix("d"))
 
 
-def blanks_from_json(sections: Mapping[str, Json]) -> dict[str, Blank]:
+def require_known_operations(styles: Json) -> None:
     """Raises UnknownOperation."""
-    styles = sections["styles"]
     for style in styles:
         operation_named(style["op"])
         operation_named(style["advice"] or "input")
+
+
+def blanks_from_json(sections: Mapping[str, Json]) -> dict[str, Blank]:
+    styles = sections["styles"]
     in_order = [[style[name] for name in STYLE_FIELDS] for style in styles]
     blanks = {
         label: Blank(label, name, [term_from_json(term) for term in terms], *in_order[style])

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from sheetgen import limits
-from sheetgen.errors import NOWHERE, Place, refusal
+from sheetgen.errors import Place, refusal
 from sheetgen.json_type import Json
 from sheetgen.language import Words, words_for
 from sheetgen.storage.text import read_bytes
@@ -39,9 +39,8 @@ class Pack:
     The rules and pages are decoded when they are first needed, as `solve` needs neither.
     """
 
-    def __init__(self, sections: Mapping[str, Json], place: Place = NOWHERE) -> None:
+    def __init__(self, sections: Mapping[str, Json]) -> None:
         self._sections = sections
-        self._place = place
         names = [*SECTIONS, *(name for name in FORMAT_2_SECTIONS if name in sections)]
         lines = (f'"{name}":{_compact(sections[name])}' for name in names)
         self._body = (",\n".join(lines) + "}\n").encode()
@@ -71,10 +70,7 @@ class Pack:
     @cached_property
     def blanks(self) -> dict[str, Blank]:
         """In working order."""
-        try:
-            return codec.blanks_from_json(self._sections)
-        except UnknownOperation as fault:
-            raise refusal(self._place, f"{fault} in this release", "Upgrade sheetgen") from None
+        return codec.blanks_from_json(self._sections)
 
     @cached_property
     def results(self) -> list[Blank]:
@@ -121,8 +117,12 @@ def read_pack(path: str | os.PathLike[str]) -> Pack:
         if sections["format"] not in FORMATS:
             cause = f"its format is {str(sections['format'])[:20]}, not 1 or 2"
             raise refusal(place, cause, "Upgrade sheetgen")
-        pack = Pack(sections, place)
+        pack = Pack(sections)
         is_unaltered = pack.hash == sections["hash"]
+        if is_unaltered:
+            codec.require_known_operations(sections["styles"])
+    except UnknownOperation as fault:
+        raise refusal(place, f"{fault} in this release", "Upgrade sheetgen") from None
     except (ValueError, KeyError, TypeError, RecursionError) as fault:
         line = getattr(fault, "lineno", 0)
         raise refusal(Place(str(file), line), "this is not a whole pack", remedy) from None

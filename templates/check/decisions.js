@@ -1,4 +1,5 @@
-// What the crew decides, and reading that off its results: sheetgen/worksheet/decisions.py, evaluation/inference.py.
+// What the crew decides, and reading that off its results:
+// sheetgen/worksheet/decisions.py and evaluation/inference.py.
 
 const MOST_PROBES = 12;
 const CLOSE_FIT_MM = 0.02;
@@ -154,7 +155,8 @@ class DecisionSearch {
       if (!best || best.misfitMm <= CLOSE_FIT_MM) return;
       varied.add(best);
       for (const changed of this.decisions.ticks) {
-        const ticked = this.decisions.ticks.filter((tick) => best.ticked.includes(tick) !== (tick === changed));
+        const isTicked = (tick) => best.ticked.includes(tick) !== (tick === changed);
+        const ticked = this.decisions.ticks.filter(isTicked);
         this.attempt({ sheet: 0, ticked });
       }
     }
@@ -165,7 +167,8 @@ function bestByPairs(search, holds) {
   const { decisions } = search;
   const proposed = decisions.proposals(holds).map((each) => search.attempt(each));
   if (proposed.every((trial) => trial.misfitMm > CLOSE_FIT_MM)) search.varyTicks(MOST_TRIALS);
-  const isSound = (trial) => trial.misfitMm <= CLOSE_FIT_MM && !decisions.rejections(trial.decided, holds).length;
+  const isSound = (trial) =>
+    trial.misfitMm <= CLOSE_FIT_MM && !decisions.rejections(trial.decided, holds).length;
   const best = least([...search.trials.values()], (trial) => [!isSound(trial), trial.misfitMm]);
   return best.misfitMm <= LOOSE_FIT_MM ? best : proposed[0];
 }
@@ -184,7 +187,9 @@ function bestBySheetP(search, moved) {
   for (const changed of ticks) attempt((tick) => proposed.ticked.includes(tick) !== (tick === changed));
   for (const count of outcomes[0].keys()) attempt((tick) => !outcomes[0].slice(0, count).includes(tick));
   attempt((tick) => search.entries.get(copies[tick]));
-  for (const reference of references) attempt((tick, rank) => reference.includes(search.decisions.points[rank]));
+  for (const reference of references) {
+    attempt((tick, rank) => reference.includes(search.decisions.points[rank]));
+  }
   search.varyTicks(search.trials.size + MOST_TRIALS_AFTER_SHEET_P);
   return bestSoFar().misfitMm <= CLOSE_FIT_MM ? bestSoFar() : proposed;
 }

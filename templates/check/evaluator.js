@@ -81,7 +81,8 @@ class Evaluation {
   asWritten(blank, worked) {
     const value = rounded(blank, worked.value);
     const isCopied = Math.abs(value - worked.value) < 1e-4 * step(blank);
-    const isExact = VERDICT_OPERATIONS.includes(blank.op) || (blank.tolerance < 0.6 * step(blank) && isCopied);
+    const isExact =
+      VERDICT_OPERATIONS.includes(blank.op) || (blank.tolerance < 0.6 * step(blank) && isCopied);
     return { value, variance: worked.variance + (isExact ? 0 : roundingVariance(blank)) };
   }
 
@@ -89,7 +90,8 @@ class Evaluation {
   withItsSource(blank) {
     const [first, ...later] = blank.terms;
     const entered = this.entries.get(blank.label);
-    const confirming = later.filter((term) => entered !== undefined && this.entries.get(term.labels[0]) === entered);
+    const confirms = (term) => entered !== undefined && this.entries.get(term.labels[0]) === entered;
+    const confirming = later.filter(confirms);
     const terms = this.used.has(first.labels[0]) ? [first] : confirming;
     return { ...blank, terms, operands: operands(terms) };
   }

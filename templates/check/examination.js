@@ -16,7 +16,7 @@ function testsOfPoints(decisions, evaluation) {
   return new Map(labels.map((label) => [label, inDoubt(label) ? 1 : (evaluation.used.get(label) ?? 1)]));
 }
 
-/** A target's spare table can confirm a result but not accuse it: the reading may only not have been typed. */
+/** A target's spare table can confirm a result but not accuse it: the reading may just be untyped. */
 function resultsFrom(given, blanks, entries) {
   const results = blanks.filter((blank) => blank.role === "result" && entries.has(blank.label));
   const labels = results.map((blank) => blank.label);
@@ -29,7 +29,7 @@ function resultsFrom(given, blanks, entries) {
   return new Map(known.map((label) => [label, worked.get(label)]));
 }
 
-/** Steps that each pass as rounding may still add up to a wrong result. Gives the results that are verified. */
+/** Steps that each pass as rounding may still add up to a wrong result. Gives the verified results. */
 function judgeEnds(evaluation, fromReadings) {
   const verified = [];
   for (const [label, expected] of fromReadings) {

@@ -6,7 +6,7 @@ async function load() {
   const unzipped = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
   const pack = await new Response(unzipped).json();
   document.head.append(Object.assign(document.createElement("script"), { textContent: pack.script }));
-  new CheckPage({ ...pack, blanks: readBlanks(pack.columns) }).start();
+  startPage(pack);
 }
 
 load();

@@ -29,13 +29,15 @@ function parse(blank, text) {
 function written(blank, value) {
   if (blank.unit !== "dms") return rounded(blank, value).toFixed(blank.decimals);
   const seconds = Number((Math.abs(value) * 3600).toFixed(blank.decimals));
-  const parts = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60, (seconds % 60).toFixed(blank.decimals)];
+  const minutes = Math.floor(seconds / 60);
+  const parts = [Math.floor(minutes / 60), minutes % 60, (seconds % 60).toFixed(blank.decimals)];
   return (value < 0 ? "-" : "") + parts.join("-");
 }
 
 function readBlanks(columns) {
   return columns.label.map((label, rank) => {
     const blank = Object.fromEntries(Object.entries(columns).map(([name, column]) => [name, column[rank]]));
+    operationOf(blank); // refuses the pack before anything is marked
     const terms = blank.terms.map(readTerm);
     return { ...blank, rank, terms, operands: operands(terms) };
   });
@@ -68,7 +70,8 @@ class CheckPage {
   }
 
   entries() {
-    const read = this.typedBlanks().map((blank) => [blank.label, parse(blank, this.state.typed[blank.label])]);
+    const typedValue = (blank) => parse(blank, this.state.typed[blank.label]);
+    const read = this.typedBlanks().map((blank) => [blank.label, typedValue(blank)]);
     return new Map(read.filter(([, value]) => !Number.isNaN(value)));
   }
 
@@ -100,7 +103,8 @@ class CheckPage {
   sumUp(examination) {
     const { words } = this;
     const verdicts = [...examination.verdicts];
-    const having = (state) => verdicts.filter(([, verdict]) => verdict.state === state).map(([label]) => label);
+    const having = (state) =>
+      verdicts.filter(([, verdict]) => verdict.state === state).map(([label]) => label);
     const wrong = [...having("wrong"), ...examination.rejected, ...examination.wronglyDropped];
     const right = having("right").length;
     const settled = right + having("wrong").length + having("given").length + examination.leftEmpty.size;
@@ -127,7 +131,9 @@ class CheckPage {
   remark(blank, examination) {
     const { words } = this;
     const verdict = examination.verdicts.get(blank.label);
-    if (!verdict && blank.label in this.state.typed) return { look: "unreadable", text: `✗ ${words.unreadable}` };
+    if (!verdict && blank.label in this.state.typed) {
+      return { look: "unreadable", text: `✗ ${words.unreadable}` };
+    }
     if (examination.leftEmpty.has(blank.label)) return { look: "skipped", text: words.left_empty };
     const failedControl = examination.controlsFailed.includes(blank.label) && {
       look: "beyond",
@@ -135,14 +141,17 @@ class CheckPage {
     };
     if (!verdict) return failedControl || { look: "empty", text: "" };
     if (examination.rejected.includes(blank.label)) return { look: "wrong", text: `✗ ${words.rejected}` };
-    if (examination.wronglyDropped.includes(blank.label)) return { look: "wrong", text: `✗ ${words.dropped}` };
+    if (examination.wronglyDropped.includes(blank.label)) {
+      return { look: "wrong", text: `✗ ${words.dropped}` };
+    }
     if (verdict.state === "wrong") {
       const expected = written(blank, verdict.expected).replace(".", this.pack.mark);
       return { look: "wrong", text: `✗ ${words.wrong}, ${words.expected} ${expected}` };
     }
     if (failedControl) return failedControl;
     if (examination.beyond.includes(blank.label)) return { look: "beyond", text: `! ${words.beyond}` };
-    return { look: verdict.state, text: { right: "✓", unchecked: words.unchecked, given: "" }[verdict.state] };
+    const texts = { right: "✓", unchecked: words.unchecked, given: "" };
+    return { look: verdict.state, text: texts[verdict.state] };
   }
 
   mark() {
@@ -188,7 +197,8 @@ class CheckPage {
       input.focus();
       this.take(blank, input.value);
     };
-    row.append(label, make("button", { textContent: "±", tabIndex: -1, onclick: flipSign }), input, make("output"));
+    const signButton = make("button", { textContent: "±", tabIndex: -1, onclick: flipSign });
+    row.append(label, signButton, input, make("output"));
     return { blank, row };
   }
 
@@ -227,5 +237,14 @@ class CheckPage {
     this.show(this.state.page);
     element("not-running").hidden = true;
     element("running").hidden = false;
+  }
+}
+
+function startPage(pack) {
+  try {
+    new CheckPage({ ...pack, blanks: readBlanks(pack.columns) }).start();
+  } catch (fault) {
+    if (!(fault instanceof UnknownOperation)) throw fault;
+    element("not-running").textContent = fault.message;
   }
 }

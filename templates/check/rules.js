@@ -151,11 +151,17 @@ function termValues(blank, valueOf) {
   return blank.terms.map((term) => termValue(term, valueOf));
 }
 
+class UnknownOperation extends Error {}
+
+function operationOf(blank) {
+  if (OPERATIONS.has(blank.op)) return OPERATIONS.get(blank.op);
+  const remedy = "Upgrade sheetgen, and run 'sheetgen prepare' again";
+  throw new UnknownOperation(`${blank.label}: there is no operation '${blank.op}' on this page. ${remedy}.`);
+}
+
 /** Unrounded. */
 function evaluate(blank, valueOf) {
-  const operation = OPERATIONS.get(blank.op);
-  if (!operation) throw new Error(`${blank.label} has the unknown operation "${blank.op}"`);
-  return operation(blank, termValues(blank, valueOf));
+  return operationOf(blank)(blank, termValues(blank, valueOf));
 }
 
 function lookUp(values) {

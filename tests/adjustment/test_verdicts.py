@@ -108,11 +108,27 @@ class TestStablePoints:
         assert (solution.stable, solution.pair_rule) == (["1", "3", "5"], None)
         assert "Only 3 fixed points confirm each other" in solution.warnings[0]
 
-    def test_it_says_when_the_pair_rule_disagrees(self):
+    def test_the_sheets_find_the_benchmark_that_the_pair_rule_keeps(self):
         solution = example("lazzarini-levelling")[2]
         assert solution.moved == ["III"]
         assert "III" in solution.pair_rule["stable"]
-        assert "The two methods disagree about III" in solution.warnings[0]
+        assert solution.on_paper["moved"] == ["III"]
+        assert "methods_disagree" not in solution.warning_codes
+
+    def test_it_says_when_the_sheets_must_stop(self, dam):
+        planted = {"F1": (8, 0), "F4": (0, 9), "F6": (-7, 3), "F9": (5, -6), "F11": (-4, -8)}
+        solution = solve_rows(dam, SURVEY.readings(planted))
+        assert sorted(solution.moved) == sorted(planted)
+        assert "the sheets cannot settle which fixed points held" in solution.warnings[0]
+
+    def test_it_says_when_the_sheets_disagree(self, dam):
+        """Their limit is at three times the significance, so some small shift is named by them alone."""
+        epochs = (
+            SURVEY.readings({"F7": (hundredths / 100, 0.0)}, decimals=7) for hundredths in range(40, 120, 2)
+        )
+        solution = next(each for rows in epochs if (each := solve_rows(dam, rows)).on_paper["moved"])
+        assert (solution.moved, solution.on_paper["moved"]) == ([], ["F7"])
+        assert "The two methods disagree about F7" in solution.warnings[0]
 
     def test_the_significance_can_be_changed(self, dam):
         rows = SURVEY.readings({"F7": (0.45, 0.0)})

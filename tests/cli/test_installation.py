@@ -22,7 +22,7 @@ def test_the_demo_works_once_installed(tmp_path, route):
     source, site, pip = tmp_path / "source", tmp_path / "site", (sys.executable, "-m", "pip")
     for name in ("sheetgen", "templates", "networks"):
         shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md", ".gitignore"):
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, source)
     if route == "wheel":
         run(*pip, "wheel", "--no-deps", "--no-build-isolation", "-w", tmp_path, source)
@@ -45,6 +45,9 @@ def test_the_demo_works_once_installed(tmp_path, route):
     # The dependencies are the ones already here, so the test needs no network.
     run(*pip, "install", "--no-deps", "--no-build-isolation", "--target", site, package)
     shutil.rmtree(source, ignore_errors=True)
+    licences = next(site.glob("sheetgen-*.dist-info")) / "licenses"
+    assert "the sheetgen authors" in (licences / "LICENSE").read_text()
+    assert "Bitstream" in (licences / "templates" / "fonts" / "LICENSE").read_text()
     outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
     assert run(
         sys.executable, "-c", "from sheetgen.resources import TEMPLATES; print(TEMPLATES)", **outside

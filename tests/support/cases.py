@@ -24,9 +24,9 @@ DATA = ROOT / "tests" / "data"
 EXAMPLES = sorted(path.name for path in NETWORKS.iterdir())
 JANUSZ, DAM = NETWORKS / "janusz-example", NETWORKS / "dam-65"
 # Other projects' sample files, which their licences keep out of this repository.
-OUTSIDE = Path(os.environ.get("SHEETGEN_SAMPLES", ROOT.parent / "shared" / "outside"))
+OUTSIDE = Path(os.environ.get("SHEETGEN_SAMPLES", ""))
 needs_outside = pytest.mark.skipif(
-    not OUTSIDE.is_dir(), reason="no third-party samples: set SHEETGEN_SAMPLES"
+    not os.environ.get("SHEETGEN_SAMPLES"), reason="no third-party samples: set SHEETGEN_SAMPLES"
 )
 
 

@@ -25,7 +25,9 @@ class FromLine(Alignment):
 
     def legs(self, network: Network, observation: Observation) -> list[Gradient]:
         """p = (shift of the point) − (1 − t)·(shift of the start) − t·(shift of the end)."""
-        station, target, backsight = observation.station, observation.target, observation.backsight
+        station = observation.station
+        target = observation.target
+        backsight = observation.backsight
         across, up = self._unit_vector(network, observation)
         line = sight_m(network, station, backsight)
         share = (sight_m(network, station, target) / line).real

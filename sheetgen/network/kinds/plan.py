@@ -27,7 +27,9 @@ class Bearing(Kind):
     is_bearing = True
 
     def legs(self, network: Network, observation: Observation) -> list[Gradient]:
-        station, target, backsight = observation.station, observation.target, observation.backsight
+        station = observation.station
+        target = observation.target
+        backsight = observation.backsight
         legs = [Gradient(station, target, _bearing_gradient(network, station, target))]
         if self.needs_backsight:
             legs.append(Gradient(station, backsight, -_bearing_gradient(network, station, backsight)))
