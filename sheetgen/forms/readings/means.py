@@ -45,5 +45,5 @@ def write_means(
         words = context.words
         sheet.step(words("readings.means"))
         heading = unit_heading(sheet, words("field.mean"), list(means.values()))
-        sheet.table([words("apply.station"), words("common.formula"), heading], blocks, across=2)
+        sheet.table([words("common.point"), words("common.formula"), heading], blocks, across=2)
     return means
