@@ -48,8 +48,8 @@ class Examination:
     @property
     def wrongly_dropped(self) -> list[str]:
         """A crew may leave a sound point out on purpose, but then it does not work the ticks' control."""
-        dropped = self.disputes.dropped
         entries = self.evaluation.entries
+        dropped = [tick for tick in self.disputes.dropped if tick in entries]
         return dropped if dropped and any(each in entries for each in self.decisions.tick_control) else []
 
     @property

@@ -143,7 +143,8 @@ def _best_by_sheet_p(search: _Search, moved: MovedPoints) -> Trial:
     ticks = decisions.ticks
     outcomes = [each for each in (moved.own, *moved.outcomes) if each is not None] or [moved.certain]
     proposed = min(search.attempt(0, [tick for tick in ticks if tick not in each]) for each in outcomes)
-    if proposed.misfit_mm <= CLOSE_FIT_MM:
+    # If it cannot be worked for lack of entries, a smaller set that can proves nothing.
+    if proposed.misfit_mm <= CLOSE_FIT_MM or proposed.misfit_mm == math.inf:
         return proposed
     # The likeliest departures come first, as the search ends at the first set that fits.
     for tick in ticks:

@@ -182,7 +182,8 @@ function bestBySheetP(search, moved) {
   if (!outcomes.length) outcomes.push(moved.certain);
   for (const named of outcomes) attempt((tick) => !named.includes(tick));
   const proposed = bestSoFar();
-  if (proposed.misfitMm <= CLOSE_FIT_MM) return proposed;
+  // If it cannot be worked for lack of entries, a smaller set that can proves nothing.
+  if (proposed.misfitMm <= CLOSE_FIT_MM || proposed.misfitMm === Infinity) return proposed;
   // The likeliest departures come first, as the search ends at the first set that fits.
   for (const changed of ticks) attempt((tick) => proposed.ticked.includes(tick) !== (tick === changed));
   for (const count of outcomes[0].keys()) attempt((tick) => !outcomes[0].slice(0, count).includes(tick));

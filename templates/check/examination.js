@@ -93,13 +93,14 @@ function remarksOnTicks(decisions, entries, assumed, decided, dropped) {
   );
   // A crew may leave a sound point out on purpose, but then it does not work the ticks' control.
   const hasControl = decisions.tick_control.some((label) => entries.has(label));
+  const wronglyDropped = dropped.filter((tick) => hasControl && entries.has(tick));
   const isMisstated = ([tick, copy]) =>
     assumed.values.has(tick) && entries.has(copy) && entries.get(copy) !== assumed.values.get(tick);
   const copies = assumed.fit && !assumed.isDictated ? Object.entries(decisions.copies) : [];
   return {
-    wronglyDropped: hasControl ? dropped : [],
-    leftOut: hasControl || isOnAPair ? [] : dropped,
-    needless: dropped.length && !hasControl ? decisions.tick_control : [],
+    wronglyDropped,
+    leftOut: wronglyDropped.length || isOnAPair ? [] : dropped,
+    needless: dropped.length && !wronglyDropped.length ? decisions.tick_control : [],
     misstated: copies.filter(isMisstated).map(([, copy]) => copy),
   };
 }

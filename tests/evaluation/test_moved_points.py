@@ -1,5 +1,6 @@
 """Sheet P and the ticks: what the numbers name, what is in doubt, and slips on the way."""
 
+import random
 from statistics import median
 
 import pytest
@@ -129,3 +130,14 @@ def test_a_few_questions_find_a_slip_on_sheet_p_or_in_a_tick(name, scheme):
         assert wrong == set(forced)
         questions.append(asked)
     assert median(questions) <= 12
+
+
+def test_scattered_entries_do_not_make_the_ticks_look_wrong():
+    """With some shifts missing, only smaller sets of stable points can be worked at all."""
+    pack, inputs = example_pack("lazzarini-levelling", pairs="best:5")
+    key = fill(pack.blanks.values(), inputs)
+    chance = random.Random(1)
+    for _ in range(60):
+        share = chance.choice((0.2, 0.5, 0.7))
+        kept = {label: value for label, value in key.items() if chance.random() < share}
+        assert check_entries(pack, kept).wrong == []
