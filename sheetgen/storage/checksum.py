@@ -1,6 +1,6 @@
 """A checksum inside an output, by which it is known later as ours and unchanged.
 
-It stands where each format has room for a comment. Any edit, and any saving by another program,
+It stands where each format has room for a comment. An edit, and any saving by another program,
 either drops it or makes it wrong.
 """
 

@@ -14,7 +14,7 @@ Grid = list[tuple[int, list[str]]]
 
 
 class StoredNumber(str):
-    """The text of a cell that holds a number. Any leading zeros that were typed are gone."""
+    """The text of a cell that holds a number. Leading zeros that were typed are gone."""
 
 
 class Unusable(str):
