@@ -68,15 +68,8 @@ def _prose(ink: Ink, prose: Prose, top_mm: float, paper: Paper) -> None:
 def _backing(label: Lettering) -> Stroke:
     """White behind a sight's number keeps it legible where it lies on its line."""
     right_mm = label.left_mm + label_mm(label.text)
-    bottom_mm = label.top_mm + LABEL_MM
-    corners = [
-        (label.left_mm, label.top_mm),
-        (right_mm, label.top_mm),
-        (right_mm, bottom_mm),
-        (label.left_mm, bottom_mm),
-    ]
-    path = "M" + " L".join(f"{right} {down}" for right, down in corners)
-    return Stroke(path, 0.1, filled=True, grey=1.0)
+    middle_mm = label.top_mm + LABEL_MM / 2
+    return Stroke(f"M{label.left_mm} {middle_mm} L{right_mm} {middle_mm}", LABEL_MM, filled=False, grey=1.0)
 
 
 def _drawing(ink: Ink, drawing: Drawing, top_mm: float, paper: Paper) -> None:

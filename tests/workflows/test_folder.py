@@ -144,3 +144,23 @@ class TestFormatOne:
         assert [answer["points"]["6"][key] for key in ("dx", "dy")] == pytest.approx(
             [-6.497, -2.935], abs=0.005
         )
+
+
+class TestFormatTwo:
+    """The paper's network in the compact scheme, with sheet P, and the sign of one dx reversed."""
+
+    FOLDER = DATA / "format-2"
+
+    @pytest.mark.parametrize("filled", ["filled.csv", "filled.xlsx"])
+    def test_filled_results_are_checked_against_the_pack(self, filled):
+        result = sheetgen.check(sheetgen.read_pack(self.FOLDER), self.FOLDER / filled)
+        assert [slip.name for slip in result.wrong] == ["dx 6"]
+
+    @pytest.mark.parametrize("ending", ["csv", "xlsx", "pdf"])
+    def test_the_epoch_is_solved_and_gets_a_key(self, cli, tmp_path, ending):
+        key = tmp_path / f"key.{ending}"
+        answer = cli("solve", self.FOLDER, DATA / "format-1" / "epoch-1.csv", "--key", key, "--json").json
+        assert [answer["points"]["6"][axis] for axis in ("dx", "dy")] == pytest.approx(
+            [-6.497, -2.935], abs=0.005
+        )
+        assert key.stat().st_size > 1000

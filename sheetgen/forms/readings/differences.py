@@ -104,7 +104,9 @@ class _KindTable:
             formula = self._in_small_unit(words("readings.change"))
             sentences.append(f"**dl = {formula}{' − c' if self.with_heights else ''}**.")
         if self.units.circle:
-            sentences.append(words("readings.circles", circle=circle_text(self.units)))
+            key = "readings.circles_and_turn" if self.counts_from_first else "readings.circles"
+            nearly = words.number(0.01 - self.units.circle, 2)
+            sentences.append(words(key, circle=circle_text(self.units), nearly=nearly))
         sentences += sense_of_reading(self.context, self.kind)
         if KINDS[self.kind].is_sloping and not self.with_heights:
             sentences.append(words("readings.same_heights"))

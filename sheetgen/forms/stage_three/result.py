@@ -233,5 +233,6 @@ def _close(context: Context, sheet: Sheet) -> None:
     sheet.step(words("result.tick_controls"))
     sheet.prose(" ".join(f"☐{NO_BREAK}{label}{NO_BREAK * 2}" for label in labels))
     sheet.signature()
-    sheet.step(words("result.draw" if "x" in context.point_axes else "result.draw_heights"))
+    by_axis = {"x": "result.draw", "p": "result.draw_across", "h": "result.draw_heights"}
+    sheet.step(words(next(key for axis, key in by_axis.items() if axis in context.point_axes)))
     sheet.drawing(partial(result_sketch, context.network, words, sheet.paper), LEAST_SKETCH_MM)

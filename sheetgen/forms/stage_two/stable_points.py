@@ -83,7 +83,7 @@ def _write_test(context: Context, sheet: Sheet, test: PointTest, grid: Grid, seq
         Line(words("stable.count", value=its_value, limit=limit, named=named), larger),
         Line(words(sequel, named=named)),
     ]
-    sheet.step(words("stable.test", limit=limit))
+    sheet.step(words("stable.test"))
     headings = [words("common.number"), words("common.point"), words("common.formula"), "t"]
     sheet.table(headings, [Block(rows, closing)], keys=2, across=3)
     return named
