@@ -8,6 +8,7 @@ import numpy as np
 
 from sheetgen.adjustment.blunders import Explanation
 from sheetgen.adjustment.chain import Adjustment
+from sheetgen.adjustment.point_cofactors import point_cofactors
 from sheetgen.adjustment.reliability import point_checks
 from sheetgen.adjustment.solution import MOVED, NOT_SIGNIFICANT, STABLE, UNDECIDED, Displacement, OtherDatum
 from sheetgen.adjustment.statistics import CONFIDENCE, ReferenceSigma
@@ -69,6 +70,7 @@ class Assessment:
         given = dict.fromkeys(decision.stable, STABLE) | dict.fromkeys(decision.moved, MOVED)
         given |= dict.fromkeys(decision.undecided, UNDECIDED)
         band = math.sqrt(self.reference_sigma.limit(1, 1 - CONFIDENCE))
+        in_space = point_cofactors(adjustment, reference)
         points = {}
         for name in adjustment.free_points:
             columns = equations.columns_of(name)
@@ -98,6 +100,7 @@ class Assessment:
                 shift_mm=shift,
                 error_mm={axis: self.m0 * root for axis, root in root_q.items()},
                 root_q=root_q,
+                cofactors=in_space[name],
                 band_mm={axis: band * root for axis, root in root_q.items()},
                 ellipse=confidence_ellipse(network, block[:2, :2], self.reference_sigma)
                 if "x" in axes

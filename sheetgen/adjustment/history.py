@@ -9,6 +9,8 @@ from sheetgen.adjustment.records import JsonObject, Record, json_value
 from sheetgen.adjustment.solution import Solution
 from sheetgen.adjustment.solve import solve
 from sheetgen.adjustment.statistics import SIGNIFICANCE
+from sheetgen.adjustment.structure_results import Exceedance
+from sheetgen.adjustment.thresholds import judged_in_turn
 from sheetgen.errors import NOWHERE, InputError, listing, refusal
 from sheetgen.network.model import Conditions, Epoch, Network
 from sheetgen.network.selection import select_points
@@ -40,6 +42,11 @@ class History:
     def warning_codes(self) -> list[str]:
         return [code_of(warning) for warning in self.warnings]
 
+    @property
+    def exceedances(self) -> list[Exceedance]:
+        """Of the network's limits, in order of time. `alarms` are those of `limits_mm`."""
+        return [each for solution in self.solutions for each in solution.exceedances]
+
     def to_json(self) -> JsonObject:
         epochs = [
             {
@@ -54,6 +61,7 @@ class History:
             "datum": self.datum,
             "epochs": epochs,
             "alarms": json_value(self.alarms),
+            "exceedances": json_value(self.exceedances),
             "warnings": json_value(self.warnings),
             "warning_codes": self.warning_codes,
         }
@@ -118,6 +126,7 @@ def history(
             solutions = solved(common)
         except InputError:
             raise no_datum from None
+    solutions = judged_in_turn(solutions)
     alarms = [
         Alarm(
             epoch=solution.epoch,

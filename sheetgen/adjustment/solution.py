@@ -3,7 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
+from sheetgen.adjustment.point_cofactors import PointCofactors
 from sheetgen.adjustment.records import JsonObject, ObservationRecord, Record, json_fields
+from sheetgen.adjustment.structure_results import Change, Exceedance, StructureShift
 from sheetgen.network.model import Network
 from sheetgen.notices import Notice, code_of
 
@@ -35,6 +37,9 @@ class Displacement:
     ellipse: Ellipse | None
     plan_mm: tuple[float, float] | None  # north and east, for drawing
     test_error_mm: dict[str, float]  # `Solution.test_sigma`·√Q, on which the verdict rests
+    cofactors: PointCofactors | None = field(default=None, kw_only=True, compare=False, repr=False)
+    on_structure: StructureShift | None = field(default=None, kw_only=True)
+    change: Change | None = field(default=None, kw_only=True)  # since `Solution.previous`
     unchecked: list[str]  # components that no redundant observation checks
     weakly_checked: list[str]
     m0_misleads: bool  # judged by `error_mm`, the shift would get another verdict
@@ -48,6 +53,8 @@ class Displacement:
         return {
             **{f"d{axis}": value for axis, value in self.shift_mm.items()},
             **{f"m{axis}": value for axis, value in self.error_mm.items()},
+            **(self.on_structure.to_json() if self.on_structure else {}),
+            **({"change": self.change.to_json()} if self.change else {}),
             "sqrt_q": self.root_q,
             "role": self.role,
             "verdict": self.verdict,
@@ -175,6 +182,8 @@ class Solution:
     alternatives: list[list[str]]
     pair_rule: PairRule | None
     points: dict[str, Displacement]
+    previous: str | None = field(default=None, kw_only=True)  # the epoch from which changes are counted
+    exceedances: list[Exceedance] = field(default_factory=list, kw_only=True)  # the gravest first
     undetermined: list[str]
     missing: list[str]
     extra: list[str]

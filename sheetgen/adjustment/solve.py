@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from sheetgen.adjustment.advice import with_hidden_faults
 from sheetgen.adjustment.blunders import explanations
 from sheetgen.adjustment.chain import Adjustment, adjust, adjust_what_remains
+from sheetgen.adjustment.changes import on_one_datum
 from sheetgen.adjustment.congruence import find_stable
 from sheetgen.adjustment.displacements import Assessment
 from sheetgen.adjustment.equations import build_equations
@@ -19,6 +21,7 @@ from sheetgen.adjustment.records import named
 from sheetgen.adjustment.refusals import too_uncertain_warning
 from sheetgen.adjustment.solution import OnPaper, PairRule, Solution, Tilt
 from sheetgen.adjustment.statistics import SIGNIFICANCE, require_significance
+from sheetgen.adjustment.thresholds import judged
 from sheetgen.adjustment.verdicts import decide, require_reference
 from sheetgen.errors import InputError, describe, listing, remarks_on_refusal
 from sheetgen.network.differences import Comparison, compare
@@ -34,16 +37,27 @@ def solve(
     datum: Sequence[str] = (),
     simultaneous: bool = False,
     exclude: Sequence[str] = (),
+    previous: Epoch | None = None,
     significance: float = SIGNIFICANCE,
 ) -> Solution:
     """Displacements in mm, on all stable points unless `datum` names others.
 
     `exclude` names points or sights (`"A1-T05"`, `"#12"`) to leave out. Nothing else is ever dropped, apart
-    from the sights of points that this epoch cannot determine.
+    from the sights of points that this epoch cannot determine. With `previous`, each point also gets its
+    change since that epoch, and both rest on the points that were stable in both.
     """
     require_significance(significance)
+    if previous:
+        alike = partial(solve, network, simultaneous=simultaneous, significance=significance)
+        now, before = on_one_datum(
+            lambda points: alike(epoch, datum=points, exclude=exclude),
+            lambda points: alike(previous, datum=points),
+            datum,
+        )
+        return judged(now, before)
     with remarks_on_refusal(network, epoch):
         solution = _solve(network, epoch, datum, simultaneous, exclude, significance)
+    solution = judged(solution)
     if not solution.excluded:
         return solution
     try:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from sheetgen.errors import NOWHERE, Place
 from sheetgen.network.kinds import ANGLE_UNITS, DIVISIONS, KINDS, LENGTH, Kind, Units, kind_named
+from sheetgen.network.structure import Limit, Structure
 from sheetgen.notices import Notice
 
 ROLES = ("fixed", "auxiliary", "target", "held")
@@ -131,6 +132,8 @@ class Network:
     face: tuple[str, ...] = ()  # the axes were turned so that y runs between these two
     north_at: str = ""  # the station whose circle's zero stands in for north
     gsi: dict[str, str] = field(default_factory=dict)
+    structure: Structure = field(default=Structure(), kw_only=True)
+    limits: tuple[Limit, ...] = field(default=(), kw_only=True)
     place: Place = field(default=NOWHERE, compare=False)
     notes: tuple[Notice, ...] = field(default=(), compare=False)
     warnings: tuple[Notice, ...] = field(default=(), compare=False)  # of its files: what could shift a point
