@@ -16,7 +16,7 @@ from sheetgen.adjustment.structure_results import Exceedance
 from sheetgen.network.axis import positions
 from sheetgen.network.structure import CHANGE, LENGTH, LEVELS, TOTAL
 from sheetgen.network.thresholds import Watched, thresholds_mm
-from sheetgen.notices import Notice
+from sheetgen.notices import Notice, code_of
 
 Measures = dict[tuple[str, str, str], tuple[float, float]]  # value and error, by point, component and `on`
 
@@ -27,7 +27,9 @@ def _measures_mm(solution: Solution) -> Measures:
     for name, point in solution.points.items():
         assert point.cofactors
         covariance = solution.test_sigma**2 * point.cofactors.whole
-        kinds = {TOTAL: resolved(shift_vector_mm(point), covariance, known_directions(point, placed.get(name)))}
+        kinds = {
+            TOTAL: resolved(shift_vector_mm(point), covariance, known_directions(point, placed.get(name)))
+        }
         if point.change:
             kinds[CHANGE] = (point.change.shift_mm, point.change.error_mm)
         for on, (shifts, errors) in kinds.items():
@@ -40,14 +42,19 @@ def _is_unchecked(point: Displacement, component: str) -> bool:
 
 
 def _exceedance(
-    solutions: Sequence[Solution], watched: Watched, levels_mm: dict[str, float], measure_mm: tuple[float, float]
+    solutions: Sequence[Solution],
+    watched: Watched,
+    levels_mm: dict[str, float],
+    measure_mm: tuple[float, float],
 ) -> Exceedance | None:
     """`solutions` are those on which the value rests, the present one first."""
     value_mm, error_mm = measure_mm
     sign = 1 if watched.sign == "+" else -1
 
     def gravest_below(size_mm: float) -> str:
-        return next((each for each in reversed(LEVELS) if each in levels_mm and levels_mm[each] < size_mm), "")
+        return next(
+            (each for each in reversed(LEVELS) if each in levels_mm and levels_mm[each] < size_mm), ""
+        )
 
     if not (level := gravest_below(sign * value_mm)):
         return None
@@ -91,7 +98,7 @@ def _judged(
         elif found := _exceedance(rests_on, watched, levels_mm, measure_mm):
             exceedances.append(found)
     exceedances.sort(key=lambda each: (-LEVELS.index(each.level), -each.value_mm / each.limit_mm))
-    warnings = [each for each in solution.warnings if each.key != "warning.limits_unjudged"]
+    warnings = [each for each in solution.warnings if code_of(each) != "limits_unjudged"]
     if unjudged:
         warnings.append(Notice("warning.limits_unjudged", points=list(unjudged)))
     return replace(solution, exceedances=exceedances, warnings=warnings)

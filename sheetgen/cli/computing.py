@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 import sheetgen
-from sheetgen.cli import options, show
+from sheetgen.cli import failing, options, show
 from sheetgen.errors import NOWHERE, BadValue, refusal
 from sheetgen.storage.text import DOCUMENT_ENDINGS
 
@@ -82,6 +82,8 @@ def _format(pack: "Pack | None", lang: str | None, paper: str | None) -> dict[st
 @click.option(
     "--exclude", multiple=True, metavar="SIGHT,…", help="Leave out points, STATION-TARGET or #NUMBER."
 )
+@click.option("--previous", type=options.PATH, metavar="FILE", help="Also give the change since this epoch.")
+@failing.option
 @click.option(
     "--key", type=options.PATH, metavar="FILE", help="Write the forms filled in: .csv, .pdf or .xlsx."
 )
@@ -105,6 +107,8 @@ def solve(
     datum: tuple[str, ...],
     simultaneous: bool,
     exclude: tuple[str, ...],
+    previous: Path | None,
+    fail_on: str | None,
     key: Path | None,
     slip: tuple[str, ...],
     report: Path | None,
@@ -124,17 +128,26 @@ def solve(
 
     network, pack = read_source(source, test_fixed)
     _require_csv(decimal_comma, [report])
+    failing.require_limits(fail_on, network, has_previous=bool(previous))
+    if previous and previous.resolve() == epoch_path.resolve():
+        raise refusal(NOWHERE, "--previous names the epoch itself", "Name the one before it")
     if slip and not key:
         raise refusal(NOWHERE, "--slip plants a slip in a key, and there is none", "Add --key FILE")
     for output in filter(None, (key, report)):
         options.require_output(
-            output, DOCUMENT_ENDINGS, [epoch_path, *_own_files(source, network)], output is key
+            output, DOCUMENT_ENDINGS, [epoch_path, previous, *_own_files(source, network)], output is key
         )
     epoch = sheetgen.read_epoch(epoch_path, network, station=station)
     chosen = options.items(datum, network.points)
     unwanted = options.items(exclude, network.points)
     solution = sheetgen.solve(
-        network, epoch, datum=chosen, simultaneous=simultaneous, exclude=unwanted, significance=significance
+        network,
+        epoch,
+        datum=chosen,
+        simultaneous=simultaneous,
+        exclude=unwanted,
+        previous=sheetgen.read_epoch(previous, network, station=station) if previous else None,
+        significance=significance,
     )
     if report:
         sheetgen.write_report(
@@ -162,6 +175,7 @@ def solve(
         show.as_json(solution.to_json())
     else:
         show.solved(solution)
+    failing.exit_if_passed(fail_on, solution.exceedances)
 
 
 def _slips(texts: tuple[str, ...], pack: "Pack") -> dict[str, float]:
@@ -215,6 +229,7 @@ def _alarm_limits(alarms: tuple[str, ...]) -> tuple[float | None, dict[str, floa
 @click.option(
     "--alarm", multiple=True, metavar="MM|POINT=MM", help="Flag shifts beyond this limit. Repeatable."
 )
+@failing.option
 @options.datum
 @options.simultaneous
 @options.significance
@@ -230,6 +245,7 @@ def history(
     report: tuple[Path, ...],
     conditions: Path | None,
     alarm: tuple[str, ...],
+    fail_on: str | None,
     datum: tuple[str, ...],
     simultaneous: bool,
     significance: float,
@@ -249,6 +265,7 @@ def history(
 
     network, pack = read_source(source, test_fixed)
     _require_csv(decimal_comma, report)
+    failing.require_limits(fail_on, network, has_previous=len(epoch_paths) > 1, has_alarm=bool(alarm))
     for output in report:
         options.require_output(
             output, DOCUMENT_ENDINGS, [*epoch_paths, conditions, *_own_files(source, network)]
@@ -279,3 +296,4 @@ def history(
         show.as_json(result.to_json())
     else:
         show.over_time(result)
+    failing.exit_if_passed(fail_on, result.exceedances, has_alarm=bool(result.alarms))

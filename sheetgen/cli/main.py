@@ -1,4 +1,4 @@
-"""The entry point, and the exit status: 0 fine, 1 the check found slips, 2 the input is unusable."""
+"""The entry point, and the exit status: 0 fine, 1 slips found, 2 unusable input, 3 a limit is passed."""
 
 import gc
 import logging

@@ -89,6 +89,26 @@ def _point_table(rows: Sequence[Sequence[object]]) -> None:
     table(plain)
 
 
+def _structure_table(solutions: Sequence["Solution"]) -> None:
+    from sheetgen.reports.structure import structure_rows
+    from sheetgen.reports.tables import m0_misleads
+
+    rows = structure_rows(solutions, m0_misleads(*solutions))
+    if not rows:
+        return
+    print()
+    if "chainage" in rows[0]:
+        print(
+            "On the structure: chainage in m, and in mm across (+ downstream) and along (+ with the chainage)"
+        )
+    if any(str(name).startswith("change") for name in rows[0]):
+        since = solutions[0].previous or "the epoch before"
+        print(f"Changes since {since} and their errors in mm, free of the baseline's errors")
+    if "level" in rows[0]:
+        print("A level with ? is passed only within the errors")
+    table(rows)
+
+
 def solved(solution: "Solution") -> None:
     from sheetgen.reports.tables import for_reading, m0_misleads, other_datum_rows, point_rows
     from sheetgen.reports.verdict import verdict_lines
@@ -112,6 +132,7 @@ def solved(solution: "Solution") -> None:
         caption += ", 95% ellipses in mm and degrees"
     print(f"\n{caption}")
     _point_table(for_reading(point_rows(solution), m0_misleads(solution)))
+    _structure_table([solution])
     for other in solution.other_datums[:1]:
         print(f"\nThe same, if {listing(other.datum)} held instead")
         _point_table(other_datum_rows(solution, other))
@@ -125,6 +146,7 @@ def over_time(history: "History") -> None:
     print("\n".join([history.network.name, *alarm_lines(history, words_for("en"))]))
     remarks("WARNING", history.warnings)
     _point_table(for_reading(history_rows(history), m0_misleads(*history.solutions)))
+    _structure_table(history.solutions)
 
 
 def _accuracy(analysis: "Analysis") -> None:

@@ -36,6 +36,17 @@ def copy_example(name: str, folder: Path) -> None:
         shutil.copyfile(source, folder / source.name)
 
 
+def _copy_with_series(name: str, folder: Path, years: int) -> None:
+    from sheetgen.workflows.simulated_series import EXAMPLE, MOST_YEARS, write_series
+
+    if name != EXAMPLE:
+        raise refusal(NOWHERE, f"--years can simulate only {EXAMPLE}", f"Add --example {EXAMPLE}")
+    if not 1 <= years <= MOST_YEARS:
+        raise refusal(NOWHERE, f"The number of years cannot be {years}", f"Give 1 to {MOST_YEARS}")
+    copy_example(name, folder)
+    write_series(folder, sheetgen.read_network(folder), years)
+
+
 def _announce(
     path: Path, as_json: bool, text: str, warnings: Sequence[str] = (), notes: Sequence[str] = ()
 ) -> None:
@@ -52,10 +63,16 @@ def _announce(
 @click.option(
     "--example", default=FIRST_EXAMPLE, metavar="NAME", help="Which to start from. A wrong name lists them."
 )
+@click.option(
+    "--years", type=int, metavar="N", help="With --example dam-65: also simulate so many years of epochs."
+)
 @options.as_json
-def init(folder: Path, example: str, as_json: bool) -> None:
+def init(folder: Path, example: str, years: int | None, as_json: bool) -> None:
     """Write a commented network to start from."""
-    copy_example(example, folder)
+    if years is None:
+        copy_example(example, folder)
+    else:
+        _copy_with_series(example, folder, years)
     _announce(
         folder, as_json, f"Edit network.toml and its tables in {folder}, then run: sheetgen analyse {folder}"
     )

@@ -10,6 +10,7 @@ from sheetgen.errors import Place, refusal
 from sheetgen.files.gama_export import write_gama, written_value
 from sheetgen.files.observations import RAW_COLUMNS
 from sheetgen.files.settings import FORMAT
+from sheetgen.files.structure import structure_lines
 from sheetgen.network.model import Network, Observation
 from sheetgen.network.trigonometric import ENDS, zenith_sets
 from sheetgen.storage.table import as_text_cell
@@ -97,6 +98,7 @@ def write_network(folder: Path, network: Network) -> None:
             for key, value in section.items()
             if value is not None
         ]
+    lines += structure_lines(network)
     points: list[dict[str, object]] = [
         {"id": each.id, "x": each.x_m, "y": each.y_m, "h": each.h_m, "role": each.role}
         for each in network.points.values()

@@ -14,7 +14,9 @@ from sheetgen.storage import values
 from sheetgen.storage.text import printable
 
 FORMAT = 1
+SECTIONS_READ_LATER = ("structure", "limits")  # by files/structure.py
 KEYS = (
+    *SECTIONS_READ_LATER,
     *("format", "name", "angles", "axes", "clockwise", "points", "baseline", "datum", "sigma"),
     *("face", "profile", "largest_shift", "level_division", "bubble_grows", "circle_grows", "gsi"),
 )
@@ -39,6 +41,7 @@ class Settings:
     face: tuple[str, ...]
     text: str
     stated_keys: frozenset[str]
+    sections: dict[str, object]  # those of SECTIONS_READ_LATER, as TOML gave them
 
     def place(self, key: str) -> Place:
         return _place_of(key, self.text, self.network.place.file)
@@ -184,4 +187,5 @@ def parse_settings(text: str, path: Path) -> Settings:
         place=Place(file),
     )
     points, baseline = (path.parent / read.get(key, f"{key}.csv") for key in ("points", "baseline"))
-    return Settings(network, points, baseline, read.get("face", ()), text, frozenset(read))
+    sections = {key: read[key] for key in SECTIONS_READ_LATER if key in read}
+    return Settings(network, points, baseline, read.get("face", ()), text, frozenset(read), sections)

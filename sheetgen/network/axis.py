@@ -116,7 +116,9 @@ def structure_points(network: Network) -> list[str]:
 
 
 @lru_cache(maxsize=4)  # every epoch of a history asks for the same
-def _positions(anchors: tuple[Anchor, ...], downstream: Anchor, places: tuple[complex, ...]) -> list[Position]:
+def _positions(
+    anchors: tuple[Anchor, ...], downstream: Anchor, places: tuple[complex, ...]
+) -> list[Position]:
     axis = axis_through(anchors)
     turn = 1j if axis.foot(downstream.plan_m).offset_m > 0 else -1j
     return [Position(foot.chainage_m, foot.tangent * turn, foot.tangent) for foot in map(axis.foot, places)]

@@ -10,6 +10,7 @@ from sheetgen.adjustment.history import History
 from sheetgen.adjustment.solution import Displacement, OtherDatum, Solution
 from sheetgen.language import Words
 from sheetgen.notices import unit_name, worded
+from sheetgen.reports.structure import STRUCTURE_COLUMNS, level_cells, structure_cells, structure_heading
 
 Table = list[list[object]]
 CHECK_COLUMNS = ("unchecked", "weakly_checked")
@@ -42,6 +43,7 @@ def _cells(point: Displacement) -> dict[str, object]:
         numbers |= {"major": ellipse.major_mm, "minor": ellipse.minor_mm, "azimuth": ellipse.azimuth_deg}
     return {
         **{name: round(value, 3) + 0.0 for name, value in numbers.items()},
+        **structure_cells(point),
         "verdict": point.verdict,
         "unchecked": " ".join(f"d{axis}" for axis in point.unchecked) or None,
         "weakly_checked": " ".join(f"d{axis}" for axis in point.weakly_checked) or None,
@@ -50,19 +52,25 @@ def _cells(point: Displacement) -> dict[str, object]:
 
 def _records(solution: Solution, points: dict[str, Displacement]) -> list[dict[str, object]]:
     network = solution.network
+    levels = level_cells(solution) if points is solution.points else {}
     return [
-        {"point": name, "role": network.points[name].role}
+        {"point": name, "role": network.points[name].role, "level": levels.get(name)}
         | (_cells(points[name]) if name in points else {"verdict": "undetermined"})
         for name in network.with_role("fixed", "auxiliary", "target")
     ]
 
 
 def _table(
-    records: list[dict[str, object]], axes: list[str], lead: Sequence[str], middle: Sequence[str]
+    records: list[dict[str, object]],
+    solutions: Sequence[Solution],
+    lead: Sequence[str],
+    middle: Sequence[str],
 ) -> Table:
+    axes = axes_of(*solutions)
     shifts_and_errors = [f"{letter}{axis}" for letter in "dm" for axis in axes]
     heading = [*lead, "point", "role", *shifts_and_errors, *middle, *CHECK_COLUMNS]
     heading += [f"s{axis}" for axis in axes]
+    heading += structure_heading(solutions)
     return [list(heading), *([record.get(name) for name in heading] for record in records)]
 
 
@@ -70,7 +78,7 @@ def point_rows(solution: Solution, points: dict[str, Displacement] | None = None
     """Each point that is not held: the solution's own, or `points` on another datum."""
     points = points or solution.points
     ellipses = _ELLIPSE_COLUMNS if any(point.ellipse for point in points.values()) else ()
-    return _table(_records(solution, points), axes_of(solution), [], [*ellipses, "verdict"])
+    return _table(_records(solution, points), [solution], [], [*ellipses, "verdict"])
 
 
 def residual_rows(solution: Solution, words: Words) -> Table:
@@ -97,12 +105,13 @@ def history_rows(history: History) -> Table:
             alarm = "ALARM" if (solution.epoch, record["point"]) in alarmed else None
             records.append(record | when | {"alarm": alarm})
     lead = ["epoch", "date", "water_level", "temperature"]
-    return _table(records, axes_of(*history.solutions), lead, ["verdict", "alarm"])
+    return _table(records, history.solutions, lead, ["verdict", "alarm"])
 
 
 def for_reading(table: Table, test_errors: bool, without: Sequence[str] = ()) -> Table:
     """Without empty columns, and with one set of errors: m0·√Q, or those that the verdicts rest on."""
     heading, *rows = table
+    without = (*without, *STRUCTURE_COLUMNS)  # `structure_rows` gives them a table of their own
     names = [str(name) for name in heading if name not in (*without, *(f"s{axis}" for axis in "xyph"))]
     if test_errors:
         swapped = {f"m{axis}": f"s{axis}" for axis in "xyph"}

@@ -11,6 +11,7 @@ from sheetgen.network.kinds import DIVISIONS
 from sheetgen.network.model import Network
 from sheetgen.notation import MINUS
 from sheetgen.notices import unit_name
+from sheetgen.reports.structure import history_limit_lines, limit_lines
 from sheetgen.reports.tables import m0_misleads
 from sheetgen.sketches.axes import axes_phrase, conventions
 
@@ -93,6 +94,7 @@ def verdict_lines(solution: Solution, words: Words) -> list[str]:
         lines.append(_shift_phrase(others, words))
     if in_doubt := [name for name, point in others.items() if point.verdict == UNDECIDED]:
         lines.append(named("in_doubt", in_doubt))
+    lines += limit_lines(solution, words)
     lines += _check_lines([solution], words)
     if solution.m0 is not None and solution.m0_limits:
         decimals = m0_decimals(solution.m0_expected)
@@ -134,7 +136,8 @@ def alarm_lines(history: History, words: Words) -> list[str]:
     return [
         *sets,
         datum,
-        *(alarms or [quiet]),
+        *history_limit_lines(history.solutions, words),
+        *(alarms or ([] if history.network.limits else [quiet])),
         *_check_lines(history.solutions, words),
         *_error_lines(history.solutions, words),
         _axes_line(history.network, words),

@@ -10,6 +10,7 @@ from sheetgen.files.gsi import gsi_observations, is_gsi
 from sheetgen.files.observations import OBSERVATIONS, observations_in
 from sheetgen.files.points import POINTS, points_in
 from sheetgen.files.settings import Settings, parse_settings
+from sheetgen.files.structure import with_structure
 from sheetgen.network.completion import complete
 from sheetgen.network.model import Epoch, Network
 from sheetgen.notices import Notice
@@ -72,7 +73,9 @@ def _described_network(settings: Settings, first_notes: list[Notice]) -> Network
         notes=(*network.notes, *baseline.notes, *_assumed_senses(settings, baseline)),
         warnings=(*network.warnings, *baseline.warnings),
     )
-    return complete(network, settings.face)
+    network = complete(network, settings.face)
+    with remarks_on_refusal(network):
+        return with_structure(network, settings)
 
 
 def _assumed_senses(settings: Settings, baseline: Epoch) -> list[Notice]:

@@ -1,10 +1,11 @@
 """The network as pack.json holds it."""
 
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, asdict, fields
 
 from sheetgen.errors import Place, refusal
 from sheetgen.json_type import Json
 from sheetgen.network.model import Network, Observation, Point
+from sheetgen.network.structure import Anchor, Limit, Structure
 
 
 def _plain(record: Network | Observation | Point) -> dict[str, Json]:
@@ -14,10 +15,28 @@ def _plain(record: Network | Observation | Point) -> dict[str, Json]:
     return {name: value for name, value in own.items() if value != defaults.get(name, {})}
 
 
+def _structure_to_json(network: Network) -> dict[str, Json]:
+    stored: dict[str, Json] = {}
+    if network.structure != Structure():
+        stored["structure"] = asdict(network.structure)
+    if network.limits:
+        stored["limits"] = [asdict(each) for each in network.limits]
+    return stored
+
+
+def _structure_from_json(stored: dict[str, Json]) -> Structure:
+    return Structure(
+        tuple(Anchor(*each) for each in stored["axis"]),
+        Anchor(*stored["downstream"]) if stored["downstream"] else None,
+        {name: tuple(points) for name, points in dict(stored["groups"]).items()},
+    )
+
+
 def network_to_json(network: Network) -> dict[str, Json]:
     return _plain(network) | {
         "angles": network.angles,
         "axes": network.axes,
+        **_structure_to_json(network),
         "points": [_plain(point) for point in network.points.values()],
         "observations": [_plain(each) for each in network.observations],
     }
@@ -31,6 +50,10 @@ def network_from_json(stored: dict[str, Json], place: Place) -> Network:
             "datum": tuple(stored.get("datum", ())),
             "face": tuple(stored.get("face", ())),
             "profile": tuple(stored.get("profile", ())),
+            "structure": _structure_from_json(stored["structure"]) if "structure" in stored else Structure(),
+            "limits": tuple(
+                Limit(**each | {"points": tuple(each["points"])}) for each in stored.get("limits", ())
+            ),
         }
         return Network(**stored | parts, place=place)
     except (KeyError, TypeError):

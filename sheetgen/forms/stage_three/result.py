@@ -15,6 +15,7 @@ from sheetgen.forms.common.precision import RESULT_DECIMALS, ROOT_DECIMALS, SHIF
 from sheetgen.forms.common.results import Shifts
 from sheetgen.forms.stage_one.collection import m0_size
 from sheetgen.forms.stage_one.spares import Spares
+from sheetgen.forms.stage_three.across_and_along import write_across_and_along
 from sheetgen.forms.stage_two.reference_sheet import Transformed, best_pair_advice
 from sheetgen.sketches.sketch import result_sketch
 from sheetgen.worksheet import controls
@@ -62,7 +63,7 @@ def write_fitted_result(
         partial(_expected_error, context, roots),
         sheet.check_columns,
     )
-    _close(context, sheet)
+    _close(context, sheet, datums)
 
 
 def write_held_result(context: Context, shifts: Shifts, spares: Spares, m0: Label) -> None:
@@ -92,7 +93,7 @@ def write_held_result(context: Context, shifts: Shifts, spares: Spares, m0: Labe
     _write_shifts(
         context, sheet, partial(_copy_rule, shifts, spares), error, sheet.check_columns, ["√Q", "m{axis}\nmm"]
     )
-    _close(context, sheet)
+    _close(context, sheet, datums=[()])
 
 
 def write_chosen_result(context: Context, sheets: Sequence[Transformed], m0: Label) -> None:
@@ -116,7 +117,7 @@ def write_chosen_result(context: Context, sheets: Sequence[Transformed], m0: Lab
     _write_shifts(
         context, sheet, rule, partial(_expected_error, context, roots), partial(_check_chosen, sheet, choice)
     )
-    _close(context, sheet)
+    _close(context, sheet, [each.reference for each in sheets])
 
 
 def _open(context: Context) -> Sheet:
@@ -221,8 +222,10 @@ def _check_column(sheet: Sheet, choice: str, column: Sequence[Label]) -> list[Li
     ]
 
 
-def _close(context: Context, sheet: Sheet) -> None:
+def _close(context: Context, sheet: Sheet, datums: Sequence[Sequence[str]]) -> None:
     words = context.words
+    results = {Unknown(*shift): label for label in sheet.labels if (shift := sheet.blanks[label].shift)}
+    write_across_and_along(context, sheet, results, datums)
     labels = [
         label
         for each in context.book.sheets
