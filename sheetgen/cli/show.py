@@ -90,7 +90,7 @@ def _point_table(rows: Sequence[Sequence[object]]) -> None:
 
 
 def _structure_table(solutions: Sequence["Solution"]) -> None:
-    from sheetgen.reports.structure import structure_rows
+    from sheetgen.reports.structure import exceedance_rows, structure_rows
     from sheetgen.reports.tables import m0_misleads
 
     rows = structure_rows(solutions, m0_misleads(*solutions))
@@ -104,9 +104,12 @@ def _structure_table(solutions: Sequence["Solution"]) -> None:
     if any(str(name).startswith("change") for name in rows[0]):
         since = solutions[0].previous or "the epoch before"
         print(f"Changes since {since} and their errors in mm, free of the baseline's errors")
-    if "level" in rows[0]:
+    if any(not passed.sure for each in solutions for passed in each.exceedances):
         print("A level with ? is passed only within the errors")
     table(rows)
+    if solutions[-1].exceedances:
+        print(f"\nLimits passed in {solutions[-1].epoch}, in mm")
+        table(exceedance_rows(solutions[-1].exceedances))
 
 
 def solved(solution: "Solution") -> None:

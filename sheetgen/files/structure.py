@@ -1,4 +1,4 @@
-"""[structure] and [[limits]] in network.toml. They are read last, as they refer to points and observations."""
+"""[structure] and [[limits]] in network.toml. They refer to points and observations, so are read last."""
 
 import cmath
 import json

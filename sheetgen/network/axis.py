@@ -3,6 +3,7 @@
 import cmath
 import math
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -33,10 +34,10 @@ class Position(NamedTuple):
 
 def _tangents(places: list[complex]) -> list[complex]:
     """At each place, that of the circle through it and its two neighbours; at an end, its next two."""
-    chords = [end - start for start, end in zip(places, places[1:], strict=False)]
+    chords = [end - start for start, end in pairwise(places)]
     if len(chords) == 1:
         return [chords[0] / abs(chords[0])] * 2
-    inner = [before * after / (before + after) for before, after in zip(chords, chords[1:], strict=False)]
+    inner = [before * after / (before + after) for before, after in pairwise(chords)]
     # A circle meets a chord at the same angle at both its ends.
     tangents = [chords[0] ** 2 / inner[0], *inner, chords[-1] ** 2 / inner[-1]]
     return [each / abs(each) for each in tangents]

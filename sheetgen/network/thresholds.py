@@ -43,7 +43,7 @@ def members(network: Network, name: str) -> list[str]:
 
 
 def thresholds_mm(network: Network) -> dict[Watched, dict[str, float]]:
-    """By level. A point's own limit overrides its group's, and that the one for all. Of equals, the lowest."""
+    """By level. A point's own limit overrides its group's, and that the one for all. Else the lowest."""
     if not network.limits:
         return {}
     planned = planned_components(network)

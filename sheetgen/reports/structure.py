@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from sheetgen.adjustment.solution import Displacement, Solution
 from sheetgen.adjustment.structure_results import Exceedance
-from sheetgen.language import Words
+from sheetgen.language import Words, words_for
 from sheetgen.network.structure import CHANGE, COMPONENTS, LENGTH, LEVELS
 from sheetgen.notices import worded
 
@@ -72,12 +72,38 @@ def structure_rows(solutions: Sequence[Solution], test_errors: bool) -> list[lis
     ]
 
 
+def exceedance_rows(exceedances: Sequence[Exceedance]) -> list[list[object]]:
+    rows: list[list[object]] = [
+        [
+            each.point,
+            each.level,
+            each.component,
+            each.on,
+            each.value_mm,
+            each.error_mm,
+            each.limit_mm,
+            words_for("en")(f"certainty.{each.certainty}"),
+        ]
+        for each in exceedances
+    ]
+    return [["point", "level", "component", "on", "value", "error", "limit", ""], *rows]
+
+
 def limit_lines(solution: Solution, words: Words) -> list[str]:
-    """A sentence for each limit that is passed, the gravest first. Nothing if the network has no limits."""
+    """The gravest case in full, then the points by level. Nothing if the network has no limits."""
     limits = solution.network.limits
     if not limits:
         return []
-    lines = worded((each.message for each in solution.exceedances), words) or [words("limits.none")]
+    lines = worded((each.message for each in solution.exceedances[:1]), words) or [words("limits.none")]
+    for level in reversed(LEVELS) if len(solution.exceedances) > 1 else ():
+        passed = [each for each in solution.exceedances if each.level == level]
+        sure = dict.fromkeys(each.point for each in passed if each.certainty == "sure")
+        unsure = dict.fromkeys(each.point for each in passed if each.point not in sure)
+        lines += [
+            words(key, level=words(f"level.{level}"), points=", ".join(points))
+            for key, points in (("limits.sure", sure), ("limits.unsure", unsure))
+            if points
+        ]
     if solution.previous is None and any(limit.on == CHANGE for limit in limits):
         lines.append(words("limits.no_previous"))
     return lines

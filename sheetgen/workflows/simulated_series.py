@@ -21,11 +21,11 @@ EPOCHS_PER_YEAR = 6
 DAYS_PER_YEAR = 365.25
 MEAN_WATER_LEVEL_M = 410.0
 # At the crown of the crest, downstream.
-WATER_MM_PER_M = 0.45
+WATER_MM_PER_M = 0.7
 WINTER_MM = 2.0
 # Of the crest's movement, in the group of that name.
 SHARES = {"crest": 1.0, "upper": 0.8, "middle": 0.6, "lower": 0.4, "toe": 0.2}
-DRIFTS_MM_PER_YEAR = {"T31": 1.0, "T32": 0.8, "T36": 0.6}
+DRIFTS_MM_PER_YEAR = {"T31": 2.4, "T32": 2.0, "T36": 1.2}
 GON_PER_CC = 1e-4
 
 

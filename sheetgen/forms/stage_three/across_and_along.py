@@ -1,4 +1,4 @@
-"""The displacements across and along the structure: a step of sheet Z or, for many points, sheet O."""
+"""The displacements across and along the structure: a step of sheet Z or, for many points, sheet ZA."""
 
 from collections.abc import Mapping, Sequence
 
@@ -17,7 +17,7 @@ from sheetgen.worksheet.cells import Box, Cell, constant, empty, multiplier
 from sheetgen.worksheet.flow import Block
 from sheetgen.worksheet.terms import Label, Term, difference
 
-CODE = "O"
+CODE = "ZA"  # the pair sheets, which run on from AA, never get this far
 # A point costs 6 multiplications with its control. More than this many would add a page to every epoch.
 MOST_POINTS_ON_Z = 12
 POINTS_PER_CONTROL = 13
