@@ -97,7 +97,9 @@ def _judged(
             unjudged[watched.point] = None
         elif found := _exceedance(rests_on, watched, levels_mm, measure_mm):
             exceedances.append(found)
-    exceedances.sort(key=lambda each: (-LEVELS.index(each.level), -each.value_mm / each.limit_mm))
+    exceedances.sort(
+        key=lambda each: (-LEVELS.index(each.level), not each.sure, -each.value_mm / each.limit_mm)
+    )
     warnings = [each for each in solution.warnings if code_of(each) != "limits_unjudged"]
     if unjudged:
         warnings.append(Notice("warning.limits_unjudged", points=list(unjudged)))
