@@ -26,7 +26,7 @@ _CORNERS = {"fixed": 3, "held": 3, "auxiliary": 4, "target": 10}
 _SYMBOLS = {"fixed": "△", "held": "▲", "auxiliary": "□", "target": "○"}
 
 
-def _schematic(network: Network) -> dict[str, complex]:
+def schematic(network: Network) -> dict[str, complex]:
     """Where there are no coordinates, positions whose distances follow the number of sections
     between points.
     """
@@ -59,7 +59,7 @@ class _Map:
             # north + i·east becomes right + i·down
             places = {name: -1j * network.on_map(point.plan_m) for name, point in network.points.items()}
         else:
-            places = _schematic(network)
+            places = schematic(network)
         rights, downs = [at.real for at in places.values()], [at.imag for at in places.values()]
         span = complex(max(max(rights) - min(rights), 1e-6), max(max(downs) - min(downs), 1e-6))
         free = complex(

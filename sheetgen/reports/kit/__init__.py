@@ -1,0 +1,1 @@
+"""Typesetting for the reports: pages, text, tables and vector charts. Nothing here knows any geodesy."""
