@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 import sheetgen
-from sheetgen.cli import failing, options, show
+from sheetgen.cli import earlier, failing, options, show
 from sheetgen.errors import NOWHERE, BadValue, refusal
 from sheetgen.storage.text import DOCUMENT_ENDINGS
 
@@ -82,7 +83,19 @@ def _format(pack: "Pack | None", lang: str | None, paper: str | None) -> dict[st
 @click.option(
     "--exclude", multiple=True, metavar="SIGHT,…", help="Leave out points, STATION-TARGET or #NUMBER."
 )
-@click.option("--previous", type=options.PATH, metavar="FILE", help="Also give the change since this epoch.")
+@click.option(
+    "--previous",
+    multiple=True,
+    type=options.PATH,
+    metavar="FILE",
+    help="Also give the change since this epoch. Repeat it, oldest first, to draw earlier ones in the report.",
+)
+@click.option(
+    "--conditions",
+    type=options.PATH,
+    metavar="FILE",
+    help="For the report, a table: epoch, date, water_level, temperature, observer, instrument.",
+)
 @failing.option
 @click.option(
     "--key", type=options.PATH, metavar="FILE", help="Write the forms filled in: .csv, .pdf or .xlsx."
@@ -107,7 +120,8 @@ def solve(
     datum: tuple[str, ...],
     simultaneous: bool,
     exclude: tuple[str, ...],
-    previous: Path | None,
+    previous: tuple[Path, ...],
+    conditions: Path | None,
     fail_on: str | None,
     key: Path | None,
     slip: tuple[str, ...],
@@ -129,32 +143,37 @@ def solve(
     network, pack = read_source(source, test_fixed)
     _require_csv(decimal_comma, [report])
     failing.require_limits(fail_on, network, has_previous=bool(previous))
-    if previous and previous.resolve() == epoch_path.resolve():
-        raise refusal(NOWHERE, "--previous names the epoch itself", "Name the one before it")
+    earlier.require_distinct(previous, epoch_path)
     if slip and not key:
         raise refusal(NOWHERE, "--slip plants a slip in a key, and there is none", "Add --key FILE")
     for output in filter(None, (key, report)):
         options.require_output(
-            output, DOCUMENT_ENDINGS, [epoch_path, previous, *_own_files(source, network)], output is key
+            output,
+            DOCUMENT_ENDINGS,
+            [epoch_path, *previous, conditions, *_own_files(source, network)],
+            output is key,
         )
-    epoch = sheetgen.read_epoch(epoch_path, network, station=station)
+    paths = [*previous, epoch_path]
+    epochs = earlier.named_apart(
+        [sheetgen.read_epoch(path, network, station=station) for path in paths], paths
+    )
+    *before, epoch = epochs
+    known = earlier.conditions_in_order(conditions, epochs)
+    is_drawn = report is not None and report.suffix.lower() == ".pdf"
+    earlier.note_unused(previous, conditions, bool(report), is_drawn)
     chosen = options.items(datum, network.points)
     unwanted = options.items(exclude, network.points)
-    solution = sheetgen.solve(
-        network,
-        epoch,
-        datum=chosen,
-        simultaneous=simultaneous,
-        exclude=unwanted,
-        previous=sheetgen.read_epoch(previous, network, station=station) if previous else None,
-        significance=significance,
-    )
+    solve_alike = partial(sheetgen.solve, network, simultaneous=simultaneous, significance=significance)
+    solution = solve_alike(epoch, datum=chosen, exclude=unwanted, previous=before[-1] if before else None)
     if report:
         sheetgen.write_report(
             report,
             solution,
             pack_hash=pack.hash if pack else "",
             decimal_comma=decimal_comma,
+            conditions=known,
+            earlier=earlier.on_datum_of(solution, before, solve_alike) if is_drawn else (),
+            inputs=[epoch_path, *filter(None, [conditions]), *reversed(previous)],
             **_format(pack, lang, paper),
         )
     if key:

@@ -1,4 +1,4 @@
-"""The table that gives each epoch of a history its date, water level and temperature."""
+"""The table that gives each epoch its date, water level, temperature, observer and instrument."""
 
 import re
 from collections.abc import Sequence
@@ -20,6 +20,8 @@ CONDITIONS = Layout(
             "date": "day data",
             "water_level": "water level poziom_wody piętrzenie",
             "temperature": "temp temperatura",
+            "observer": "surveyor crew obserwator zespół",
+            "instrument": "przyrząd",
         }
     ),
     ("epoch",),
@@ -64,7 +66,13 @@ def read_conditions(
             if name in read:
                 raise BadValue(f"the epoch '{name}' is listed twice", "Remove one row")
             day = _day(row.cells["date"]) if "date" in row.cells else None
-            read[name] = Conditions(day, table.number(row, "water_level"), table.number(row, "temperature"))
+            read[name] = Conditions(
+                day,
+                table.number(row, "water_level"),
+                table.number(row, "temperature"),
+                row.text("observer"),
+                row.text("instrument"),
+            )
     for name in epochs if not table.problems.found else ():
         if name not in read:
             remedy = did_you_mean(name, set(read) - set(epochs), "Add a row with the name of its file")

@@ -213,3 +213,5 @@ class Conditions(NamedTuple):
     day: date | None = None
     water_level_m: float | None = None
     temperature_c: float | None = None
+    observer: str = ""
+    instrument: str = ""

@@ -1,28 +1,23 @@
-"""The report on one epoch: the verdict, then the sketch, then the tables."""
+"""The report on one epoch, as a typeset document or as tables."""
 
-import math
 import os
-from itertools import accumulate, pairwise
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from sheetgen.adjustment.solution import Solution
-from sheetgen.language import words_for
+from sheetgen.errors import NOWHERE, refusal
+from sheetgen.language import Words, words_for
+from sheetgen.network.model import Conditions, Network
 from sheetgen.notices import worded
-from sheetgen.render.page import Stationery
 from sheetgen.reports import document
-from sheetgen.reports.charts import banded_line, chart
+from sheetgen.reports.surveys import SHIFTS, Surveys, rates_mm_per_year, surveys_of
 from sheetgen.reports.tables import (
     CHECK_COLUMNS,
     Table,
-    axes_of,
-    for_reading,
-    m0_misleads,
-    other_datum_rows,
     point_rows,
     residual_rows,
 )
 from sheetgen.reports.verdict import conventions_line, verdict_lines
-from sheetgen.sketches.sketch import result_sketch
 from sheetgen.storage.text import require_ending
 from sheetgen.worksheet.cells import Cell, constant
 from sheetgen.worksheet.flow import in_fives
@@ -73,84 +68,56 @@ def print_points(sheet: document.Report, table: Table) -> None:
     sheet.table(headings, in_fives(cells), keys=names.index("point") + (2 if legend else 1))
 
 
-def _profile(sheet: document.Report, solution: Solution) -> None:
-    """Along the network's `profile`, or else through the levelled targets in the order of the points file."""
-    network = solution.network
-    names = list(
-        network.profile
-        or (
-            name
-            for name, point in solution.points.items()
-            if point.role == "target" and "h" in point.shift_mm
-        )
-    )
-    if len(names) < 2 or "h" not in axes_of(solution):
-        return
-    places = [network.points[name] for name in names]
-    located = all(point.located for point in places)
-    along = list(
-        accumulate((abs(b.plan_m - a.plan_m) if located else 1.0 for a, b in pairwise(places)), initial=0.0)
-    )
-    points = [solution.points.get(name) for name in names]
-    sheet.caption(sheet.words("report.profile"))
-    with chart(sheet, 80.0) as (axes,):
-        shifts = [point.shift_mm.get("h", math.nan) if point else math.nan for point in points]
-        banded_line(
-            axes, along, shifts, [point.band_mm.get("h", 0.0) if point else 0.0 for point in points], "dh"
-        )
-        step = len(names) // 45 + 1
-        (axes.secondary_xaxis("top") if located else axes).set_xticks(
-            along[::step], names[::step], rotation=90
-        )
-        axes.set(ylabel="dh (mm)", xlabel=sheet.words("report.along") if located else "")
+def _require_one_datum(solution: Solution, earlier: Sequence[Solution]) -> None:
+    for each in earlier:
+        if set(each.datum) != set(solution.datum):
+            raise refusal(
+                NOWHERE,
+                f"The epoch {each.epoch} is on another datum than {solution.epoch}, so their lines cannot be compared",
+                "Solve it with datum=solution.datum, or take both from one history",
+            )
 
 
-def _checks(sheet: document.Report, solution: Solution) -> None:
-    words = sheet.words
-    if solution.loops:
-        sheet.caption(words("report.loops"))
-        sheet.table(
-            ["", "w", "±"],
-            in_fives(
-                [
-                    [
-                        f"{each.points[0]}–{each.points[1]}–…–{each.points[-2]}",
-                        constant(each.closure_mm, 2),
-                        constant(each.limit_mm, 2),
-                    ]
-                    for each in solution.loops
-                ]
-            ),
-        )
-    if solution.benchmark_pairs:
-        sheet.caption(words("report.pairs"))
-        sheet.packed(
-            ["", "Δ", "±", ""],
-            [
-                [
-                    "→".join(each.points),
-                    constant(each.change_mm, 2),
-                    constant(each.limit_mm, 2),
-                    "" if each.stable else "!",
-                ]
-                for each in solution.benchmark_pairs
-            ],
-        )
-    sights = {each.number: each.sight for each in solution.network.observations}
-    sheet.caption(words("report.residuals"))
-    sheet.packed(
-        [words("common.number"), words("common.sight"), "v", "±", ""],
-        [
-            [
-                constant(each.number, 0),
-                sights[each.number] + solution.network.mark(each.kind),
-                constant(each.v, 2),
-                constant(each.limit, 2),
-                "!" if each.limit and abs(each.v) > each.limit else "",
-            ]
-            for each in solution.residuals
-        ],
-    )
+def _network_files(network: Network) -> list[Path]:
+    places = [network.place, *(each.place for each in (*network.points.values(), *network.observations))]
+    return [Path(file) for file in dict.fromkeys(place.file for place in places) if file]
+
+
+def _survey_lines(surveys: Surveys, words: Words) -> list[str]:
+    lines = []
+    for role, survey in surveys.by_role().items():
+        if facts := [f"{caption}: {text}." for caption, text in survey.facts(words).items() if text]:
+            lines.append(" ".join([f"{words(f'front.{role}')}: {survey.name}.", *facts]))
+    return lines
+
+
+def _with_rates(table: Table, solution: Solution, surveys: Surveys) -> Table:
+    heading, *rows = table
+    rates = {name: rates_mm_per_year(point, surveys) for name, point in solution.points.items()}
+    given = [component for component in SHIFTS if any(component in each for each in rates.values())]
+    for row in rows:
+        own = rates.get(str(row[heading.index("point")]), {})
+        row += [round(own[each][0], 3) + 0.0 if each in own else None for each in given]
+    return [[*heading, *(f"rate_{each}" for each in given)], *rows]
+
+
+def _write_tables(
+    path: Path, solution: Solution, surveys: Surveys, words: Words, decimal_comma: bool
+) -> None:
+    lines = [
+        f"{words('report.title')}. {words('report.epoch', epoch=solution.epoch)}. {solution.network.name}",
+        *verdict_lines(solution, words),
+        *worded(solution.warnings, words),
+        *_survey_lines(surveys, words),
+        conventions_line(solution.network, words),
+    ]
+    tables: dict[str, document.Rows] = {
+        "points": _with_rates(point_rows(solution), solution, surveys),
+        "residuals": residual_rows(solution, words),
+    }
+    for count, other in enumerate(solution.other_datums, 1):
+        tables[f"other datum {count}"] = point_rows(solution, other.points)
+    document.save_tables(path, lines, tables, decimal_comma)
 
 
 def write_report(
@@ -161,54 +128,29 @@ def write_report(
     paper: str = "a4",
     pack_hash: str = "",
     decimal_comma: bool = False,
+    conditions: Mapping[str, Conditions] | None = None,
+    earlier: Sequence[Solution] = (),
+    inputs: Sequence[str | os.PathLike[str]] = (),
 ) -> None:
     """As PDF, .xlsx or .csv, by the file's ending.
 
-    With `decimal_comma`, a CSV has semicolons, decimal commas and a byte-order mark.
+    With `decimal_comma`, a CSV has semicolons, decimal commas and a byte-order mark. `conditions` is keyed
+    by epoch name, and by "baseline". A PDF draws the `earlier` epochs, which are in order of time and on
+    the same datum, behind this one. Its foot has the hashes of the network's files and of `inputs`.
     """
     path = Path(path)
     words = words_for(lang)
-    verdict = verdict_lines(solution, words)
-    warnings = worded(solution.warnings, words)
-    title = f"{words('report.title')}. {words('report.epoch', epoch=solution.epoch)}"
+    conditions = conditions or {}
     if require_ending(path) != ".pdf":
-        lines = [
-            f"{title}. {solution.network.name}",
-            *verdict,
-            *warnings,
-            conventions_line(solution.network, words),
-        ]
-        tables: dict[str, document.Rows] = {
-            "points": point_rows(solution),
-            "residuals": residual_rows(solution, words),
-        }
-        for count, other in enumerate(solution.other_datums, 1):
-            tables[f"other datum {count}"] = point_rows(solution, other.points)
-        document.save_tables(path, lines, tables, decimal_comma)
+        _write_tables(path, solution, surveys_of(solution, conditions), words, decimal_comma)
         return
-    sheet = document.start(title, lang, paper)
-    sheet.caption(words("report.verdict"))
-    sheet.prose("\n".join(verdict))
-    if warnings:
-        sheet.caption(words("report.warnings"))
-        sheet.prose("\n".join(f"• {warning}" for warning in warnings))
-    sheet.drawing(
-        lambda room_mm: result_sketch(solution.network, words, sheet.paper, room_mm, solution.points),
-        least_mm=0.6 * sheet.paper.height_mm,
-    )
-    _profile(sheet, solution)
-    sheet.caption(words("report.points"))
-    print_points(sheet, for_reading(point_rows(solution), m0_misleads(solution)))
-    for other in solution.other_datums[:1]:
-        sheet.caption(words("report.other_points", points=", ".join(other.datum)))
-        print_points(sheet, other_datum_rows(solution, other))
-    _checks(sheet, solution)
-    if solution.notes:
-        sheet.caption(words("report.notes"))
-        sheet.prose("\n".join(worded(solution.notes, words)))
-    document.save_pdf(
-        path,
-        sheet,
-        Stationery(solution.network.name, pack_hash, lang, paper),
-        conventions_line(solution.network, words),
-    )
+    # ReportLab is slow to import, and tables do without it.
+    from sheetgen.reports.epoch_pdf.build import build
+    from sheetgen.reports.kit.pages import Document, file_hashes
+
+    _require_one_datum(solution, earlier)
+    subject = words("front.subject", network=solution.network.name, epoch=solution.epoch)
+    hashes = file_hashes([*_network_files(solution.network), *map(Path, inputs)])
+    report = Document(words("report.title"), subject, lang, paper, hashes, pack_hash)
+    build(report, solution, earlier, conditions)
+    report.save(path)

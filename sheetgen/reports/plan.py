@@ -21,7 +21,7 @@ from sheetgen.worksheet.canvas import LABEL_MM, Canvas, round_number
 BORDER_MM = 9.0  # for the names
 SCALES_MM = 8.0
 COMPASS_MM = 18.0
-LONGEST_VECTOR_MM = 22.0
+LONGEST_VECTOR_MM = 26.0
 CROWDED_WITHIN_MM = 7.0  # a name does not fit between
 FEWEST_IN_CROWD = 4
 MOST_STRIPS = 8
@@ -74,6 +74,8 @@ class _View:
         self.plan = plan
         self.turn = turn
         self.drawn = names if drawn is None else drawn
+        reaches_mm = [_reach_mm(plan.points[name]) for name in names if name in plan.points]
+        self.enlargement = round_number(LONGEST_VECTOR_MM / max([0.1, *reaches_mm]))
         low, high = _bounds([plan.places[name] * turn for name in names])
         span = high - low
         overhang = _bounds([0j, *(end for name in names for end in self._extent(name))])
@@ -102,11 +104,11 @@ class _View:
     def vector(self, name: str) -> complex:
         point = self.plan.points.get(name)
         north, east = point.plan_mm if point and point.plan_mm else (0.0, 0.0)
-        return complex(east, north) * self.turn * self.plan.enlargement
+        return complex(east, north) * self.turn * self.enlargement
 
     def rise(self, name: str) -> complex:
         point = self.plan.points.get(name)
-        return 1j * point.shift_mm.get("h", 0.0) * self.plan.enlargement if point else 0j
+        return 1j * point.shift_mm.get("h", 0.0) * self.enlargement if point else 0j
 
     def ellipse(self, name: str) -> list[complex]:
         """About the vector's tip, from the point."""
@@ -114,7 +116,7 @@ class _View:
         if not point or not point.ellipse or not point.ellipse.major_mm:
             return []
         ellipse = point.ellipse
-        major = self.turn * cmath.rect(self.plan.enlargement, math.radians(90 - ellipse.azimuth_deg))
+        major = self.turn * cmath.rect(self.enlargement, math.radians(90 - ellipse.azimuth_deg))
         return [
             self.vector(name)
             + major * complex(ellipse.major_mm * math.cos(t), ellipse.minor_mm * math.sin(t))
@@ -212,7 +214,7 @@ class _View:
             bar(start, length_m * self.mm_per_m, words.typeset(f"{length_m:g} m"))
         else:
             pen.text(start + 0.6j, words("sketch.schematic"))
-        enlargement = self.plan.enlargement
+        enlargement = self.enlargement
         shift_mm = round_number(25 / enlargement)
         text = words(
             "sketch.vectors",
@@ -241,7 +243,6 @@ class Plan:
                 self.axis = [_east_north(network, at) for at in axis_through(network.structure.axis).trace()]
         else:
             self.places = {name: at.conjugate() for name, at in schematic(network).items()}
-        self.enlargement = round_number(LONGEST_VECTOR_MM / max([0.1, *map(_reach_mm, self.points.values())]))
         self._width_mm = width_mm
         self._whole = _View(self, list(network.points), complex(width_mm, height_mm))
         targets = network.with_role("target")

@@ -20,7 +20,7 @@ def _datum_phrase(datum: list[str], words: Words) -> str:
     return ", ".join(datum) or words("report.given_ends")
 
 
-def _axes_line(network: Network, words: Words) -> str:
+def axes_line(network: Network, words: Words) -> str:
     line = words("report.axes", axes=axes_phrase(network, words))
     if not network.face:
         return line
@@ -48,7 +48,7 @@ def _shift_phrase(points: dict[str, Displacement], words: Words) -> str:
     return f"{phrase} {words(key, size=words.number(largest.size_mm, 2), point=moved[0])}"
 
 
-def _other_datum_lines(solution: Solution, words: Words) -> list[str]:
+def other_datum_lines(solution: Solution, words: Words) -> list[str]:
     if not solution.other_datums:
         return []
     lines = [words("report.sets")]
@@ -61,7 +61,7 @@ def _other_datum_lines(solution: Solution, words: Words) -> list[str]:
     return lines
 
 
-def _check_lines(solutions: Sequence[Solution], words: Words) -> list[str]:
+def check_lines(solutions: Sequence[Solution], words: Words) -> list[str]:
     points = [item for solution in solutions for item in solution.points.items()]
     named = {
         "report.unchecked": dict.fromkeys(name for name, point in points if point.unchecked),
@@ -78,7 +78,7 @@ def verdict_lines(solution: Solution, words: Words) -> list[str]:
     def named(key: str, points: list[str]) -> str:
         return words(f"report.{key}", points=", ".join(points) or words("report.none"))
 
-    lines = _other_datum_lines(solution, words)
+    lines = other_datum_lines(solution, words)
     if lines:
         lines.append(words("report.this_set", points=", ".join(solution.datum)))
     if solution.network.with_role("fixed"):
@@ -88,14 +88,14 @@ def verdict_lines(solution: Solution, words: Words) -> list[str]:
         lines.append(named("undecided", solution.undecided))
     lines += [
         words("report.datum", points=_datum_phrase(solution.datum, words)),
-        _axes_line(solution.network, words),
+        axes_line(solution.network, words),
     ]
     if others := {name: point for name, point in solution.points.items() if point.role != "fixed"}:
         lines.append(_shift_phrase(others, words))
     if in_doubt := [name for name, point in others.items() if point.verdict == UNDECIDED]:
         lines.append(named("in_doubt", in_doubt))
     lines += limit_lines(solution, words)
-    lines += _check_lines([solution], words)
+    lines += check_lines([solution], words)
     if solution.m0 is not None and solution.m0_limits:
         decimals = m0_decimals(solution.m0_expected)
         low, high = solution.m0_limits
@@ -129,7 +129,7 @@ def alarm_lines(history: History, words: Words) -> list[str]:
     sets = [
         f"{solution.epoch}: {line}"
         for solution in history.solutions
-        for line in _other_datum_lines(solution, words)
+        for line in other_datum_lines(solution, words)
     ]
     datum = words("report.history_datum", points=_datum_phrase(history.datum, words))
     quiet = words("report.no_alarm" if history.limits_mm else "report.no_limits")
@@ -138,7 +138,7 @@ def alarm_lines(history: History, words: Words) -> list[str]:
         datum,
         *history_limit_lines(history.solutions, words),
         *(alarms or ([] if history.network.limits else [quiet])),
-        *_check_lines(history.solutions, words),
+        *check_lines(history.solutions, words),
         *_error_lines(history.solutions, words),
-        _axes_line(history.network, words),
+        axes_line(history.network, words),
     ]

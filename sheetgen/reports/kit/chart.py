@@ -218,7 +218,7 @@ class Chart:
         top_mm = height_mm - (LINE_MM + 1.5 if self.title else 1.5)
         if names:
             top_mm -= longest_mm + 1 if upright else LINE_MM
-        y_ticks = number_ticks(*y_span, int((top_mm - bottom_mm) / 4), words)
+        y_ticks = number_ticks(*y_span, int((top_mm - bottom_mm) / 3.2), words)
         figures_mm = max([6.0, *(text_width_mm(text) for _, text in y_ticks)])
         left_mm = figures_mm + 1.7 + (LINE_MM if self.y_label else 0.0)
         frame = _Frame(complex(left_mm, bottom_mm), complex(width_mm - 1, top_mm), x_span, y_span)

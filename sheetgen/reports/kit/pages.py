@@ -137,8 +137,9 @@ class Document:
         columns: Sequence[Column],
         rows: Sequence[Sequence[str]],
         levels: Mapping[int, str] | None = None,
+        wide: bool = False,
     ) -> None:
-        self.story.append(table(columns, rows, self.width_mm, levels))
+        self.story.append(table(columns, rows, self.width_mm, levels, wide))
 
     def packed_table(self, columns: Sequence[Column], rows: Sequence[Sequence[str]]) -> None:
         """A narrow table, set as many times across the page as it fits, and read downwards."""

@@ -49,13 +49,13 @@ def natural_widths_mm(
     return widths
 
 
-def _fitted(columns: Sequence[Column], widths_mm: list[float], room_mm: float) -> list[float]:
+def _fitted(columns: Sequence[Column], widths_mm: list[float], room_mm: float, wide: bool) -> list[float]:
     """Stretched towards the room, or with the widest columns of text narrowed until they fit in it."""
     widths = list(widths_mm)
     texts = [at for at, column in enumerate(columns) if column.is_text]
     while texts and sum(widths) > room_mm and widths[widest := max(texts, key=widths.__getitem__)] > 12:
         widths[widest] -= 0.5
-    stretch = min(room_mm / sum(widths), MOST_STRETCH)
+    stretch = min(room_mm / sum(widths), math.inf if wide else MOST_STRETCH)
     return [each * stretch for each in widths]
 
 
@@ -64,14 +64,18 @@ def table(
     rows: Sequence[Sequence[str]],
     room_mm: float,
     levels: Mapping[int, str] | None = None,
+    wide: bool = False,
 ) -> LongTable:
-    """`levels` tints rows, by their index, as "warning" or "alarm". A cell of the row must say so too."""
+    """`levels` tints rows, by their index, as "warning" or "alarm". A cell of the row must say so too.
+
+    A `wide` table fills the room, however little it holds.
+    """
     size_pt = style.SMALL_PT
     natural_mm = natural_widths_mm(columns, rows)
     if sum(natural_mm) > room_mm:
         size_pt = max(SMALLEST_PT, size_pt * room_mm / sum(natural_mm) - 0.3)
         natural_mm = natural_widths_mm(columns, rows, size_pt)
-    widths_mm = _fitted(columns, natural_mm, room_mm)
+    widths_mm = _fitted(columns, natural_mm, room_mm, wide)
     # Text that follows a number needs a wider gap, as the one ends where the other starts.
     indents_mm = [
         min(max(width - natural, 0.0), 3.0) if at and column.is_text else 0.0

@@ -1,0 +1,82 @@
+"""The earlier epochs of `solve --previous`, and their conditions."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from sheetgen.errors import NOWHERE, InputError, Place, listing, refusal
+
+if TYPE_CHECKING:
+    from sheetgen.adjustment.solution import Solution
+    from sheetgen.network.model import Conditions, Epoch
+
+
+def _note(text: str) -> None:
+    click.echo(f"Note: {text}", err=True)
+
+
+def require_distinct(previous: Sequence[Path], epoch_path: Path) -> None:
+    files = [path.resolve() for path in previous]
+    if epoch_path.resolve() in files:
+        raise refusal(NOWHERE, "--previous names the epoch itself", "Name the one before it")
+    for path, file in zip(previous, files, strict=True):
+        if files.count(file) > 1:
+            raise refusal(NOWHERE, f"--previous names {path} twice", "Name each epoch once")
+
+
+def named_apart(epochs: list["Epoch"], paths: Sequence[Path]) -> list["Epoch"]:
+    """By their paths, if two files have one name."""
+    if len({epoch.name for epoch in epochs}) == len(epochs):
+        return epochs
+    return [replace(epoch, name=path.as_posix()) for epoch, path in zip(epochs, paths, strict=True)]
+
+
+def conditions_in_order(path: Path | None, epochs: Sequence["Epoch"]) -> dict[str, "Conditions"]:
+    """Epochs out of order would give a change of the wrong sign, or since the wrong one."""
+    if path is None:
+        return {}
+    from sheetgen.files.conditions import read_conditions
+
+    remarks: list[str] = []
+    known = read_conditions(path, [epoch.name for epoch in epochs], remarks)
+    for remark in remarks:
+        _note(remark)
+    dated = [(epoch.name, day) for epoch in epochs if (day := known[epoch.name].day)]
+    for (first, first_day), (second, second_day) in pairwise(dated):
+        if first_day > second_day:
+            raise refusal(
+                Place(str(path)),
+                f"{first} ({first_day}) is given as earlier than {second} ({second_day})",
+                "Give --previous the epochs before this one, oldest first, or correct the dates",
+            )
+    return known
+
+
+def note_unused(previous: Sequence[Path], conditions: Path | None, has_report: bool, is_drawn: bool) -> None:
+    if conditions and not has_report:
+        _note(f"{conditions} is shown only in a report. Add --report FILE.")
+    if len(previous) > 1 and not is_drawn:
+        _note(f"Only the last --previous is used, {previous[-1]}. The others are drawn in a .pdf report.")
+
+
+def on_datum_of(
+    solution: "Solution", epochs: Sequence["Epoch"], solve: Callable[..., "Solution"]
+) -> list["Solution"]:
+    """Held marks are the datum of every epoch, and cannot be chosen."""
+    is_on_held_marks = set(solution.datum) <= set(solution.network.with_role("held"))
+    solutions = []
+    for epoch in epochs:
+        try:
+            solutions.append(solve(epoch, datum=() if is_on_held_marks else solution.datum))
+        except InputError as fault:
+            whole = refusal(
+                epoch.place,
+                f"this earlier epoch cannot be solved on the report's datum, {listing(solution.datum)}",
+                "Leave out its --previous, or choose with --datum points that every epoch has",
+            )
+            raise InputError(*whole.problems, *fault.problems) from None
+    return solutions

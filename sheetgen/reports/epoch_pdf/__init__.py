@@ -1,0 +1,1 @@
+"""The typeset report on one epoch. `build` puts its parts in order."""

@@ -1,0 +1,136 @@
+"""An epoch in three plain sentences, and all that weakens them."""
+
+import math
+from collections.abc import Sequence
+
+from sheetgen.adjustment.solution import MOVED, UNDECIDED, Displacement, Solution
+from sheetgen.language import Words
+from sheetgen.network.axis import structure_points
+from sheetgen.network.structure import ACROSS, ALARM, ALONG, CHANGE, WARNING
+from sheetgen.notices import code_of, located, worded
+from sheetgen.reports.surveys import shifts_mm
+from sheetgen.reports.verdict import check_lines, other_datum_lines
+
+MOST_NAMED = 6
+# The share of a shift's length that lets one component give it its direction: within 37°.
+MAINLY = 0.8
+_DIRECTIONS = {ACROSS: ("downstream", "upstream"), ALONG: ("along", "along"), "dh": ("up", "down")}
+
+
+def some_of(names: Sequence[str], words: Words, most: int = MOST_NAMED) -> str:
+    if len(names) <= most:
+        return ", ".join(names)
+    return words("phrase.and_more", listed=", ".join(names[:most]), count=len(names) - most)
+
+
+def _monitored(solution: Solution) -> list[str]:
+    """The points on the structure, or whatever a network has in their place."""
+    network = solution.network
+    return structure_points(network) or network.with_role("auxiliary") or network.with_role("fixed")
+
+
+def _size_phrase(point: Displacement, words: Words) -> str:
+    size = words("conclusion.size", size=words.number(point.size_mm, 1))
+    for component, (value_mm, _) in shifts_mm(point, test_errors=True).items():
+        if component in _DIRECTIONS and abs(value_mm) >= MAINLY * point.size_mm:
+            positive, negative = _DIRECTIONS[component]
+            direction = words(f"conclusion.{positive if value_mm > 0 else negative}")
+            is_whole = math.isclose(abs(value_mm), point.size_mm, abs_tol=0.05)
+            return words(
+                "conclusion.wholly" if is_whole else "conclusion.mainly", size=size, direction=direction
+            )
+    return size
+
+
+def _movement(solution: Solution, words: Words) -> str:
+    names = _monitored(solution)
+    points = {name: solution.points[name] for name in names if name in solution.points}
+    moved = [name for name, point in points.items() if point.verdict == MOVED]
+    if moved:
+        largest = max(moved, key=lambda name: points[name].size_mm)
+        sentence = words(
+            "conclusion.moved",
+            count=len(moved),
+            total=len(names),
+            point=largest,
+            size=_size_phrase(points[largest], words),
+        )
+    else:
+        sentence = words("conclusion.still", total=len(names))
+    open_count = sum(name not in points or points[name].verdict == UNDECIDED for name in names)
+    return sentence + (words("conclusion.open", count=open_count) if open_count else "") + "."
+
+
+def _lacks_previous(solution: Solution) -> bool:
+    return solution.previous is None and any(limit.on == CHANGE for limit in solution.network.limits)
+
+
+def _limits(solution: Solution, words: Words) -> str:
+    if not solution.network.limits:
+        return words("conclusion.no_limits")
+    if not solution.exceedances:
+        is_partial = _lacks_previous(solution) or "limits_unjudged" in solution.warning_codes
+        return words("conclusion.within_some" if is_partial else "conclusion.within")
+    alarmed = {each.point for each in solution.exceedances if each.level == ALARM}
+    warned = {each.point for each in solution.exceedances} - alarmed
+    parts = [
+        words(f"conclusion.{level}", count=len(points))
+        for level, points in ((ALARM, alarmed), (WARNING, warned))
+        if points
+    ]
+    gravest = solution.exceedances[0].level
+    is_sure = any(each.certainty == "sure" for each in solution.exceedances if each.level == gravest)
+    doubt = "" if is_sure else words(f"conclusion.unproven_{gravest}")
+    return words("conclusion.and").join(parts) + doubt + "."
+
+
+def _reference(solution: Solution, words: Words) -> str:
+    datum = solution.datum
+    if solution.other_datums:
+        return words("conclusion.ambiguous")
+    if not datum:
+        return words("conclusion.given_ends")
+    points = some_of(datum, words)
+    if set(datum) <= set(solution.network.with_role("held")):
+        return words("conclusion.held", points=points)
+    if not set(datum) <= set(solution.stable):
+        return words("conclusion.unconfirmed", points=points)
+    return words("conclusion.confirmed", count=len(datum))
+
+
+def _trust(solution: Solution, weakness_count: int, words: Words) -> str:
+    reference = _reference(solution, words)
+    if solution.moved and not solution.other_datums and not set(solution.moved) & set(solution.datum):
+        reference += words(
+            "conclusion.without", count=len(solution.moved), points=some_of(solution.moved, words)
+        )
+    ending = (
+        words("conclusion.weakened", count=weakness_count) if weakness_count else words("conclusion.sound")
+    )
+    return reference + ending
+
+
+def weaknesses(solution: Solution, earlier: Sequence[Solution], words: Words) -> list[str]:
+    """The gravest first. Of the `earlier` epochs, only a datum that did not hold bears on this report."""
+    lines = [" ".join(sets)] if (sets := other_datum_lines(solution, words)) else []
+    lines += worded(solution.warnings, words)
+    if solution.undecided:
+        lines.append(words("report.undecided", points=", ".join(solution.undecided)))
+    points = solution.points
+    if in_doubt := [n for n, each in points.items() if each.role != "fixed" and each.verdict == UNDECIDED]:
+        lines.append(words("report.in_doubt", points=", ".join(in_doubt)))
+    lines += check_lines([solution], words)
+    if _lacks_previous(solution):
+        lines.append(words("limits.no_previous"))
+    distorted = [
+        located(each.epoch, warning)
+        for each in earlier
+        for warning in each.warnings
+        if code_of(warning) == "datum_moved" and each.epoch != solution.previous
+    ]
+    return [*lines, *worded(distorted, words)]
+
+
+def conclusion(solution: Solution, weakness_count: int, words: Words) -> list[str]:
+    """What moved, whether that is too much, and how far it can be trusted."""
+    return [_movement(solution, words), _limits(solution, words), _trust(solution, weakness_count, words)]
