@@ -88,7 +88,7 @@ def _format(pack: "Pack | None", lang: str | None, paper: str | None) -> dict[st
     multiple=True,
     type=options.PATH,
     metavar="FILE",
-    help="Also give the change since this epoch. Repeat it, oldest first, to draw earlier ones in the report.",
+    help="Also give the change since this epoch. Repeat it, oldest first, for the report to draw more.",
 )
 @click.option(
     "--conditions",

@@ -20,7 +20,7 @@ CONDITIONS = Layout(
             "date": "day data",
             "water_level": "water level poziom_wody piętrzenie",
             "temperature": "temp temperatura",
-            "observer": "surveyor crew obserwator zespół",
+            "observer": "obserwator",
             "instrument": "przyrząd",
         }
     ),

@@ -18,7 +18,7 @@ from sheetgen.reports.kit.chart import BACKGROUND, LIMIT_STYLES, LINE_MM, SERIES
 
 # Points nearer than this share of a line's length stand one above another, and a line through them misleads.
 STACKED_WITHIN = 0.005
-# A limit further out than this many times the largest shift would flatten the line.
+# A limit further out than this many times the largest shift on its side would flatten the line.
 LIMITS_IN_VIEW = 2.0
 
 
@@ -100,7 +100,7 @@ def deflection_lines(solutions: Sequence[Solution]) -> list[Line]:
 
 
 def _limit_series(
-    line: Line, thresholds: Mapping[Watched, dict[str, float]], reach_mm: float, words: Words
+    line: Line, thresholds: Mapping[Watched, dict[str, float]], reaches_mm: Mapping[str, float], words: Words
 ) -> list[Series]:
     series = []
     for level in LEVELS:
@@ -109,6 +109,7 @@ def _limit_series(
                 thresholds.get(Watched(name, line.component, TOTAL, sign), {}).get(level, math.inf)
                 for name in line.along
             ]
+            reach_mm = reaches_mm[sign]
             if min(sizes_mm) <= reach_mm:
                 values = [factor * size if size <= reach_mm else math.nan for size in sizes_mm]
                 label = words(f"figure.limit_{level}")
@@ -141,7 +142,7 @@ def _epoch_series(
 def deflection_charts(
     solutions: Sequence[Solution], labels: Sequence[str], words: Words
 ) -> dict[str, list[Chart]]:
-    """By component, a chart for each line, all to one scale. `solutions` are in order of time, on one datum."""
+    """By component, a chart for each line, all to one scale. The epochs are in order, on one datum."""
     network = solutions[-1].network
     thresholds = thresholds_mm(network)
     lines = deflection_lines(solutions)
@@ -161,9 +162,10 @@ def deflection_charts(
             )
             for line in own
         ]
-        reach_mm = LIMITS_IN_VIEW * max(abs(y) for chart in charts[component] for y in chart.y_values())
+        values = [y for chart in charts[component] for y in chart.y_values()]
+        reaches_mm = {"+": LIMITS_IN_VIEW * max(values), "-": -LIMITS_IN_VIEW * min(values)}
         for line, chart in zip(own, charts[component], strict=True):
-            chart.series[:0] = _limit_series(line, thresholds, reach_mm, words)
+            chart.series[:0] = _limit_series(line, thresholds, reaches_mm, words)
         values = [y for chart in charts[component] for y in chart.y_values()]
         for chart in charts[component]:
             chart.y_includes = (min(values), max(values))

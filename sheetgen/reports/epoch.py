@@ -73,7 +73,7 @@ def _require_one_datum(solution: Solution, earlier: Sequence[Solution]) -> None:
         if set(each.datum) != set(solution.datum):
             raise refusal(
                 NOWHERE,
-                f"The epoch {each.epoch} is on another datum than {solution.epoch}, so their lines cannot be compared",
+                f"The epoch {each.epoch} is on another datum than {solution.epoch}",
                 "Solve it with datum=solution.datum, or take both from one history",
             )
 
@@ -149,7 +149,7 @@ def write_report(
     from sheetgen.reports.kit.pages import Document, file_hashes
 
     _require_one_datum(solution, earlier)
-    subject = words("front.subject", network=solution.network.name, epoch=solution.epoch)
+    subject = f"{solution.network.name} · {solution.epoch}"
     hashes = file_hashes([*_network_files(solution.network), *map(Path, inputs)])
     report = Document(words("report.title"), subject, lang, paper, hashes, pack_hash)
     build(report, solution, earlier, conditions)

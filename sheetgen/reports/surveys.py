@@ -8,6 +8,7 @@ from sheetgen.adjustment.solution import Displacement, Solution
 from sheetgen.language import Words
 from sheetgen.network.model import Conditions, Network
 from sheetgen.network.structure import ACROSS, ALONG
+from sheetgen.notation import decimals_used
 
 BASELINE = "baseline"  # names its row in the conditions, whatever its file is called
 DAYS_PER_YEAR = 365.25
@@ -24,7 +25,7 @@ class Survey(NamedTuple):
         conditions = self.conditions
 
         def number(value: float | None) -> str:
-            return "" if value is None else words.typeset(f"{value:.10g}")
+            return "" if value is None else words.number(value, max(decimals_used(value, 3), 1))
 
         return {
             words("document.date"): conditions.day.isoformat() if conditions.day else "",

@@ -19,6 +19,7 @@ TALLEST_CHART_MM = 80.0
 LOWEST_CHART_MM = 40.0
 HEADING_MM = 30.0  # with its note and legend
 PLAN_SHARE = 0.62  # of the page's height
+CROWDED_PLAN_SHARE = 0.85
 
 
 def _deflection(
@@ -42,6 +43,8 @@ def _deflection(
 def _plan(document: Document, solution: Solution) -> None:
     words = document.words
     plan = Plan(solution, words, document.width_mm, PLAN_SHARE * document.height_mm)
+    if plan.crowd:
+        plan = Plan(solution, words, document.width_mm, CROWDED_PLAN_SHARE * document.height_mm)
     has_ellipses = any(point.ellipse for point in solution.points.values())
     parts = [
         ("figure.plan", plan.overview(), words("figure.ellipses") if has_ellipses else ""),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from sheetgen.adjustment.solution import Solution
 from sheetgen.adjustment.structure_results import Exceedance
-from sheetgen.network.structure import TOTAL
+from sheetgen.network.structure import LEVELS, TOTAL
 from sheetgen.reports.epoch_pdf.conclusion import conclusion, some_of
 from sheetgen.reports.epoch_pdf.shifts import component_name
 from sheetgen.reports.kit.pages import SIGNING_MM, Document
@@ -87,7 +87,7 @@ def _weaknesses(document: Document, weaknesses: Sequence[str], shown: Sequence[s
 def front_page(document: Document, solution: Solution, surveys: Surveys, weaknesses: Sequence[str]) -> None:
     """It lists as much as its one page holds. What it has to cut is given in full on the next."""
     words = document.words
-    exceedances = solution.exceedances
+    exceedances = sorted(solution.exceedances, key=lambda each: (-LEVELS.index(each.level), not each.sure))
     document.title_block(shortened(solution.network.name, LONGEST_FACT))
     _facts(document, surveys)
     document.heading(words("front.conclusion"), 0)
@@ -102,7 +102,8 @@ def front_page(document: Document, solution: Solution, surveys: Surveys, weaknes
             _limits(document, exceedances, listed)
         _weaknesses(document, weaknesses, shown)
         signs = [words("front.signs")] if any(each.on_structure for each in solution.points.values()) else []
-        document.note(" ".join([axes_line(solution.network, words), *signs]))
+        errors = [words("front.errors")] if exceedances else []
+        document.note(" ".join([axes_line(solution.network, words), *signs, *errors]))
         if document.filled_mm() <= room_mm:
             break
         if listed > FEWEST_LIMIT_ROWS:

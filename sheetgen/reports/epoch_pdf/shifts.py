@@ -1,6 +1,7 @@
 """The tables of shifts, with the change since the previous epoch and the rate per year."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 from sheetgen.adjustment.solution import Displacement, Solution
 from sheetgen.language import Words
@@ -14,7 +15,8 @@ from sheetgen.reports.tables import m0_misleads
 
 ON_STRUCTURE = (ACROSS, ALONG, "dh")
 IN_AXES = ("dx", "dy", "dp", "dh")
-MOST_SQUEEZE = 1.08  # a table this much too wide still fits, in smaller type
+MOST_SQUEEZE = 1.1  # a table this much too wide still fits, in smaller type
+ROW_MM = 4.2
 Filled = list[tuple[Column, list[str]]]  # columns, each with its cells
 
 
@@ -62,18 +64,18 @@ class _Columns:
         group: str,
         components: Sequence[str],
         of_point: Callable[[Displacement], Mapping[str, Measure]],
-        with_errors: bool = True,
+        decimals: int = 2,
     ) -> Filled:
         measures = [of_point(point) if point else {} for point in self.points]
         filled: Filled = []
         for name in (name for name in components if any(name in each for each in measures)):
             values = [
-                self.words.number(each[name][0], 2, signed=True) if name in each else "" for each in measures
+                self.words.number(each[name][0], decimals, signed=True) if name in each else ""
+                for each in measures
             ]
             filled.append((Column(component_name(name, self.words), group=group), values))
-            if with_errors:
-                errors = [self.words.number(each[name][1], 2) if name in each else "" for each in measures]
-                filled.append((Column("±", group=group), errors))
+            errors = [self.words.number(each[name][1], decimals) if name in each else "" for each in measures]
+            filled.append((Column("±", group=group), errors))
         return filled
 
     def shifts(self, components: Sequence[str]) -> Filled:
@@ -84,10 +86,10 @@ class _Columns:
 
     def in_time(self, components: Sequence[str], surveys: Surveys) -> Filled:
         changes = self.measures(self.words("shifts.change"), components, changes_mm)
-        rate = self.words("shifts.rate")
-        return changes + self.measures(
-            rate, components, lambda point: rates_mm_per_year(point, surveys), False
-        )
+        rates = partial(rates_mm_per_year, surveys=surveys)
+        # A second decimal is noise, unless the change took years.
+        decimals = 1 if abs(surveys.years or 0) < 1 else 2
+        return changes + self.measures(self.words("shifts.rate"), components, rates, decimals)
 
     def ellipses(self) -> Filled:
         words = self.words
@@ -144,7 +146,10 @@ def _print_with_time(document: Document, own: _Columns, before: Filled, in_time:
 
 def _explanation(solution: Solution, surveys: Surveys, words: Words) -> str:
     points = solution.points.values()
-    lines = [words("report.test_errors" if m0_misleads(solution) else "shifts.errors")]
+    lines = [
+        words("report.test_errors" if m0_misleads(solution) else "shifts.errors"),
+        words("shifts.verdict"),
+    ]
     if surveys.previous:
         lines.append(words("shifts.since", epoch=surveys.previous.name))
     if surveys.years is None:
@@ -169,7 +174,7 @@ def shift_tables(document: Document, solution: Solution, surveys: Surveys) -> No
     everyone = solution.network.with_role("fixed", "auxiliary", "target")
     placed = positions(solution.network)
     on_axis = sorted(placed, key=lambda name: placed[name].chainage_m)
-    document.heading(words("shifts.title"), 60)
+    document.heading(words("shifts.title"), min(50 + ROW_MM * len(everyone), 130))
     document.note(_explanation(solution, surveys, words))
     own = _Columns(solution, points, on_axis, words)
     if resolved := own.shifts(ON_STRUCTURE):

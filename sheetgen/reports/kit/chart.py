@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from reportlab.graphics.shapes import Drawing
@@ -212,7 +212,7 @@ class Chart:
         y_span = _span(self.y_values(), 0.07)
         names = sorted((value, cut_to(text, 18.0)) for value, text in self.names)
         longest_mm = max((text_width_mm(text) for _, text in names), default=0.0)
-        gaps = [after[0] - before[0] for before, after in zip(names, names[1:], strict=False)]
+        gaps = [after[0] - before[0] for before, after in pairwise(names)]
         least_gap_mm = min(gaps, default=math.inf) / (x_span[1] - x_span[0]) * (width_mm - 20)
         upright = longest_mm + 1 > least_gap_mm or longest_mm > 12
         top_mm = height_mm - (LINE_MM + 1.5 if self.title else 1.5)

@@ -1,4 +1,4 @@
-"""The reports' colours and type. Colour only repeats what a word, a dash or a marker says, so grey will do."""
+"""The reports' colours and type. Colour only repeats what a word, dash or marker says, so grey will do."""
 
 from xml.sax.saxutils import escape
 

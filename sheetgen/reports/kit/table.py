@@ -15,7 +15,7 @@ from sheetgen.reports.kit import style
 from sheetgen.reports.kit.style import paragraph, text_width_mm
 from sheetgen.worksheet.prose import advances_em
 
-PADDING_MM = 1.2
+PADDING_MM = 0.9
 SMALLEST_PT = 6.5
 RUN_GAP_MM = 4.0
 ROW_SPACING_PT = 4.4  # leading and padding
