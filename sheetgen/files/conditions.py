@@ -11,7 +11,7 @@ from sheetgen.files.decimal_commas import find_split_numbers
 from sheetgen.files.unused_columns import name_unused_columns
 from sheetgen.network.model import Conditions
 from sheetgen.storage.spreadsheet import Unusable
-from sheetgen.storage.table import Layout, read_table, vocabulary
+from sheetgen.storage.table import Layout, Row, Table, read_table, vocabulary
 
 CONDITIONS = Layout(
     vocabulary(
@@ -43,6 +43,16 @@ def _day(text: str) -> date:
     raise BadValue(f"the date '{text[:40]}' is impossible or ambiguous", "Write it like 2026-03-01")
 
 
+def _label(table: Table, row: Row, column: str, remarks: list[str] | None) -> str:
+    """It is only printed, so a cell that cannot be read is no reason to refuse the table."""
+    try:
+        return " ".join(row.text(column).split())
+    except BadValue as fault:
+        if remarks is not None:
+            remarks.append(f"{table.place(row)}: {fault.cause}, so it is left out.")
+        return ""
+
+
 def read_conditions(
     path: Path, epochs: Sequence[str], remarks: list[str] | None = None
 ) -> dict[str, Conditions]:
@@ -70,8 +80,8 @@ def read_conditions(
                 day,
                 table.number(row, "water_level"),
                 table.number(row, "temperature"),
-                row.text("observer"),
-                row.text("instrument"),
+                _label(table, row, "observer", remarks),
+                _label(table, row, "instrument", remarks),
             )
     for name in epochs if not table.problems.found else ():
         if name not in read:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from reportlab.graphics.shapes import Drawing
 
-from sheetgen.adjustment.equations import first_lines
+from sheetgen.adjustment.equations import build_equations, first_lines, line_normal
 from sheetgen.adjustment.solution import Displacement, Solution
 from sheetgen.language import Words
 from sheetgen.network.axis import positions
@@ -20,6 +20,7 @@ from sheetgen.reports.kit.chart import BACKGROUND, LIMIT_STYLES, LINE_MM, SERIES
 STACKED_WITHIN = 0.005
 # A limit further out than this many times the largest shift on its side would flatten the line.
 LIMITS_IN_VIEW = 2.0
+ROWS_APART_M = 2.0  # the marks of one alignment stand closer to its line than this
 
 
 class Line(NamedTuple):
@@ -50,13 +51,29 @@ def _through(network: Network, names: Sequence[str], component: str, group: str 
 
 
 def _alignments(network: Network, known: Sequence[str]) -> list[Line]:
-    """Each line of sight, with the points that were read from it."""
+    """For each line that gives p its sign, the points seen across it or across its parallels, row by row."""
+    if not known:
+        return []
+    normals = build_equations(network).normals
     lines = []
-    for ends in dict.fromkeys((each.station, each.backsight) for each in first_lines(network)):
-        read = {each.target for each in network.observations if (each.station, each.backsight) == ends}
-        start = network.points[ends[0]].plan_m
-        along = {name: abs(network.points[name].plan_m - start) for name in known if name in read}
-        lines.append(Line("dp", "→".join(ends), dict(sorted(along.items(), key=lambda e: e[1])), "distance"))
+    for first in first_lines(network):
+        start = network.points[first.station].plan_m
+        heading = network.points[first.backsight].plan_m - start
+        # Along the line + i·beside it.
+        places = {
+            name: (network.points[name].plan_m - start) / heading * abs(heading)
+            for name in known
+            if normals.get(name) == line_normal(network, first)
+        }
+        rows: list[list[str]] = []
+        for name in sorted(places, key=lambda each: places[each].imag):
+            if not rows or places[name].imag - places[rows[-1][-1]].imag > ROWS_APART_M:
+                rows.append([])
+            rows[-1].append(name)
+        for row in rows:
+            along = {name: places[name].real for name in sorted(row, key=lambda each: places[each].real)}
+            sign = "" if len(rows) == 1 else "|| "
+            lines.append(Line("dp", f"{sign}{first.station}→{first.backsight}", along, "distance"))
     return lines
 
 
@@ -91,7 +108,8 @@ def deflection_lines(solutions: Sequence[Solution]) -> list[Line]:
     in_plan = along_axis(ACROSS) or _alignments(network, knowing("dp"))
     levelled = knowing("dh")
     if network.profile and levelled:
-        in_height = [_through(network, network.profile, "dh")]
+        rest = [n for n in network.with_role("target") if n in levelled and n not in network.profile]
+        in_height = [_through(network, names, "dh") for names in (network.profile, rest)]
     elif not (in_height := along_axis("dh")):
         grouped = set[str]().union(*network.structure.groups.values())
         watched = [name for name in levelled if network.points[name].role == "target" or name in grouped]
@@ -152,7 +170,7 @@ def deflection_charts(
         charts[component] = [
             Chart(
                 _epoch_series(line, solutions, labels, words),
-                title=line.group or (words("figure.other_points") if len(own) > 1 else ""),
+                title=line.group or ("" if line is own[0] else words("figure.other_points")),
                 x_label="" if line.measure == "rank" else words(f"figure.{line.measure}"),
                 y_label=words(f"figure.y_{component}"),
                 x_ticks=() if line.measure == "rank" else None,

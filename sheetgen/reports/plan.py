@@ -35,6 +35,7 @@ ROLE_STYLES = {
 SIGNIFICANT = LineStyle(style.BLUE, 0.4)
 INSIGNIFICANT = LineStyle(style.FAINT, 0.2)
 RISE_MM = 1.1  # the width of a bar
+BESIDE_ARROW_MM = 1.9
 _RINGS = {
     "warning": LineStyle(style.AMBER, 0, marker="diamond", filled=False, marker_mm=1.4),
     "alarm": LineStyle(style.RED, 0, marker="diamond", marker_mm=1.4),
@@ -159,6 +160,13 @@ class _View:
         for name in names:
             for end in (self.vector(name), self.rise(name)):
                 room.reserve_along(flipped(self.at(name)), flipped(self.at(name) + end))
+            room.reserve_along(
+                *(flipped(self.at(name) + BESIDE_ARROW_MM + end) for end in (0j, self.rise(name)))
+            )
+            for edge in self.ellipse(name)[::2]:
+                room.reserve(flipped(self.at(name) + edge), 0.3, 0.3)
+            if name in self.plan.levels:
+                room.reserve(flipped(self.at(name)), 3.8, 3.8)
         for name in names:
             away = -(self.vector(name) + self.rise(name))
             room.label(flipped(self.at(name)), cut_to(name, 30), away.conjugate() if abs(away) > 1 else -1j)
@@ -188,7 +196,8 @@ class _View:
             look = SIGNIFICANT if point and point.verdict == MOVED else INSIGNIFICANT
             if self.rise(name):
                 colour = style.GREEN if look is SIGNIFICANT else style.FAINT
-                pen.line([at, at + self.rise(name)], LineStyle(colour, RISE_MM))
+                foot = at + BESIDE_ARROW_MM if self.vector(name) else at
+                pen.line([foot, foot + self.rise(name)], LineStyle(colour, RISE_MM))
             pen.line([at + each for each in self.ellipse(name)], _THIN)
             pen.marker(at, ROLE_STYLES[plan.network.points[name].role])
             if self.vector(name):

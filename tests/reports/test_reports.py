@@ -15,15 +15,17 @@ EPOCHS = [DAM / f"epoch-{number}.csv" for number in "123"]
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
-def test_the_pdf_has_the_verdict_first_then_the_sketch_then_the_tables(tmp_path, name):
+def test_the_pdf_has_the_conclusion_first_then_the_plan_then_the_tables(tmp_path, name):
     solution = example(name)[2]
     sheetgen.write_report(tmp_path / "report.pdf", solution)
     pages = read_pages(tmp_path / "report.pdf")
     for page in pages:
         assert_fits(page, PAPERS["a4"])
     text = "".join(page.text for page in pages)
-    assert text.index("Verdict") < text.index("mm of shift") < text.index("Displacements, mean errors")
-    assert set(solution.network.points) <= set(pages[0].text.split())
+    assert "Conclusion" in pages[0].text and "Approved by" in pages[0].text
+    plan = text[text.index("Plan of the shifts") : text.index("Table of shifts")]
+    assert "mm of shift" in plan
+    assert set(solution.network.points) <= set(plan.split())
     assert ("Settlement profile" in text) == (
         name in ("lazzarini-levelling", "mountain-levelling", "wall-spatial")
     )

@@ -15,10 +15,10 @@ from sheetgen.reports.kit.pages import Document
 from sheetgen.reports.plan import Plan
 from sheetgen.reports.surveys import surveys_of
 
-TALLEST_CHART_MM = 80.0
+TALLEST_CHART_MM = 68.0
 LOWEST_CHART_MM = 40.0
 HEADING_MM = 30.0  # with its note and legend
-PLAN_SHARE = 0.62  # of the page's height
+PLAN_SHARE = 0.55  # of the page's height
 CROWDED_PLAN_SHARE = 0.85
 
 
@@ -59,6 +59,10 @@ def _plan(document: Document, solution: Solution) -> None:
                 document.note(note)
             for drawing in drawings:
                 document.figure(drawing)
+    if not solution.network.structure.axis and any(
+        each.ellipse and each.role == "target" for each in solution.points.values()
+    ):
+        document.note(words("figure.no_axis"))
 
 
 def build(

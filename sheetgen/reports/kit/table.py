@@ -18,6 +18,7 @@ from sheetgen.worksheet.prose import advances_em
 PADDING_MM = 0.9
 SMALLEST_PT = 6.5
 RUN_GAP_MM = 4.0
+RUN_AIR_MM = 3.0  # so that a run is not set at its very narrowest
 ROW_SPACING_PT = 4.4  # leading and padding
 LEAST_ROW_PT = SMALLEST_PT + ROW_SPACING_PT
 FEWEST_IN_RUN = 4
@@ -55,7 +56,9 @@ def _fitted(columns: Sequence[Column], widths_mm: list[float], room_mm: float, w
     texts = [at for at, column in enumerate(columns) if column.is_text]
     while texts and sum(widths) > room_mm and widths[widest := max(texts, key=widths.__getitem__)] > 12:
         widths[widest] -= 0.5
-    stretch = min(room_mm / sum(widths), math.inf if wide else MOST_STRETCH)
+    if wide and sum(widths) < room_mm:
+        return [each + (room_mm - sum(widths)) / len(widths) for each in widths]
+    stretch = min(room_mm / sum(widths), MOST_STRETCH)
     return [each * stretch for each in widths]
 
 
@@ -147,7 +150,7 @@ class PackedTable(Flowable):
         self._columns = columns
         self._rows = rows
         self._room_mm = room_mm
-        run_mm = sum(natural_widths_mm(columns, rows)) + RUN_GAP_MM
+        run_mm = sum(natural_widths_mm(columns, rows)) + RUN_GAP_MM + RUN_AIR_MM
         self._runs = max(1, int((room_mm + RUN_GAP_MM) / run_mm))
 
     def _side_by_side(self, rows: Sequence[Sequence[str]]) -> Table:
