@@ -87,7 +87,8 @@ def _survey_lines(surveys: Surveys, words: Words) -> list[str]:
     lines = []
     for role, survey in surveys.by_role().items():
         if facts := [f"{caption}: {text}." for caption, text in survey.facts(words).items() if text]:
-            lines.append(" ".join([f"{words(f'front.{role}')}: {survey.name}.", *facts]))
+            title = f"{words(f'front.{role}')} {survey.name}".strip()
+            lines.append(" ".join([f"{title}.", *facts]))
     return lines
 
 

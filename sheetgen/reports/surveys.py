@@ -52,19 +52,18 @@ class Surveys(NamedTuple):
         return (end - start).days / DAYS_PER_YEAR if start and end and start != end else None
 
 
-def _baseline_name(network: Network) -> str:
-    """A pack does not keep it."""
-    file = network.observations[0].place.file if network.observations else ""
-    return PurePath(file).stem if file else BASELINE
+def _baseline_file(network: Network) -> PurePath:
+    """Empty for a pack, which does not keep it."""
+    return PurePath(network.observations[0].place.file if network.observations else "")
 
 
 def surveys_of(solution: Solution, conditions: Mapping[str, Conditions]) -> Surveys:
     def named(name: str) -> Survey:
         return Survey(name, conditions.get(name, Conditions()))
 
-    name = _baseline_name(solution.network)
-    is_own_row = name in conditions and name not in (solution.epoch, solution.previous)
-    baseline = Survey(name, conditions.get(name if is_own_row else BASELINE, Conditions()))
+    file = _baseline_file(solution.network)
+    is_own_row = file.stem in conditions and file.stem not in (solution.epoch, solution.previous)
+    baseline = Survey(file.name, conditions.get(file.stem if is_own_row else BASELINE, Conditions()))
     return Surveys(baseline, named(solution.previous) if solution.previous else None, named(solution.epoch))
 
 
