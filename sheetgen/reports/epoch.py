@@ -79,7 +79,8 @@ def _require_one_datum(solution: Solution, earlier: Sequence[Solution]) -> None:
 
 
 def _network_files(network: Network) -> list[Path]:
-    places = [network.place, *(each.place for each in (*network.points.values(), *network.observations))]
+    places = [network.place, *(point.place for point in network.points.values())]
+    places += [each.place for each in network.observations]
     return [Path(file) for file in dict.fromkeys(place.file for place in places) if file]
 
 

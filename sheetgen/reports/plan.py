@@ -70,11 +70,17 @@ class _View:
         room_mm: complex,
         turn: complex = 1,
         drawn: Sequence[str] | None = None,
+        dotted: Sequence[str] = (),
     ) -> None:
-        """The scale is that for `names`. Only those `drawn` get vectors and labels."""
+        """The scale is that for `names`. Only those `drawn` are shown, and the `dotted` only as framed dots."""
         self.plan = plan
         self.turn = turn
         self.drawn = names if drawn is None else drawn
+        self.dotted = dotted
+        self.points = {
+            name: plan.points[name] for name in names if name in plan.points and name not in dotted
+        }
+        # All the points count, so that the pillars' noise is never drawn larger than the structure's shifts.
         reaches_mm = [_reach_mm(plan.points[name]) for name in names if name in plan.points]
         self.enlargement = round_number(LONGEST_VECTOR_MM / max([0.1, *reaches_mm]))
         low, high = _bounds([plan.places[name] * turn for name in names])
@@ -103,17 +109,17 @@ class _View:
         return self.on_page(self.plan.places[name])
 
     def vector(self, name: str) -> complex:
-        point = self.plan.points.get(name)
+        point = self.points.get(name)
         north, east = point.plan_mm if point and point.plan_mm else (0.0, 0.0)
         return complex(east, north) * self.turn * self.enlargement
 
     def rise(self, name: str) -> complex:
-        point = self.plan.points.get(name)
+        point = self.points.get(name)
         return 1j * point.shift_mm.get("h", 0.0) * self.enlargement if point else 0j
 
     def ellipse(self, name: str) -> list[complex]:
         """About the vector's tip, from the point."""
-        point = self.plan.points.get(name)
+        point = self.points.get(name)
         if not point or not point.ellipse or not point.ellipse.major_mm:
             return []
         ellipse = point.ellipse
@@ -177,9 +183,9 @@ class _View:
         for label in placed.labels:
             pen.text(flipped(complex(label.left_mm + 0.3, label.top_mm + LABEL_MM / 2)), label.text)
 
-    def draw(self, title: str = "", crowd: Sequence[str] = ()) -> Drawing:
-        """The `crowd` is only dotted in, and framed."""
+    def draw(self, title: str = "") -> Drawing:
         plan = self.plan
+        crowd = self.dotted
         pen = Pen(self.size_mm.real, self.size_mm.imag)
         self._draw_axis(pen)
         names = [name for name in self.drawn if name not in crowd]
@@ -257,14 +263,15 @@ class Plan:
         targets = network.with_role("target")
         is_crowded = self.to_scale and targets and len(self._whole.crowded(targets)) >= FEWEST_IN_CROWD
         self.crowd = targets if is_crowded else []
+        if self.crowd:
+            self._whole = _View(self, list(network.points), complex(width_mm, height_mm), dotted=self.crowd)
 
-    def overview(self) -> list[Drawing]:
-        """The plan, its scales and its legend."""
+    def _legend(self, names: Sequence[str], has_window: bool = False) -> Drawing:
         words = self.words
         entries = [
             (words(f"role.{role}"), look)
             for role, look in ROLE_STYLES.items()
-            if self.network.with_role(role)
+            if any(self.network.points[name].role == role for name in names)
         ]
         if any(point.plan_mm for point in self.points.values()):
             entries += [
@@ -277,13 +284,18 @@ class Plan:
         entries += [
             (words(f"figure.over_{level}"), look)
             for level, look in _RINGS.items()
-            if level in self.levels.values()
+            if any(self.levels.get(name) == level for name in names)
         ]
         if self.axis:
             entries.append((words("figure.axis"), _AXIS))
-        if self.crowd:
+        if has_window:
             entries.append((words("figure.window"), _WINDOW))
-        return [self._whole.draw(crowd=self.crowd), self._whole.scales(), legend(entries, self._width_mm)]
+        return legend(entries, self._width_mm)
+
+    def overview(self) -> list[Drawing]:
+        """The plan, its scales and its legend."""
+        shown = [name for name in self.network.points if name not in self.crowd]
+        return [self._whole.draw(), self._whole.scales(), self._legend(shown, has_window=bool(self.crowd))]
 
     def _lengthwise(self) -> complex:
         """The turn that lays the crowd across the page, with the chainage growing to the right."""
@@ -310,7 +322,7 @@ class Plan:
         return [*((group, names) for group, names in named if names), *(("", layer) for layer in layers)]
 
     def enlargements(self) -> list[Drawing]:
-        """The strips, all to one scale, and then that scale."""
+        """The strips, all to one scale, then that scale and the legend."""
         if not self.crowd:
             return []
         room_mm = complex(self._width_mm, STRIP_MM)
@@ -319,4 +331,4 @@ class Plan:
         strips = [
             _View(self, self.crowd, room_mm, turn, names).draw(title) for title, names in self._strips(view)
         ]
-        return [*strips, view.scales()]
+        return [*strips, view.scales(), self._legend(self.crowd)]

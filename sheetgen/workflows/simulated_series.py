@@ -85,6 +85,7 @@ def write_series(folder: Path, network: Network, years: int) -> None:
         for each in network.observations
     ]
     dated: list[list[object]] = [["epoch", "date", "water_level", "temperature"]]
+    dated.append(["baseline", str(BASELINE_DAY), MEAN_WATER_LEVEL_M, ""])
     planted: list[list[object]] = [["epoch", "point", "across"]]
     (folder / FOLDER).mkdir(exist_ok=True)
     for count in range(years * EPOCHS_PER_YEAR):

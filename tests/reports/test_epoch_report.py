@@ -180,8 +180,8 @@ def test_an_alignment_s_line_has_the_points_of_both_orders():
 def test_crowded_targets_are_enlarged_in_strips_with_or_without_groups():
     solution = example("dam-65")[2]
     bare = replace(solution.network, structure=replace(solution.network.structure, groups={}), limits=())
-    assert len(Plan(solution, ENGLISH, 175, 200).enlargements()) == 5 + 1
-    assert len(Plan(replace(solution, network=bare), ENGLISH, 175, 200).enlargements()) > 2
+    assert len(Plan(solution, ENGLISH, 175, 200).enlargements()) == 5 + 2  # with the scales and the legend
+    assert len(Plan(replace(solution, network=bare), ENGLISH, 175, 200).enlargements()) > 3
     assert Plan(example("janusz-example")[2], ENGLISH, 175, 200).enlargements() == []
 
 

@@ -104,10 +104,8 @@ def _trust(solution: Solution, weakness_count: int, words: Words) -> str:
         reference += words(
             "conclusion.without", count=len(solution.moved), points=some_of(solution.moved, words)
         )
-    ending = (
-        words("conclusion.weakened", count=weakness_count) if weakness_count else words("conclusion.sound")
-    )
-    return reference + ending
+    key = {0: "conclusion.sound", 1: "conclusion.weakened_once"}.get(weakness_count, "conclusion.weakened")
+    return reference + words(key, count=weakness_count)
 
 
 def weaknesses(solution: Solution, earlier: Sequence[Solution], words: Words) -> list[str]:

@@ -23,7 +23,7 @@ SERIES_STYLES = (
     LineStyle(style.PURPLE, 0.3, (0.4, 0.7), "triangle", filled=False, marker_mm=0.6),
     LineStyle(style.MUTED, 0.3, (2.4, 0.7, 0.4, 0.7), "diamond", marker_mm=0.6),
 )
-BACKGROUND = LineStyle(style.FAINT, 0.15)
+BACKGROUND = LineStyle(style.FAINT, 0.1)
 LIMIT_STYLES = {
     "warning": LineStyle(style.AMBER, 0.3, (0.5, 0.8)),
     "alarm": LineStyle(style.RED, 0.4, (3.5, 0.8, 0.5, 0.8)),
