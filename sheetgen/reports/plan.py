@@ -72,7 +72,7 @@ class _View:
         drawn: Sequence[str] | None = None,
         dotted: Sequence[str] = (),
     ) -> None:
-        """The scale is that for `names`. Only those `drawn` are shown, and the `dotted` only as framed dots."""
+        """The scale is that for `names`. Only those `drawn` are shown, the `dotted` as framed dots."""
         self.plan = plan
         self.turn = turn
         self.drawn = names if drawn is None else drawn
