@@ -25,6 +25,7 @@ LONGEST_VECTOR_MM = 26.0
 CROWDED_WITHIN_MM = 7.0  # a name does not fit between
 FEWEST_IN_CROWD = 4
 MOST_STRIPS = 8
+STRIP_GAP_MM = 12.0  # between the points of one strip, so that their ellipses and names keep apart
 STRIP_MM = 110.0  # the tallest that one enlargement may be
 ROLE_STYLES = {
     "fixed": LineStyle(style.INK, 0, marker="triangle", filled=False, marker_mm=1.2),
@@ -314,7 +315,7 @@ class Plan:
         layers: list[list[str]] = []
         for name in sorted(rest, key=lambda each: -(self.network.points[each].h_m or 0.0)):
             gaps_mm = [min(abs(view.at(name) - view.at(other)) for other in layer) for layer in layers]
-            roomy = [rank for rank, gap_mm in enumerate(gaps_mm) if gap_mm >= CROWDED_WITHIN_MM]
+            roomy = [rank for rank, gap_mm in enumerate(gaps_mm) if gap_mm >= STRIP_GAP_MM]
             if roomy or len(layers) == MOST_STRIPS:
                 layers[roomy[0] if roomy else int(np.argmax(gaps_mm))].append(name)
             else:

@@ -80,7 +80,7 @@ def test_page_one_stands_alone_and_the_rest_follows(cli, wall):
         "Instrument T-100 T-300 T-400",
         "Water level (m) 101.5 103.5 104.5",
         "Temperature (°C) 3.5 5.5 6.5",
-        "2 of the 4 monitored points have moved",
+        "2 monitored points out of 4 have moved",
         "W2 has moved most, by 12.0 mm downstream.",
         "1 point is over an ALARM limit, and 1 point is over a warning limit.",
         "rests on 5 reference points that held",
@@ -152,7 +152,14 @@ def test_the_conclusion_gives_no_false_comfort(wall):
     moved, limits, _ = conclusion(solution, 1, ENGLISH)
     assert moved.endswith("1 point could not be judged.")
     assert limits.endswith("some limits could not be.")
-    assert "UNCERTAIN" in conclusion(replace(solution, stable=[]), 1, ENGLISH)[2]
+    assert "UNCERTAIN" in conclusion(replace(solution, stable=[]), 1, ENGLISH)[0]
+
+
+def test_the_conclusion_says_that_an_unchecked_shift_may_be_an_error(wall):
+    network = sheetgen.read_network(wall)
+    rows = [row for row in read_csv(wall / "summer.csv") if row["target"] != "W2" or row["station"] in "AB"]
+    solution = sheetgen.solve(network, sheetgen.read_epoch(write_csv(wall / "two.csv", rows), network))
+    assert "1 such shift is unchecked" in conclusion(solution, 1, ENGLISH)[0]
 
 
 @pytest.mark.parametrize(("lang", "paper"), [("en", "a4"), ("pl", "letter")])

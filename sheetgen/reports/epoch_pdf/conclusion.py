@@ -55,6 +55,8 @@ def _movement(solution: Solution, words: Words) -> str:
             point=largest,
             size=_size_phrase(points[largest], words),
         )
+        if unchecked := sum(bool(points[name].unchecked) for name in moved):
+            sentence += words("conclusion.unchecked", count=unchecked)
     else:
         sentence = words("conclusion.still", total=len(names))
     open_count = sum(name not in points or points[name].verdict == UNDECIDED for name in names)
@@ -84,6 +86,12 @@ def _limits(solution: Solution, words: Words) -> str:
     return words("conclusion.and").join(parts) + doubt + "."
 
 
+def is_uncertain(solution: Solution) -> bool:
+    """Whether the datum itself, and with it every shift, is in doubt."""
+    trusted = {*solution.stable, *solution.network.with_role("held")} - set(solution.moved)
+    return bool(solution.other_datums) or not set(solution.datum) <= trusted
+
+
 def _reference(solution: Solution, words: Words) -> str:
     datum = solution.datum
     if solution.other_datums:
@@ -91,10 +99,10 @@ def _reference(solution: Solution, words: Words) -> str:
     if not datum:
         return words("conclusion.given_ends")
     points = some_of(datum, words)
-    if set(datum) <= set(solution.network.with_role("held")):
-        return words("conclusion.held", points=points)
-    if not set(datum) <= set(solution.stable):
+    if is_uncertain(solution):
         return words("conclusion.unconfirmed", points=points)
+    if set(datum) & set(solution.network.with_role("held")):
+        return words("conclusion.held", points=points)
     return words("conclusion.confirmed", count=len(datum))
 
 
@@ -130,5 +138,7 @@ def weaknesses(solution: Solution, earlier: Sequence[Solution], words: Words) ->
 
 
 def conclusion(solution: Solution, weakness_count: int, words: Words) -> list[str]:
-    """What moved, whether that is too much, and how far it can be trusted."""
-    return [_movement(solution, words), _limits(solution, words), _trust(solution, weakness_count, words)]
+    """What moved, whether that is too much, and how far it can be trusted. A doubtful datum is said first."""
+    findings = [_movement(solution, words), _limits(solution, words)]
+    trust = _trust(solution, weakness_count, words)
+    return [trust, *findings] if is_uncertain(solution) else [*findings, trust]

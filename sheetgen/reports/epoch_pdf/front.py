@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from sheetgen.adjustment.solution import Solution
 from sheetgen.adjustment.structure_results import Exceedance
-from sheetgen.network.structure import LEVELS, TOTAL
-from sheetgen.reports.epoch_pdf.conclusion import conclusion, some_of
+from sheetgen.network.structure import LEVELS, TOTAL, WARNING
+from sheetgen.reports.epoch_pdf.conclusion import conclusion, is_uncertain, some_of
 from sheetgen.reports.epoch_pdf.shifts import component_name
 from sheetgen.reports.kit.pages import SIGNING_MM, Document
 from sheetgen.reports.kit.table import Column
@@ -91,7 +91,8 @@ def front_page(document: Document, solution: Solution, surveys: Surveys, weaknes
     document.title_block(shortened(solution.network.name, LONGEST_FACT))
     _facts(document, surveys)
     document.heading(words("front.conclusion"), 0)
-    document.panel(conclusion(solution, len(weaknesses), words), exceedances[0].level if exceedances else "")
+    level = exceedances[0].level if exceedances else WARNING if is_uncertain(solution) else ""
+    document.panel(conclusion(solution, len(weaknesses), words), level)
     opening = list(document.story)
     listed = min(len(exceedances), MOST_LIMIT_ROWS)
     shown = [shortened(each, LONGEST_WEAKNESS) for each in weaknesses[:MOST_WEAKNESSES]]
