@@ -137,7 +137,8 @@ class Ink:
         operators = [f"q {scale:.6f} 0 0 {-scale:.6f} 0 {height_pt:.3f} cm"]
         for grey, paths in sorted(self._fills.items(), reverse=True):
             operators += [f"{grey} g", *paths, "f"]
-        for pen, paths in sorted(self._strokes.items(), key=lambda each: -each[0].grey):
+        # Dark lines lie over light ones, and white, which blots out, over all.
+        for pen, paths in sorted(self._strokes.items(), key=lambda each: (each[0].grey == 1, -each[0].grey)):
             dash = "[1 0.8]" if pen.is_dashed else "[]"
             operators += [f"{pen.width_mm} w {pen.grey} G {dash} 0 d 2 M", *paths, "S"]
         canvas.addLiteral("\n".join([*operators, "Q"]))

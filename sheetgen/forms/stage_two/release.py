@@ -135,7 +135,7 @@ class Release:
             if other_rank in reduced and other.pivot:
                 size = FACTOR._replace(digits=2)
                 own.factors[other_rank] = sheet.compute(
-                    f"l{place}", [quotient(reduced[other_rank], other.pivot)], size
+                    f"L{place}", [quotient(reduced[other_rank], other.pivot)], size
                 )
                 lines.append(sheet.line(own.factors[other_rank]))
             elif other_rank in reduced:
