@@ -126,5 +126,10 @@ def with_hidden_faults(solution: Solution, whole: Solution) -> Solution:
     for name, point in solution.points.items():
         in_doubt = name in whole.points and whole.points[name].verdict == UNDECIDED
         if in_doubt and point.role != "fixed" and point.verdict == MOVED:
-            points[name] = replace(point, verdict=UNDECIDED)
+            points[name] = replace(
+                point,
+                verdict=UNDECIDED,
+                verdict_plan=UNDECIDED if point.verdict_plan == MOVED else point.verdict_plan,
+                verdict_height=UNDECIDED if point.verdict_height == MOVED else point.verdict_height,
+            )
     return replace(solution, points=points, warnings=[*warnings, *solution.warnings])

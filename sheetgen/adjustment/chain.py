@@ -17,15 +17,16 @@ from scipy.sparse.csgraph import connected_components
 
 from sheetgen.adjustment.datum import Datum, find_datum
 from sheetgen.adjustment.determinacy import undetermined_unknowns, unseen_motions
-from sheetgen.adjustment.equations import Equations, Unknown, build_equations
+from sheetgen.adjustment.equations import Equations, Sort, Unknown, build_equations
 from sheetgen.adjustment.refusals import (
     HOPELESS_ERROR_MM,
     NoResult,
+    NotEstimable,
     TooUncertain,
     Undetermined,
     weights_too_far_apart,
 )
-from sheetgen.errors import listing, refusal
+from sheetgen.errors import InputError, listing, refusal
 from sheetgen.network.kinds import KINDS, TILT_UNKNOWNS
 from sheetgen.network.model import Network
 from sheetgen.network.selection import without
@@ -151,9 +152,9 @@ def _split_orders(datum: Datum, rows: list[int], solved: set[int], simultaneous:
     targets = set(network.with_role("target"))
     first = [row for row in rows if targets.isdisjoint(network.observations[row].moving_points)]
     non_target_columns = equations.columns_of(*(point for point in equations.axes if point not in targets))
-    columns = sorted(
-        {*non_target_columns, *(column for row in first for column in _columns(equations, row))} - solved
-    )
+    of_epoch = [column for each, column in equations.column.items() if each.sort is Sort.EPOCH]
+    of_sights = [column for row in first for column in _columns(equations, row)]
+    columns = sorted({*non_target_columns, *of_epoch, *of_sights} - solved)
     if simultaneous or not columns or len(first) in (0, len(rows)):
         return everything
     first_redundancy = len(first) - len(columns) + datum.defect
@@ -218,11 +219,25 @@ def _require_datum(datum: Datum, fixed: list[str]) -> None:
     )
 
 
-def adjust(network: Network, simultaneous: bool = False, estimate: Collection[str] = ()) -> Adjustment:
+def adjust(
+    network: Network, simultaneous: bool = False, estimate: Collection[str] | None = None
+) -> Adjustment:
     """Points that no observation reaches are left out. Raises `NoResult` if any other is loose.
 
-    `estimate` names the unknowns of the whole epoch to solve for, such as "scale".
+    `estimate` names the unknowns of the whole epoch to solve for, such as "scale", in place of the
+    network's own.
     """
+    names = network.estimate if estimate is None else estimate
+    try:
+        return _adjust(network, simultaneous, names)
+    except InputError:
+        if not names:
+            raise
+    _adjust(network, simultaneous, ())  # a fault of the network itself comes first
+    raise NotEstimable(network, names)
+
+
+def _adjust(network: Network, simultaneous: bool, estimate: Collection[str]) -> Adjustment:
     equations = build_equations(network, estimate)
     datum = find_datum(equations)
     design = equations.design
@@ -289,7 +304,9 @@ def _require_usable_errors(adjustment: Adjustment) -> None:
     raise TooUncertain(adjustment.network, min([loose, *filter(None, without_one)], key=len))
 
 
-def adjust_whole(network: Network, simultaneous: bool = False, estimate: Collection[str] = ()) -> Adjustment:
+def adjust_whole(
+    network: Network, simultaneous: bool = False, estimate: Collection[str] | None = None
+) -> Adjustment:
     """As `adjust`, for a design: every point that is not held must be observed."""
     observed = {point for each in network.observations for point in each.moving_points}
     unseen = [point for point in network.with_role("fixed", "auxiliary", "target") if point not in observed]
@@ -299,7 +316,7 @@ def adjust_whole(network: Network, simultaneous: bool = False, estimate: Collect
 
 
 def adjust_what_remains(
-    network: Network, simultaneous: bool = False, estimate: Collection[str] = ()
+    network: Network, simultaneous: bool = False, estimate: Collection[str] | None = None
 ) -> Adjustment:
     """As `adjust`, dropping the observations of whatever has come loose. The result's network lacks them."""
     original = None

@@ -50,6 +50,19 @@ class Assessment:
                 return UNDECIDED
         return verdict
 
+    def _plan_and_height(
+        self, given: str | None, shift: np.ndarray, cofactors: np.ndarray, effects: Sequence[np.ndarray]
+    ) -> list[str]:
+        """Each by its own test, the height being the last component. `given` is a fixed point's verdict."""
+        if given in (STABLE, UNDECIDED):
+            return [given, given]
+        return [
+            self._verdict_despite_blunders(
+                shift[part], cofactors[part, part], [each[part] for each in effects]
+            )
+            for part in (slice(-1), slice(-1, None))
+        ]
+
     def _m0_misleads(self, shift: np.ndarray, cofactors: np.ndarray) -> bool:
         if 1 / ALIKE_RATIO < self.m0 / self.reference_sigma.value < ALIKE_RATIO:
             return False
@@ -76,9 +89,13 @@ class Assessment:
             columns = equations.columns_of(name)
             axes = equations.axes[name]
             block = cofactors[np.ix_(columns, columns)] * np.outer(roots[columns] > 0, roots[columns] > 0)
-            verdict = given.get(name) or self._verdict_despite_blunders(
-                shifts[columns], block, [effect[columns] for effect in effects]
-            )
+            own_effects = [effect[columns] for effect in effects]
+            verdict = given.get(name) or self._verdict_despite_blunders(shifts[columns], block, own_effects)
+            in_plan = in_height = None
+            if "h" in axes and len(axes) > 1:
+                in_plan, in_height = self._plan_and_height(
+                    given.get(name), shifts[columns], block, own_effects
+                )
             # Each component that is given, with the unknown it comes from and its sign.
             sources = {axis: (axis, 1) for axis in axes}
             if "p" in axes:
@@ -110,6 +127,8 @@ class Assessment:
                 unchecked=[axis for axis, (own, _) in sources.items() if own in unchecked],
                 weakly_checked=[axis for axis, (own, _) in sources.items() if own in weakly_checked],
                 m0_misleads=self._m0_misleads(shifts[columns], block),
+                verdict_plan=in_plan,
+                verdict_height=in_height,
             )
         return points
 

@@ -12,11 +12,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from sheetgen.network.kinds import ORIENTATION, SCALE, TILT_UNKNOWNS
+from sheetgen.network.instrument import ERRORS, SYMBOLS
+from sheetgen.network.kinds import ORIENTATION, TILT_UNKNOWNS
 from sheetgen.network.model import Network, Observation
 from sheetgen.network.sights import line_normal
 
-EPOCH_UNKNOWNS = (SCALE,)
+EPOCH_UNKNOWNS = ERRORS
 PARALLEL_WITHIN_RAD = 0.02
 
 
@@ -49,14 +50,16 @@ class Unknown:
 
     @property
     def symbol(self) -> str:
-        return self.axis if self.sort is Sort.EPOCH or self.axis in TILT_UNKNOWNS else f"d{self.axis}"
+        if self.sort is Sort.EPOCH:
+            return SYMBOLS[self.axis]
+        return self.axis if self.axis in TILT_UNKNOWNS else f"d{self.axis}"
 
     @property
     def owner(self) -> str:
         return self.point if self.visit <= 1 else f"{self.point}({self.visit})"
 
     def __str__(self) -> str:
-        return self.symbol if self.sort is Sort.EPOCH else f"{self.symbol} {self.owner}"
+        return self.axis if self.sort is Sort.EPOCH else f"{self.symbol} {self.owner}"
 
 
 class Leg(NamedTuple):
@@ -164,6 +167,8 @@ def _epoch_terms(network: Network, estimate: Collection[str]) -> list[dict[Unkno
     for name in estimate:
         if name not in EPOCH_UNKNOWNS:
             raise ValueError(f"'{name}' is not an unknown of an epoch. Choose from {EPOCH_UNKNOWNS}")
+    if not estimate:
+        return [{} for _ in network.observations]
     return [
         {
             Unknown.of_epoch(name): value
@@ -174,16 +179,19 @@ def _epoch_terms(network: Network, estimate: Collection[str]) -> list[dict[Unkno
     ]
 
 
-def build_equations(network: Network, estimate: Collection[str] = ()) -> Equations:
-    """`estimate` names unknowns of the whole epoch. One on which no observation depends gets no column."""
+def build_equations(network: Network, estimate: Collection[str] | None = None) -> Equations:
+    """`estimate` names unknowns of the whole epoch, in place of the network's own.
+
+    One on which no observation depends gets no column.
+    """
     axes, normals = _components(network)
     legs = [_legs(network, each, axes, normals) for each in network.observations]
     setup_terms = _setup_terms(network)
-    epoch_terms = _epoch_terms(network, estimate)
+    epoch_terms = _epoch_terms(network, network.estimate if estimate is None else estimate)
     of_setups = sorted(
         dict.fromkeys(key for terms in setup_terms for key in terms), key=lambda key: key.axis != ORIENTATION
     )
-    of_epoch = dict.fromkeys(key for terms in epoch_terms for key in terms)
+    of_epoch = [key for key in map(Unknown.of_epoch, ERRORS) if any(key in terms for terms in epoch_terms)]
     shifts = [
         Unknown(point, axis) for point in axes if network.points[point].role != "held" for axis in axes[point]
     ]

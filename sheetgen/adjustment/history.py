@@ -77,6 +77,7 @@ def history(
     point_alarms_mm: Mapping[str, float] | None = None,
     simultaneous: bool = False,
     significance: float = SIGNIFICANCE,
+    estimate: str | Sequence[str] | None = None,
 ) -> History:
     """The datum is `datum`, or else the points that were stable in every epoch.
 
@@ -108,7 +109,14 @@ def history(
 
     def solved(reference: Sequence[str]) -> list[Solution]:
         return [
-            solve(network, each, datum=reference, simultaneous=simultaneous, significance=significance)
+            solve(
+                network,
+                each,
+                datum=reference,
+                simultaneous=simultaneous,
+                significance=significance,
+                estimate=estimate,
+            )
             for each in epochs
         ]
 

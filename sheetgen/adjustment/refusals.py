@@ -1,5 +1,7 @@
 """Why a network cannot be adjusted."""
 
+from collections.abc import Collection
+
 from sheetgen.adjustment.equations import Unknown
 from sheetgen.errors import InputError, listing, refusal
 from sheetgen.network.model import Network
@@ -53,6 +55,20 @@ class TooUncertain(NoResult):
             f"The {_over_error_limit(self.point_errors_mm)}",
             Notice("phrase.improve_geometry"),
         )
+
+
+class NotEstimable(InputError):
+    """The network can be adjusted, but not with the unknowns of the whole epoch that were asked for."""
+
+    def __init__(self, network: Network, names: Collection[str]) -> None:
+        fault = refusal(
+            network.place,
+            f"the sheets cannot estimate {listing(names)}: until the stable points are known, "
+            "these observations cannot tell that from a movement",
+            "Shorten the list under 'estimate', or add sights between the pillars, from both ends. "
+            "'solve' tests for these errors without the setting",
+        )
+        super().__init__(*fault.problems)
 
 
 def _over_error_limit(errors_mm: dict[str, float]) -> Notice:

@@ -43,6 +43,8 @@ class Displacement:
     unchecked: list[str]  # components that no redundant observation checks
     weakly_checked: list[str]
     m0_misleads: bool  # judged by `error_mm`, the shift would get another verdict
+    verdict_plan: str | None = None  # these two only for a point known in plan and in height
+    verdict_height: str | None = None
 
     @property
     def size_mm(self) -> float:
@@ -58,6 +60,8 @@ class Displacement:
             "sqrt_q": self.root_q,
             "role": self.role,
             "verdict": self.verdict,
+            **({"verdict_plan": self.verdict_plan} if self.verdict_plan else {}),
+            **({"verdict_height": self.verdict_height} if self.verdict_height else {}),
             **{f"s{axis}": value for axis, value in self.test_error_mm.items()},
             "unchecked": [f"d{axis}" for axis in self.unchecked],
             "weakly_checked": [f"d{axis}" for axis in self.weakly_checked],
@@ -162,6 +166,32 @@ class BenchmarkChange(Record):
     stable: bool
 
 
+class Instrument(Record):
+    """Changes since the baseline, with their standard errors. Each is None where it was not estimated."""
+
+    scale_ppm: float | None
+    constant_mm: float | None
+    refraction: float | None
+    scale_error_ppm: float | None
+    constant_error_mm: float | None
+    refraction_error: float | None
+    estimated: list[str]
+    untestable: list[str]  # those that this epoch's observations cannot tell from a movement
+
+
+def nothing_estimated() -> Instrument:
+    return Instrument(
+        scale_ppm=None,
+        constant_mm=None,
+        refraction=None,
+        scale_error_ppm=None,
+        constant_error_mm=None,
+        refraction_error=None,
+        estimated=[],
+        untestable=[],
+    )
+
+
 @dataclass(frozen=True)
 class Solution:
     """One epoch's displacements and verdicts. docs/json.md describes each field."""
@@ -201,6 +231,7 @@ class Solution:
     other_datums: list[OtherDatum]
     on_paper: OnPaper | None
     datum_given: bool
+    instrument: Instrument = field(default_factory=nothing_estimated)
 
     @property
     def warning_codes(self) -> list[str]:

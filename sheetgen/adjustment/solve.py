@@ -8,12 +8,19 @@ import numpy as np
 
 from sheetgen.adjustment.advice import with_hidden_faults
 from sheetgen.adjustment.blunders import explanations
-from sheetgen.adjustment.chain import Adjustment, adjust, adjust_what_remains
+from sheetgen.adjustment.chain import Adjustment
 from sheetgen.adjustment.changes import on_one_datum
 from sheetgen.adjustment.congruence import find_stable
 from sheetgen.adjustment.displacements import Assessment
 from sheetgen.adjustment.equations import build_equations
 from sheetgen.adjustment.findings import Findings
+from sheetgen.adjustment.instrument import (
+    InstrumentFindings,
+    adjust_for_epoch,
+    as_on_sheets,
+    asked_for,
+    diagnose,
+)
 from sheetgen.adjustment.localisation import localise, point_test
 from sheetgen.adjustment.marks import station_tests
 from sheetgen.adjustment.pairs import PairVerdict, pair_rule
@@ -39,16 +46,21 @@ def solve(
     exclude: Sequence[str] = (),
     previous: Epoch | None = None,
     significance: float = SIGNIFICANCE,
+    estimate: str | Sequence[str] | None = None,
 ) -> Solution:
     """Displacements in mm, on all stable points unless `datum` names others.
 
     `exclude` names points or sights (`"A1-T05"`, `"#12"`) to leave out. Nothing else is ever dropped, apart
     from the sights of points that this epoch cannot determine. With `previous`, each point also gets its
     change since that epoch, and both rest on the points that were stable in both.
+
+    `estimate` names the errors of the instrument to estimate: "scale", "constant", "refraction", or "none".
+    Without it, those are estimated that prove significant.
     """
     require_significance(significance)
+    forced = asked_for(estimate)
     if previous:
-        alike = partial(solve, network, simultaneous=simultaneous, significance=significance)
+        alike = partial(solve, network, simultaneous=simultaneous, significance=significance, estimate=forced)
         now, before = on_one_datum(
             lambda points: alike(epoch, datum=points, exclude=exclude),
             lambda points: alike(previous, datum=points),
@@ -56,12 +68,12 @@ def solve(
         )
         return judged(now, before)
     with remarks_on_refusal(network, epoch):
-        solution = _solve(network, epoch, datum, simultaneous, exclude, significance)
+        solution = _solve(network, epoch, datum, simultaneous, exclude, significance, forced)
     solution = judged(solution)
     if not solution.excluded:
         return solution
     try:
-        whole = _solve(network, epoch, datum, simultaneous, (), significance)
+        whole = _solve(network, epoch, datum, simultaneous, (), significance, forced)
     except InputError:
         return solution  # what was excluded is beyond the linear model, so there is nothing to compare with
     return with_hidden_faults(solution, whole)
@@ -74,24 +86,35 @@ def _solve(
     simultaneous: bool,
     exclude: Sequence[str],
     significance: float,
+    forced: Sequence[str] | None,
 ) -> Solution:
     comparison = compare(network, epoch, exclude)
     try:
-        adjustment = adjust_what_remains(comparison.network, simultaneous)
+        adjustment = adjust_for_epoch(comparison.network, simultaneous, forced)
     except InputError as fault:
         raise InputError(*_what_is_lacking(comparison, epoch), *fault.problems) from None
     chosen = select_points(network, datum, "--datum")
     if chosen:
         require_reference(adjustment, chosen, "--datum")
     differences = np.array([comparison.differences[each.number] for each in adjustment.network.observations])
-    unknowns = adjustment.transfer @ differences
-    findings = Findings(adjustment, differences, significance)
+    on_sheets = as_on_sheets(adjustment, simultaneous)
+    diagnosis = diagnose(adjustment, differences, forced, significance)
+    free = diagnosis.free
+    findings = Findings(free, differences, significance)
     m0 = adjustment.unit_sigma if findings.test.m0 is None else findings.test.m0
-    stability = find_stable(adjustment, unknowns, findings.test.reference_sigma, significance)
-    by_pairs = pair_rule(adjustment, unknowns, m0)
-    of_sheets = adjust(adjustment.network) if simultaneous else adjustment
-    on_paper = _on_paper(of_sheets, differences, by_pairs, significance)
-    decision = decide(adjustment, stability, on_paper, chosen)
+    stability = find_stable(free, free.transfer @ differences, findings.test.reference_sigma, significance)
+    by_pairs = _by_pairs(adjustment, differences)
+    on_paper = None
+    if on_sheets:
+        is_same_model = on_sheets.equations.column == adjustment.equations.column
+        paper_pairs = by_pairs if is_same_model else _by_pairs(on_sheets, differences)
+        on_paper = _on_paper(on_sheets, differences, paper_pairs, significance)
+    decision = diagnosis.without_pair_rule(decide(adjustment, stability, on_paper, chosen))
+    adjustment = diagnosis.held_on(decision.stable or decision.datum)
+    unknowns = adjustment.transfer @ differences
+    instrument = InstrumentFindings(
+        diagnosis, adjustment, differences, decision, findings.test.reference_sigma, significance
+    )
     undetermined = [
         point
         for point in network.with_role("fixed", "auxiliary", "target")
@@ -104,10 +127,14 @@ def _solve(
         m0,
         findings.test.reference_sigma,
         significance,
-        explanations(adjustment, findings.residuals, findings.test.suspects),
+        explanations(free, findings.residuals, findings.test.suspects),
     )
     points = assessment.displacements(decision)
-    other_datums = [assessment.other_datum(each, points) for each in decision.other_sets]
+    other_datums = []
+    for each in decision.other_sets:
+        held = diagnosis.held_on(each)
+        other = replace(assessment, adjustment=held, unknowns=held.transfer @ differences)
+        other_datums.append(other.other_datum(each, points))
     return Solution(
         network=network,
         epoch=epoch.name,
@@ -115,7 +142,7 @@ def _solve(
         m0_unit=adjustment.unit,
         m0_expected=adjustment.unit_sigma,
         m0_limits=findings.test.limits,
-        redundancy=adjustment.first.redundancy,
+        redundancy=free.first.redundancy,
         orders=2 if adjustment.second else 1,
         significance=significance,
         datum=decision.datum,
@@ -135,20 +162,29 @@ def _solve(
         moved_marks=moved_marks,
         tilts=_tilts(adjustment, unknowns),
         loops=findings.loops,
-        benchmark_pairs=findings.benchmark_changes(unknowns),
+        benchmark_pairs=findings.benchmark_changes(free.transfer @ differences),
         warnings=[
             *decision.warnings,
+            *instrument.warnings(points),
             *findings.warnings(),
             *_gap_warnings(network, comparison, adjustment, undetermined),
             *comparison.warnings,
             *network.warnings,
             *epoch.warnings,
         ],
-        notes=[*network.notes, *epoch.notes],
+        notes=[*instrument.notes(), *network.notes, *epoch.notes],
         test_sigma=findings.test.reference_sigma.value,
         other_datums=other_datums,
         on_paper=on_paper,
         datum_given=bool(chosen),
+        instrument=instrument.record(),
+    )
+
+
+def _by_pairs(adjustment: Adjustment, differences: np.ndarray) -> PairVerdict | None:
+    m0 = adjustment.m0(adjustment.residuals(differences))
+    return pair_rule(
+        adjustment, adjustment.transfer @ differences, adjustment.unit_sigma if m0 is None else m0
     )
 
 

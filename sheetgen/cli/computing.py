@@ -80,6 +80,7 @@ def _format(pack: "Pack | None", lang: str | None, paper: str | None) -> dict[st
 @options.epoch
 @options.datum
 @options.simultaneous
+@options.estimate
 @click.option(
     "--exclude", multiple=True, metavar="SIGHT,…", help="Leave out points, STATION-TARGET or #NUMBER."
 )
@@ -119,6 +120,7 @@ def solve(
     epoch_path: Path,
     datum: tuple[str, ...],
     simultaneous: bool,
+    estimate: tuple[str, ...],
     exclude: tuple[str, ...],
     previous: tuple[Path, ...],
     conditions: Path | None,
@@ -163,7 +165,13 @@ def solve(
     earlier.note_unused(previous, conditions, bool(report), is_drawn)
     chosen = options.items(datum, network.points)
     unwanted = options.items(exclude, network.points)
-    solve_alike = partial(sheetgen.solve, network, simultaneous=simultaneous, significance=significance)
+    solve_alike = partial(
+        sheetgen.solve,
+        network,
+        simultaneous=simultaneous,
+        significance=significance,
+        estimate=",".join(estimate) if estimate else None,
+    )
     solution = solve_alike(epoch, datum=chosen, exclude=unwanted, previous=before[-1] if before else None)
     if report:
         sheetgen.write_report(
@@ -251,6 +259,7 @@ def _alarm_limits(alarms: tuple[str, ...]) -> tuple[float | None, dict[str, floa
 @failing.option
 @options.datum
 @options.simultaneous
+@options.estimate
 @options.significance
 @options.test_fixed
 @options.station
@@ -267,6 +276,7 @@ def history(
     fail_on: str | None,
     datum: tuple[str, ...],
     simultaneous: bool,
+    estimate: tuple[str, ...],
     significance: float,
     test_fixed: bool,
     station: str,
@@ -308,6 +318,7 @@ def history(
         point_alarms_mm=point_alarms_mm,
         simultaneous=simultaneous,
         significance=significance,
+        estimate=",".join(estimate) if estimate else None,
     )
     for output in report:
         sheetgen.write_history(output, result, decimal_comma=decimal_comma, **_format(pack, lang, paper))

@@ -21,6 +21,12 @@ datum = click.option(
     "--datum", multiple=True, metavar="A,B,…", help="Give the shifts relative to these points."
 )
 simultaneous = click.option("--simultaneous", is_flag=True, help="Adjust everything in one order.")
+estimate = click.option(
+    "--estimate",
+    multiple=True,
+    metavar="ERROR,…",
+    help="Estimate these of scale, constant and refraction, or none [those that prove significant].",
+)
 significance = click.option(
     "--significance",
     "--alpha",

@@ -8,6 +8,7 @@ from typing import Any
 
 from sheetgen import limits
 from sheetgen.errors import BadValue, Place, Problems, did_you_mean, refusal
+from sheetgen.network.instrument import error_names
 from sheetgen.network.kinds import ANGLE_UNITS, KINDS, sigma_keys
 from sheetgen.network.model import AXES, Network
 from sheetgen.storage import values
@@ -19,6 +20,7 @@ KEYS = (
     *SECTIONS_READ_LATER,
     *("format", "name", "angles", "axes", "clockwise", "points", "baseline", "datum", "sigma"),
     *("face", "profile", "largest_shift", "level_division", "bubble_grows", "circle_grows", "gsi"),
+    "estimate",
 )
 GSI_KEYS = ("station", "station_code")
 _CHOICES = {
@@ -128,6 +130,8 @@ def _setting(key: str, value: object) -> Any:
         return values.PACKED
     if key in _CHOICES:
         return _text(key, value, _CHOICES[key])
+    if key == "estimate":
+        return error_names(value)
     if key in ("datum", "face", "profile"):
         return _ids(key, value)
     return _amount(key, value) if key in ("largest_shift", "level_division") else value
@@ -184,6 +188,7 @@ def parse_settings(text: str, path: Path) -> Settings:
         packed_angles=packed_angles,
         bubble_grows=read.get("bubble_grows", "right"),
         circle_grows=read.get("circle_grows", "down"),
+        estimate=read.get("estimate", ()),
         place=Place(file),
     )
     points, baseline = (path.parent / read.get(key, f"{key}.csv") for key in ("points", "baseline"))

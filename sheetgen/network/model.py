@@ -140,6 +140,7 @@ class Network:
     packed_angles: bool = False  # its tables write angles as DDD.MMSS
     bubble_grows: str = "right"  # or left: where the bubble runs, seen from the eyepiece
     circle_grows: str = "down"  # or up: where the telescope tips
+    estimate: tuple[str, ...] = ()  # the errors of the instrument that its sheets solve for
 
     @property
     def angle_units(self) -> Units:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from sheetgen.errors import BadValue
 from sheetgen.network.kinds import Units, kind_named
+from sheetgen.network.kinds.kind import EARTH_RADIUS_M
 from sheetgen.network.model import Network, Observation
 from sheetgen.notices import Notice, observation_phrase
 
-EARTH_RADIUS_M = 6_371_000.0
 SET_AGREEMENT_RAD = 10e-4 * math.pi / 200  # 10 cc
 LONGEST_SIDE_M = 500.0
 RED_UM = 0.633

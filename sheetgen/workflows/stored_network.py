@@ -48,6 +48,7 @@ def network_from_json(stored: dict[str, Json], place: Place) -> Network:
             "points": {each["id"]: Point(**each) for each in stored["points"]},
             "observations": tuple(Observation(**each) for each in stored["observations"]),
             "datum": tuple(stored.get("datum", ())),
+            "estimate": tuple(stored.get("estimate", ())),
             "face": tuple(stored.get("face", ())),
             "profile": tuple(stored.get("profile", ())),
             "structure": _structure_from_json(stored["structure"]) if "structure" in stored else Structure(),

@@ -15,8 +15,12 @@ Motion: TypeAlias = Literal["rotation", "scale", "tilt"]
 # Unknowns of a set-up. U and V are the lean of its axis, and W is where its telescope was clamped.
 ORIENTATION = "ω"
 TILT_UNKNOWNS = ("U", "V", "W")
-# An unknown of a whole epoch: by how many ppm its distances read longer than the baseline's.
+# Unknowns of a whole epoch: by how many ppm and how many mm its distances read longer than the baseline's,
+# and by how much its coefficient of refraction k is larger.
 SCALE = "scale"
+CONSTANT = "constant"
+REFRACTION = "refraction"
+EARTH_RADIUS_M = 6_371_000.0
 
 
 class Gradient(NamedTuple):

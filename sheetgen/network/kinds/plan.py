@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from sheetgen.network.kinds.kind import SCALE, Gradient, Kind
+from sheetgen.network.kinds.kind import CONSTANT, SCALE, Gradient, Kind
 from sheetgen.network.sights import azimuth_rad, heading_rad, rise_m, sight_m
 from sheetgen.notation import wrap
 
@@ -105,7 +105,7 @@ class Distance(Kind):
 
     def epoch_terms(self, network: Network, observation: Observation) -> dict[str, float]:
         """1 ppm is 1 mm in each km."""
-        return {SCALE: self.computed_value(network, observation) / 1000}
+        return {SCALE: self.computed_value(network, observation) / 1000, CONSTANT: 1.0}
 
     def computed_value(self, network: Network, observation: Observation) -> float:
         return abs(sight_m(network, observation.station, observation.target))

@@ -6,7 +6,7 @@ import math
 from abc import abstractmethod
 from typing import TYPE_CHECKING
 
-from sheetgen.network.kinds.kind import SCALE, Gradient, Kind
+from sheetgen.network.kinds.kind import CONSTANT, EARTH_RADIUS_M, REFRACTION, SCALE, Gradient, Kind
 from sheetgen.network.sights import rise_m, sight_m
 
 if TYPE_CHECKING:
@@ -28,6 +28,17 @@ class Sloping(Kind):
         level_m = abs(sight_m(network, observation.station, observation.target))
         return self.sloping_value(network, level_m, _up_m(network, observation))
 
+    def _per_ppm(self, network: Network, observation: Observation) -> float:
+        """The change of the reading when the marks move apart by 1 ppm, which is 1 mm in each km.
+
+        As the term of the scale, it makes a change of scale exactly a motion of the datum. That takes the
+        heights above the marks to share the scale, at 0.001 mm per ppm and metre of their difference.
+        """
+        ends = observation.station, observation.target
+        (leg,) = self.legs(network, observation)
+        in_plan = (leg.plan.conjugate() * sight_m(network, *ends)).real
+        return (in_plan + leg.up * rise_m(network, *ends)) / 1000
+
 
 class Slope(Sloping):
     name = "slope"
@@ -46,8 +57,7 @@ class Slope(Sloping):
         return [Gradient(observation.station, observation.target, sight / length_m, up_m / length_m)]
 
     def epoch_terms(self, network: Network, observation: Observation) -> dict[str, float]:
-        """1 ppm is 1 mm in each km."""
-        return {SCALE: self.computed_value(network, observation) / 1000}
+        return {SCALE: self._per_ppm(network, observation), CONSTANT: 1.0}
 
     def sloping_value(self, network: Network, level_m: float, up_m: float) -> float:
         return math.hypot(level_m, up_m)
@@ -68,6 +78,14 @@ class Zenith(Sloping):
         per_mm = network.angle_units.small_per_radian / (1000 * math.hypot(abs(sight), up_m) ** 2)
         plan = per_mm * up_m * sight / abs(sight)
         return [Gradient(observation.station, observation.target, plan, -per_mm * abs(sight))]
+
+    def epoch_terms(self, network: Network, observation: Observation) -> dict[str, float]:
+        """Refraction lifts a sight by the angle k·level/(2R)."""
+        level_m = abs(sight_m(network, observation.station, observation.target))
+        terms = {REFRACTION: -network.angle_units.small_per_radian * level_m / (2 * EARTH_RADIUS_M)}
+        if observation.raised_m and any(kind.is_distance for kind in network.traits):
+            terms[SCALE] = self._per_ppm(network, observation)
+        return terms
 
     def sloping_value(self, network: Network, level_m: float, up_m: float) -> float:
         return network.angle_units.from_radians(math.atan2(level_m, up_m))
