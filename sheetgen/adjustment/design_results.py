@@ -71,6 +71,19 @@ class TrigonometricDesign(Record):
         return json_fields(self) if self.sides else {}
 
 
+class InstrumentSensitivity(Record):
+    """For one error of the instrument. Its sizes are None if it cannot be told from a movement."""
+
+    unit: str
+    testable: bool
+    error: float | None
+    detectable: float | None
+    needs_stable_points: (
+        bool  # it leaves no residual, so that like movements of all of them would pass for it
+    )
+    on_sheets: bool
+
+
 @dataclass(frozen=True)
 class Analysis:
     """docs/json.md describes each field."""
@@ -97,6 +110,7 @@ class Analysis:
     assumption: str
     notes: list[str]
     warnings: list[Notice]
+    instrument: dict[str, InstrumentSensitivity]
 
     @property
     def warning_codes(self) -> list[str]:

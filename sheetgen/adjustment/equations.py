@@ -59,7 +59,7 @@ class Unknown:
         return self.point if self.visit <= 1 else f"{self.point}({self.visit})"
 
     def __str__(self) -> str:
-        return self.axis if self.sort is Sort.EPOCH else f"{self.symbol} {self.owner}"
+        return self.symbol if self.sort is Sort.EPOCH else f"{self.symbol} {self.owner}"
 
 
 class Leg(NamedTuple):

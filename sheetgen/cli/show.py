@@ -186,6 +186,16 @@ def _reliability(analysis: "Analysis") -> None:
     table([["number", "observation", "sigma", "redundancy", "detectable_blunder", "unit"], *rows])
 
 
+def _instrument(analysis: "Analysis") -> None:
+    print("\nChanges of the instrument or the air: standard errors and smallest detectable sizes")
+    rows: list[list[object]] = [["change of", "error", "detectable", "unit", "told from a movement"]]
+    for name, each in analysis.instrument.items():
+        told = "only by the stable points" if each.needs_stable_points else "by the residuals"
+        told = told if each.testable else "CANNOT be told"
+        rows.append([name, each.error, each.detectable, each.unit, told])
+    table(rows)
+
+
 def _error_budget(design: "TrigonometricDesign") -> None:
     print("\nError budget of the trigonometric sides, for one epoch")
     rows = [
@@ -206,6 +216,8 @@ def analysed(analysis: "Analysis") -> None:
     remarks("WARNING", analysis.warnings)
     _accuracy(analysis)
     _reliability(analysis)
+    if analysis.instrument:
+        _instrument(analysis)
     if analysis.pairs:
         print("\nThe best references")
         table(

@@ -83,6 +83,7 @@ def write_network(folder: Path, network: Network) -> None:
         "datum": network.datum or None,
         "face": network.face or None,
         "profile": network.profile or None,
+        "estimate": network.estimate or None,
         "largest_shift": network.largest_shift_mm,
         "level_division": network.level_division,
         "bubble_grows": network.bubble_grows if network.bubble_grows != Network.bubble_grows else None,

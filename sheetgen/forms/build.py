@@ -129,11 +129,11 @@ def _write_in_the_papers_order(
         named = write_stable_points(context, test, write_z_from_shifts(context, test, shifts))
         fit = write_helmert(context, shifts, named)
         fitted = write_fitted_shifts(context, shifts, fit.motions, [], "apply")
-        write_fitted_result(context, fitted, {}, fit.ticks, m0)
+        write_fitted_result(context, fitted, {}, fit.ticks, m0, first.unknowns, fit.motions)
     elif sheets:
-        write_chosen_result(context, sheets, m0)
+        write_chosen_result(context, sheets, m0, first.unknowns)
     else:
-        write_held_result(context, shifts, {}, m0)
+        write_held_result(context, shifts, {}, m0, first.unknowns)
 
 
 def _write_pillars_first(
@@ -155,7 +155,7 @@ def _write_pillars_first(
         spares = write_spares(context, second.reduced, goes_to="Z")
         shifts = {**pillars, **second.labels}
     _write_references(context, shifts, m0, references)
-    write_fitted_result(context, shifts, spares, fit.ticks, m0)
+    write_fitted_result(context, shifts, spares, fit.ticks, m0, first.unknowns, fit.motions)
 
 
 def _add_guide(context: Context, test: PointTest | None, references: References) -> None:
@@ -188,9 +188,13 @@ def build_forms(
         require_reference(adjustment, stable, "--stable")
     working, pairs = choose_references(adjustment, options, sample)
     references = References(pairs + rank(adjustment, [stable] if stable else []), len(pairs))
-    compact = options.scheme == "compact" and not any(kind.measures_tilt for kind in network.traits)
-    if options.scheme == "compact" and not compact:
+    compact = options.scheme == "compact"
+    if compact and any(kind.measures_tilt for kind in network.traits):
+        compact = False
         notes.append("Tilt readings keep T from factorising, so this pack uses the classic scheme.")
+    if compact and any(adjustment.equations.epoch_terms):
+        compact = False
+        notes.append("The compact scheme has no place for 'estimate', so this pack uses the classic scheme.")
     book = Book(words_for(options.lang), PAPERS[options.paper])
     crew = Crew(_useful_calculators(adjustment, options.calculators))
     context = Context(adjustment, book, crew, working, options.significance)

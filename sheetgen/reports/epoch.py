@@ -13,6 +13,7 @@ from sheetgen.reports import document
 from sheetgen.reports.surveys import SHIFTS, Surveys, rates_mm_per_year, surveys_of
 from sheetgen.reports.tables import (
     CHECK_COLUMNS,
+    PART_VERDICTS,
     Table,
     point_rows,
     residual_rows,
@@ -38,6 +39,8 @@ def print_points(sheet: document.Report, table: Table) -> None:
         "point": words("common.point"),
         "role": words("report.role"),
         "verdict": words("report.verdict"),
+        "verdict_plan": words("report.in_plan"),
+        "verdict_height": words("report.in_height"),
         "major": "A",
         "minor": "B",
         "azimuth": words("report.azimuth"),
@@ -47,6 +50,8 @@ def print_points(sheet: document.Report, table: Table) -> None:
     def printed(name: str, value: object) -> Cell:
         if name in ("role", "verdict"):
             return words(f"{name}.{value}")
+        if name in PART_VERDICTS:
+            return words(f"part_verdict.{value}") if value else ""
         if isinstance(value, float):
             return constant(value, 0 if name == "azimuth" else 2)
         return str(value or "")[-LONGEST_TEXT:]
@@ -65,6 +70,8 @@ def print_points(sheet: document.Report, table: Table) -> None:
         headings.insert(names.index("point") + 1, "")
         for row, record in zip(cells, records, strict=True):
             row.insert(names.index("point") + 1, marks(record))
+    if "verdict_plan" in names:
+        sheet.prose(words("report.part_verdicts"))
     sheet.table(headings, in_fives(cells), keys=names.index("point") + (2 if legend else 1))
 
 

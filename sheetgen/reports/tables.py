@@ -14,6 +14,7 @@ from sheetgen.reports.structure import STRUCTURE_COLUMNS, level_cells, structure
 
 Table = list[list[object]]
 CHECK_COLUMNS = ("unchecked", "weakly_checked")
+PART_VERDICTS = ("verdict_plan", "verdict_height")
 _ELLIPSE_COLUMNS = ("major", "minor", "azimuth")
 
 
@@ -45,6 +46,8 @@ def _cells(point: Displacement) -> dict[str, object]:
         **{name: round(value, 3) + 0.0 for name, value in numbers.items()},
         **structure_cells(point),
         "verdict": point.verdict,
+        "verdict_plan": point.verdict_plan,
+        "verdict_height": point.verdict_height,
         "unchecked": " ".join(f"d{axis}" for axis in point.unchecked) or None,
         "weakly_checked": " ".join(f"d{axis}" for axis in point.weakly_checked) or None,
     }
@@ -71,6 +74,8 @@ def _table(
     heading = [*lead, "point", "role", *shifts_and_errors, *middle, *CHECK_COLUMNS]
     heading += [f"s{axis}" for axis in axes]
     heading += structure_heading(solutions)
+    if any(record.get("verdict_plan") for record in records):
+        heading += PART_VERDICTS
     return [list(heading), *([record.get(name) for name in heading] for record in records)]
 
 

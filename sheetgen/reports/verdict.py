@@ -4,7 +4,14 @@ import re
 from collections.abc import Sequence
 
 from sheetgen.adjustment.history import History
-from sheetgen.adjustment.solution import MOVED, UNDECIDED, Displacement, Solution, significant_points
+from sheetgen.adjustment.solution import (
+    MOVED,
+    NOT_SIGNIFICANT,
+    UNDECIDED,
+    Displacement,
+    Solution,
+    significant_points,
+)
 from sheetgen.adjustment.statistics import m0_decimals
 from sheetgen.language import Words
 from sheetgen.network.kinds import DIVISIONS
@@ -70,6 +77,16 @@ def check_lines(solutions: Sequence[Solution], words: Words) -> list[str]:
     return [words(key, points=", ".join(names)) for key, names in named.items() if names]
 
 
+def _part_lines(points: dict[str, Displacement], words: Words) -> list[str]:
+    """A shift along one part can pass that part's test and not the test of the whole."""
+    quiet = {name: point for name, point in points.items() if point.verdict == NOT_SIGNIFICANT}
+    named = {
+        "report.plan_alone": [name for name, point in quiet.items() if point.verdict_plan == MOVED],
+        "report.height_alone": [name for name, point in quiet.items() if point.verdict_height == MOVED],
+    }
+    return [words(key, points=", ".join(names)) for key, names in named.items() if names]
+
+
 def _error_lines(solutions: Sequence[Solution], words: Words) -> list[str]:
     return [words("report.test_errors")] if m0_misleads(*solutions) else []
 
@@ -92,6 +109,7 @@ def verdict_lines(solution: Solution, words: Words) -> list[str]:
     ]
     if others := {name: point for name, point in solution.points.items() if point.role != "fixed"}:
         lines.append(_shift_phrase(others, words))
+    lines += _part_lines(others, words)
     if in_doubt := [name for name, point in others.items() if point.verdict == UNDECIDED]:
         lines.append(named("in_doubt", in_doubt))
     lines += limit_lines(solution, words)

@@ -15,6 +15,7 @@ from sheetgen.adjustment.design_results import (
     SideBudget,
     TrigonometricDesign,
 )
+from sheetgen.adjustment.instrument_design import on_untestable, sensitivities
 from sheetgen.adjustment.records import about
 from sheetgen.adjustment.reliability import point_checks
 from sheetgen.adjustment.statistics import SIGNIFICANCE, ReferenceSigma, detectable_sigmas
@@ -156,6 +157,7 @@ def analyse(
         require_reference(adjustment, chosen, "--datum")
     reference = list(chosen or adjustment.fixed_points) if adjustment.datum.defect else []
     ranked = pairs.rank(adjustment, pairs.all_references(adjustment))
+    instrument = sensitivities(adjustment, adjustment.fixed_points, simultaneous, significance)
     efforts = {}
     notes: list[str] = list(network.notes)
     for each in options:
@@ -197,5 +199,6 @@ def analyse(
             "two fixed points that moved; each round lasts as long as its busiest calculator"
         ),
         notes=notes,
-        warnings=list(network.warnings),
+        warnings=[*on_untestable(instrument), *network.warnings],
+        instrument=instrument,
     )

@@ -95,12 +95,25 @@ def _notes(pack: Pack, solution: Solution, values: dict[str, float]) -> list[str
         notes.append(
             f"This datum is not the one that sheet P gives, so it does not meet the control {failed}."
         )
+    network = solution.network
+    present = {name for each in network.observations for name in each.traits.epoch_terms(network, each)}
+    on_sheets = pack.network.get("estimate", [])
+    if beyond := [name for name in solution.instrument.estimated if name not in on_sheets]:
+        notes.append(
+            f"This solution estimates {listing(beyond)}, and the sheets do not. The key is what the sheets "
+            "give, so that change passes in it for a movement. To build it in, list it under 'estimate' "
+            "in network.toml and prepare again."
+        )
+    if short := [name for name in on_sheets if name in present and name not in solution.instrument.estimated]:
+        notes.append(f"The sheets and the key estimate {listing(short)}, and this solution does not.")
     gaps_mm = []
     for blank in results:
         point = solution.points.get(blank.shift.point) if blank.shift else None
         if blank.shift and point and blank.label in values and blank.shift.axis in point.shift_mm:
             gaps_mm.append(abs(values[blank.label] - point.shift_mm[blank.shift.axis]))
-    if max(gaps_mm, default=0.0) > ROUNDING_BUDGET_MM:
+    if max(gaps_mm, default=0.0) > ROUNDING_BUDGET_MM and (beyond or short):
+        notes.append(f"The sheets' result differs from this one by up to {max(gaps_mm):.2f} mm.")
+    elif max(gaps_mm, default=0.0) > ROUNDING_BUDGET_MM:
         notes.append(
             f"The sheets' result differs from this one by up to {max(gaps_mm):.2f} mm: "
             "they rest on other weights, sights or "

@@ -255,7 +255,7 @@ def test_a_planted_scale_is_recovered_and_the_datum_gains_its_defect(
 def test_each_unknown_has_its_sort(tmp_path):
     network, _ = with_planted_scale(tmp_path, "direction distance", SHIFT_MM)
     sorts = {str(each): each.sort for each in build_equations(network, ["scale"]).unknowns}
-    assert (sorts["dx A"], sorts["dω A"], sorts["scale"]) == (Sort.SHIFT, Sort.SETUP, Sort.EPOCH)
+    assert (sorts["dx A"], sorts["dω A"], sorts["Δs"]) == (Sort.SHIFT, Sort.SETUP, Sort.EPOCH)
     directions = replace(network, observations=network.observations[:4])
     assert Unknown.of_epoch("scale") not in build_equations(directions, ["scale"]).column
     with pytest.raises(ValueError, match="'colour' is not an unknown of an epoch"):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
+from sheetgen.adjustment.equations import Sort
 from sheetgen.forms.common.context import Context
 from sheetgen.forms.common.crew import at_most
 from sheetgen.forms.common.results import Shifts, copy_among
@@ -40,7 +41,8 @@ def copy_unknowns(
     context: Context, sheet: Sheet, unknowns: Shifts, copy: Callable[[str], str] | None = None
 ) -> dict[int, Label]:
     """A table of copies with a row for each point, by column. One that is always zero has none."""
-    wanted = {context.equations.unknowns[column]: label for column, label in unknowns.items() if label}
+    given = {context.equations.unknowns[column]: label for column, label in unknowns.items() if label}
+    wanted = {each: label for each, label in given.items() if each.sort is not Sort.EPOCH}
     units = {each.symbol: sheet.blanks[label].unit for each, label in wanted.items()}
     shifts_first = sorted(wanted, key=lambda each: not each.is_shift)
     symbols = list(dict.fromkeys(each.symbol for each in shifts_first))
@@ -48,7 +50,10 @@ def copy_unknowns(
     for each, label in wanted.items():
         rows[each.owner][symbols.index(each.symbol)] = label
     headings = [context.words("common.point"), *(f"{symbol}\n{units[symbol]}" for symbol in symbols)]
-    copies = copy_table(sheet, headings, rows, copy)
+    copies = copy_table(sheet, headings, rows, copy) if rows or not given else {}
+    if of_epoch := [each for each in given if each not in wanted]:
+        rows = {context.words(f"instrument.{each.axis}"): [given[each]] for each in of_epoch}
+        copies |= copy_table(sheet, [context.words("instrument.change"), ""], rows, copy)
     return {column: copy_among(copies, label) for column, label in unknowns.items()}
 
 

@@ -15,6 +15,8 @@ from sheetgen.worksheet.terms import Label, Term, difference, total
 
 LETTERS = {"x": "a", "y": "b", "h": "c", "p": "n"}  # of the coefficient along each axis
 TILT_DECIMALS = 4
+# On a working pair that moved, the scale may come out at some hundreds of ppm.
+EPOCH_DECIMALS = 5
 
 
 class Residual(NamedTuple):
@@ -52,7 +54,7 @@ class EquationRows:
         equations = self.context.equations
         unknowns: set[Unknown] = set()
         for row in rows:
-            unknowns.update(self._setup_terms(row))
+            unknowns.update(self._setup_terms(row), equations.epoch_terms[row])
             for leg in equations.legs[row]:
                 unknowns.update(Unknown(end, axis) for end in (leg.start, leg.end) for axis in leg.gradient)
         return sorted(equations.column[each] for each in unknowns if each in equations.column)
@@ -75,10 +77,13 @@ class EquationRows:
                 terms += difference(gradient, label(Unknown(leg.end, axis)), label(Unknown(leg.start, axis)))
         for each, value in self._setup_terms(row).items():
             terms += difference(multiplier(value, TILT_DECIMALS).value, label(each))
+        for each, value in equations.epoch_terms[row].items():
+            terms += difference(multiplier(value, EPOCH_DECIMALS).value, label(each))
         return terms
 
     def cost(self, row: int) -> int:
-        return sum(len(leg.gradient) for leg in self.context.equations.legs[row])
+        equations = self.context.equations
+        return sum(len(leg.gradient) for leg in equations.legs[row]) + len(equations.epoch_terms[row])
 
     def residual(self, sheet: Sheet, row: int, computed: list[Term], observed: Label) -> Residual:
         """v = computed − observed, for a row that others check."""

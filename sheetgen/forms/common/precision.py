@@ -6,7 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from sheetgen.adjustment.chain import Adjustment
+from sheetgen.adjustment.equations import Sort
 from sheetgen.adjustment.marks import sights_to_marks
+from sheetgen.network.instrument import CONSTANT, REFRACTION, SCALE, UNITS
 from sheetgen.network.kinds import KINDS
 from sheetgen.network.weights import difference_sigma
 from sheetgen.notation import decimals_used
@@ -33,6 +35,7 @@ SQUARE_STEPS_PER_VARIANCE = 200
 SHIFT_DECIMALS = 3  # a fiftieth of the budget
 RESULT_DECIMALS = 2
 ROOT_DECIMALS = 3  # of √Q
+EPOCH_DIGITS = {SCALE: 3, CONSTANT: 2, REFRACTION: 1}  # before the decimal point
 MOST_DECIMALS = 9  # what a ten-digit calculator can take
 
 
@@ -174,6 +177,12 @@ class Precision:
     def unknown_size(self, column: int) -> Size:
         if column in self._shift_set:
             return self.shift_size()
+        unknown = self.adjustment.equations.unknowns[column]
+        if unknown.sort is Sort.EPOCH:
+            # Each of the many products that make it is rounded to its decimals.
+            roundings = math.sqrt(len(self.adjustment.first.rows))
+            decimals = max(decimals_for(roundings * self.unknown_gains[column]), SHIFT_DECIMALS)
+            return Size(UNITS[unknown.axis], decimals, EPOCH_DIGITS[unknown.axis])
         digits = self.difference_digits.get("direction", 3)
         return Size(self.network.angle_units.small, SHIFT_DECIMALS, digits)
 

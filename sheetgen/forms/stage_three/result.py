@@ -16,6 +16,7 @@ from sheetgen.forms.common.results import Shifts
 from sheetgen.forms.stage_one.collection import m0_size
 from sheetgen.forms.stage_one.spares import Spares
 from sheetgen.forms.stage_three.across_and_along import write_across_and_along
+from sheetgen.forms.stage_three.instrument import write_instrument
 from sheetgen.forms.stage_two.reference_sheet import Transformed, best_pair_advice
 from sheetgen.sketches.sketch import result_sketch
 from sheetgen.worksheet import controls
@@ -41,9 +42,15 @@ class Rule(NamedTuple):
 
 
 def write_fitted_result(
-    context: Context, shifts: Shifts, spares: Spares, ticks: Mapping[str, str], m0: Label
+    context: Context,
+    shifts: Shifts,
+    spares: Spares,
+    ticks: Mapping[str, str],
+    m0: Label,
+    first: Shifts,
+    motions: Sequence[str],
 ) -> None:
-    """On the points ticked as stable."""
+    """On the points ticked as stable. `first` has the first order's unknowns, and `motions` are sheet H's."""
     sheet = _open(context)
     words = context.words
     sheet.step(words("result.held"))
@@ -63,10 +70,11 @@ def write_fitted_result(
         partial(_expected_error, context, roots),
         sheet.check_columns,
     )
+    write_instrument(context, sheet, first, motions)
     _close(context, sheet, datums)
 
 
-def write_held_result(context: Context, shifts: Shifts, spares: Spares, m0: Label) -> None:
+def write_held_result(context: Context, shifts: Shifts, spares: Spares, m0: Label, first: Shifts) -> None:
     """Where held marks fix the datum, the mean errors are exact, and are worked out."""
     sheet = _open(context)
     words = context.words
@@ -93,10 +101,11 @@ def write_held_result(context: Context, shifts: Shifts, spares: Spares, m0: Labe
     _write_shifts(
         context, sheet, partial(_copy_rule, shifts, spares), error, sheet.check_columns, ["√Q", "m{axis}\nmm"]
     )
+    write_instrument(context, sheet, first, [])
     _close(context, sheet, datums=[()])
 
 
-def write_chosen_result(context: Context, sheets: Sequence[Transformed], m0: Label) -> None:
+def write_chosen_result(context: Context, sheets: Sequence[Transformed], m0: Label, first: Shifts) -> None:
     """From the sheet of the pair that the crew accepted, where there can be no sheet P."""
     sheet = _open(context)
     words = context.words
@@ -117,6 +126,7 @@ def write_chosen_result(context: Context, sheets: Sequence[Transformed], m0: Lab
     _write_shifts(
         context, sheet, rule, partial(_expected_error, context, roots), partial(_check_chosen, sheet, choice)
     )
+    write_instrument(context, sheet, first, [])
     _close(context, sheet, [each.reference for each in sheets])
 
 
