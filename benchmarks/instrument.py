@@ -80,10 +80,11 @@ def rates(survey: Survey, case: Case, folder: Path, epochs: int) -> Counter[str]
     return counts
 
 
-def main(epochs: int = EPOCHS) -> None:
+def main(epochs: int = EPOCHS, *numbers: int) -> None:
+    """`numbers` picks cases by their place in the list, from 0."""
     print(f"Per cent of {epochs} epochs: {', '.join(COLUMNS)}")
     with tempfile.TemporaryDirectory() as scratch:
-        for case in CASES:
+        for case in [CASES[number] for number in numbers] or CASES:
             survey = {"gorge": gorge, "weir": weir}[case.network]()
             counts = rates(survey, case, Path(scratch), epochs)
             figures = "".join(f"{100 * counts[each] / epochs:7.1f}" for each in COLUMNS)

@@ -203,14 +203,27 @@ class _Search:
         return blocks
 
 
+def _ranked(search: _Search) -> list[Congruent]:
+    search.run()
+    return sorted(search.found.values(), key=lambda each: (-len(each.points), each.square))
+
+
+def largest_stable_set(
+    adjustment: Adjustment, unknowns: np.ndarray, reference_sigma: ReferenceSigma, significance: float
+) -> Congruent | None:
+    """The `best` of `find_stable`, without the search for other blocks."""
+    if not adjustment.fixed_points:
+        return None
+    return next(iter(_ranked(_Search(adjustment, unknowns, reference_sigma, significance))), None)
+
+
 def find_stable(
     adjustment: Adjustment, unknowns: np.ndarray, reference_sigma: ReferenceSigma, significance: float
 ) -> Stability:
     if not adjustment.fixed_points:
         return Stability(None, [], [])
     search = _Search(adjustment, unknowns, reference_sigma, significance)
-    search.run()
-    ranked = sorted(search.found.values(), key=lambda each: (-len(each.points), each.square))
+    ranked = _ranked(search)
     if not ranked:
         return Stability(None, [], [])
     best = ranked[0]

@@ -8,6 +8,7 @@ may have terms in the unknowns of its set-up and of the whole epoch. Each kind g
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -84,8 +85,14 @@ class Equations:
         return list(self.column)
 
     def columns_of(self, *points: str) -> list[int]:
-        shifts = (Unknown(point, axis) for point in points for axis in self.axes.get(point, ""))
-        return [self.column[shift] for shift in shifts if shift in self.column]
+        return [column for point in points for column in self._shift_columns.get(point, ())]
+
+    @cached_property
+    def _shift_columns(self) -> dict[str, list[int]]:
+        return {
+            point: [self.column[shift] for axis in axes if (shift := Unknown(point, axis)) in self.column]
+            for point, axes in self.axes.items()
+        }
 
     def held_columns(self, mark: str) -> np.ndarray:
         """The columns of A that a held mark would have, were it free."""

@@ -7,7 +7,7 @@ The residuals tell of e whatever moved. The rest of what is known comes from poi
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -25,17 +25,16 @@ class _WiderDatum(Datum):
     """With the errors among its motions, it may take more than a pair of points to fix."""
 
     def smallest_references(self, points: Sequence[str]) -> Iterator[tuple[str, ...]]:
-        found = list(super().smallest_references(points))
-        for size in range(3, min(len(points), self.defect) + 1):
-            if found:
-                break
+        for size in range(1, min(len(points), max(self.defect, 1)) + 1):
             sets = (
                 combinations(points, size)
-                if len(points) <= ALL_SETS_UP_TO_POINTS
+                if size <= 2 or len(points) <= ALL_SETS_UP_TO_POINTS
                 else (tuple(points[start : start + size]) for start in range(len(points) - size + 1))
             )
-            found = [each for each in sets if self.is_fixed_by(each)]
-        return iter(found)
+            fixing = filter(self.is_fixed_by, sets)
+            if first := next(fixing, None):
+                return chain([first], fixing)
+        return iter(())
 
 
 def shift_weights(adjustment: Adjustment, points: Sequence[str]) -> tuple[list[int], np.ndarray]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from sheetgen.adjustment.blunders import single_risk
 from sheetgen.adjustment.chain import Adjustment
-from sheetgen.adjustment.congruence import find_stable
+from sheetgen.adjustment.congruence import largest_stable_set
 from sheetgen.adjustment.global_test import GlobalTest, global_test
 from sheetgen.adjustment.instrument_model import ErrorModel
 from sheetgen.adjustment.marks import find_moved_mark
@@ -95,7 +95,7 @@ class _Search:
     def account(self, errors: tuple[str, ...], faults: _Faults) -> Account:
         free = self._model(errors, faults).free()
         unknowns = free.transfer @ self.differences
-        best = find_stable(free, unknowns, self.sigma, self.significance).best
+        best = largest_stable_set(free, unknowns, self.sigma, self.significance)
         rows = free.first.rows
         square = float(free.weights[rows] @ free.residuals(self.differences)[rows] ** 2)
         stable = best.points if best else ()
@@ -120,13 +120,18 @@ def search_errors(
     search = _Search(adjustment, terms, differences, significance)
     plain = search.account((), search.faults)
     choices = [each for count in range(len(terms)) for each in combinations(terms, count + 1)]
-    # If allowing for every error clears no point, only those that show on the same points need a search.
-    if plain.stable and (
-        len(plain.stable) == len(adjustment.fixed_points)
-        or search.account(choices[-1], search.faults).stable == plain.stable
-    ):
-        choices = [each for each in choices if search.are_significant(each, plain.stable, LOOSEST_RISK)]
-    accounts = [search.account(each, search.faults) for each in choices]
+    # A search for stable points is slow. It is spared for errors that show neither on the points that hold
+    # with no error allowed for, nor on those that hold with all.
+    all_hold = len(plain.stable) == len(adjustment.fixed_points)
+    fullest = plain if all_hold else search.account(choices[-1], search.faults)
+    if all_hold or fullest.stable:
+        sets = {plain.stable, fullest.stable}
+        choices = [
+            each for each in choices if any(search.are_significant(each, held, LOOSEST_RISK) for held in sets)
+        ]
+    accounts = [
+        fullest if each == fullest.errors else search.account(each, search.faults) for each in choices
+    ]
     accounts = [each for each in accounts if search.are_significant(each.errors, each.stable, LOOSEST_RISK)]
     if not accounts:
         return Verdict(plain, [])
