@@ -103,7 +103,7 @@ def test_unequal_heights_of_instrument_and_target_cost_a_scale_next_to_nothing(t
 
 def test_a_clean_epoch_is_as_if_nothing_were_tested(tmp_path):
     tested, untested = (
-        solved(gorge(), tmp_path, {}, {"P2": (7, 0, 0)}, random.Random(2), estimate=each)
+        solved(gorge(), tmp_path, {}, {"P2": (7, 0, 0)}, random.Random(1), estimate=each)
         for each in (None, "none")
     )
     assert tested.to_json() == untested.to_json()
