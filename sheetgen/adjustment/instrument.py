@@ -57,22 +57,36 @@ def built_in(adjustment: Adjustment) -> list[str]:
     return [name for name in ERRORS if Unknown.of_epoch(name) in adjustment.equations.column]
 
 
-def testable(adjustment: Adjustment, terms: dict[str, np.ndarray], stable: Sequence[str]) -> list[str]:
-    """Those that can each be told from a movement, if these points hold."""
+def estimable(adjustment: Adjustment, terms: dict[str, np.ndarray], stable: Sequence[str]) -> list[str]:
+    """Those that can each be found, if these points are trusted to hold."""
     return [
         name for name in terms if ErrorModel(adjustment, {name: terms[name]}).estimator(stable) is not None
     ]
 
 
+def testable(adjustment: Adjustment, terms: dict[str, np.ndarray], stable: Sequence[str]) -> list[str]:
+    """Those that can each be told from a movement: the points must still confirm each other beside it."""
+    spare = len(adjustment.equations.columns_of(*stable)) - adjustment.datum.defect
+    return estimable(adjustment, terms, stable if spare > 1 else ())
+
+
+def _in_one_order(adjustment: Adjustment, estimate: Collection[str]) -> Adjustment:
+    try:
+        joint = adjust(adjustment.network, simultaneous=True, estimate=estimate)
+    except InputError:
+        return adjustment  # weights that can be worked in two orders may be too far apart for one
+    return replace(joint, too_uncertain_mm=adjustment.too_uncertain_mm)
+
+
 def judge_of_errors(adjustment: Adjustment, terms: dict[str, np.ndarray]) -> tuple[Adjustment, list[str]]:
-    """The adjustment to test them on, and those that it can test.
+    """The adjustment to test them on, and those that it can estimate.
 
     It is in one order if only the sights to the targets can show some error.
     """
-    names = testable(adjustment, terms, adjustment.fixed_points)
+    names = estimable(adjustment, terms, adjustment.fixed_points)
     if len(names) < len(terms) and adjustment.second:
-        joint = adjust(adjustment.network, simultaneous=True, estimate=built_in(adjustment))
-        if len(more := testable(joint, terms, joint.fixed_points)) > len(names):
+        joint = _in_one_order(adjustment, built_in(adjustment))
+        if len(more := estimable(joint, terms, joint.fixed_points)) > len(names):
             return joint, more
     return adjustment, names
 
@@ -144,11 +158,12 @@ def diagnose(
                 taken[name] = terms[name]
 
     take(required)
+    told = testable(judge, terms, judge.fixed_points)
     verdict = None
-    if forced is None and (tested := {name: terms[name] for name in names if name not in required}):
+    if forced is None and (tested := {name: terms[name] for name in told if name not in required}):
         verdict = search_errors(ErrorModel(judge, taken).free(), tested, differences, significance)
         take(verdict.best.errors)
-    untestable = [name for name in terms if name not in names]
+    untestable = [name for name in terms if name not in told]
     diagnosis = Diagnosis(adjustment, None, untestable, required, verdict)
     return replace(diagnosis, plain=judge, model=ErrorModel(judge, taken)) if taken else diagnosis
 
@@ -263,7 +278,7 @@ class InstrumentFindings:
             return []
         tested = testable(self.diagnosis.free, terms, self.decision.stable)
         if len(tested) < len(terms) and held.second:
-            joint = adjust(held.network, simultaneous=True, estimate=built_in(self.diagnosis.plain))
+            joint = _in_one_order(self.diagnosis.plain, built_in(self.diagnosis.plain))
             tested += testable(joint, terms, self.decision.stable)
         explained = {name: self._explained(terms[name], doubted) for name in terms if name not in tested}
         if is_unconfirmed:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from sheetgen.adjustment.chain import Adjustment, adjust
 from sheetgen.adjustment.design_results import InstrumentSensitivity
-from sheetgen.adjustment.instrument import error_phrase, error_terms, judge_of_errors
+from sheetgen.adjustment.instrument import error_phrase, error_terms, judge_of_errors, testable
 from sheetgen.adjustment.instrument_model import ErrorModel
 from sheetgen.adjustment.instrument_search import error_risk
 from sheetgen.adjustment.statistics import detectable_sigmas
@@ -20,12 +20,13 @@ def sensitivities(
     if network.estimate:
         adjustment = adjust(network, simultaneous, estimate=())
     terms = error_terms(adjustment)
-    judge, tested = judge_of_errors(adjustment, terms)
+    judge, _ = judge_of_errors(adjustment, terms)
+    tested = testable(judge, terms, stable)
     factor = detectable_sigmas(1, error_risk(significance, len(tested)))
     records = {}
     for name, column in terms.items():
         model = ErrorModel(judge, {name: column})
-        estimator = model.estimator(stable)
+        estimator = model.estimator(stable) if name in tested else None
         error = None if estimator is None else judge.unit_sigma * float(model.root_cofactors(estimator)[0])
         records[name] = InstrumentSensitivity(
             unit=UNITS[name],

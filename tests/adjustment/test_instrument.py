@@ -146,7 +146,20 @@ def test_two_fixed_points_cannot_tell_a_scale_from_a_movement(tmp_path):
     survey = square()
     survey.points |= {name: (*survey.points[name][:3], "auxiliary") for name in "BD"}
     solution = solved(survey, tmp_path, {"scale_ppm": 30})
-    assert {"instrument_untestable", "instrument_or_movement"} & set(solution.warning_codes)
+    assert "instrument_untestable" in solution.warning_codes
+    assert (solution.stable, solution.instrument.untestable) == ([], ["scale"])
+    assert not sheetgen.analyse(solution.network).instrument["scale"].testable
+    assert_estimates(solved(survey, tmp_path, {"scale_ppm": 30}, estimate="scale"), {"scale_ppm": 30})
+
+
+def test_a_movement_that_a_scale_would_explain_too_is_named(tmp_path):
+    """Three pillars stand close together, and the fourth, far off, moved away from them."""
+    points = {"A": (0, 0, 0, "fixed"), "B": (30, 10, 0, "fixed"), "C": (400, 0, 0, "fixed")}
+    points["D"] = (20, 40, 0, "fixed")
+    survey = Survey(points, sights("direction distance", points, points), {"direction": 3, "distance": 0.5})
+    solution = solved(survey, tmp_path, {}, {"C": (4, 0)})
+    (warning,) = [each for each in solution.warnings if each.code == "instrument_or_movement"]
+    assert "cannot be told from a movement of C" in warning
 
 
 def test_what_cannot_be_told_from_a_movement_is_said_before_and_after(tmp_path):
