@@ -187,7 +187,7 @@ def _reliability(analysis: "Analysis") -> None:
 
 
 def _instrument(analysis: "Analysis") -> None:
-    print("\nChanges of the instrument or the air: standard errors and smallest detectable sizes")
+    print("\nChanges of the instrument or the air, each alone: standard errors and smallest detectable sizes")
     rows: list[list[object]] = [["change of", "error", "detectable", "unit", "told from a movement"]]
     for name, each in analysis.instrument.items():
         told = "only by the stable points" if each.needs_stable_points else "by the residuals"
