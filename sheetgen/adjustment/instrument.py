@@ -253,7 +253,7 @@ class InstrumentFindings:
         if not self.diagnosis.verdict:
             return []
         best, close = self.diagnosis.verdict
-        warnings = []
+        warnings: list[Notice] = []
         for other in close:
             # The account with more errors must be the one that clears the points.
             for rich, poor in ((best, other), (other, best)):
