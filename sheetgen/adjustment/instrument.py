@@ -20,10 +20,7 @@ from sheetgen.adjustment.verdicts import Decision
 from sheetgen.errors import NOWHERE, BadValue, InputError, refusal
 from sheetgen.network.instrument import CONSTANT, ERRORS, REFRACTION, SCALE, error_names
 from sheetgen.network.model import Network
-from sheetgen.notices import Notice, code_of
-
-# These compare the verdict with the sheets' pair rule, which knows nothing of a correction.
-_ON_PAIR_RULE = ("no_pair_accepted", "methods_disagree")
+from sheetgen.notices import Notice
 
 
 def asked_for(estimate: str | Sequence[str] | None) -> tuple[str, ...] | None:
@@ -133,13 +130,6 @@ class Diagnosis:
         held = self.model.held_on(stable) or self.model.held_on(self.plain.fixed_points)
         assert held is not None
         return held
-
-    def without_pair_rule(self, decision: Decision) -> Decision:
-        if not self.model:
-            return decision
-        return decision._replace(
-            warnings=[each for each in decision.warnings if code_of(each) not in _ON_PAIR_RULE]
-        )
 
 
 def diagnose(

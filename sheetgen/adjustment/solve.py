@@ -109,7 +109,7 @@ def _solve(
         is_same_model = on_sheets.equations.column == adjustment.equations.column
         paper_pairs = by_pairs if is_same_model else _by_pairs(on_sheets, differences)
         on_paper = _on_paper(on_sheets, differences, paper_pairs, significance)
-    decision = diagnosis.without_pair_rule(decide(adjustment, stability, on_paper, chosen))
+    decision = decide(adjustment, stability, on_paper, chosen)
     adjustment = diagnosis.held_on(decision.stable or decision.datum)
     unknowns = adjustment.transfer @ differences
     instrument = InstrumentFindings(
@@ -164,8 +164,8 @@ def _solve(
         loops=findings.loops,
         benchmark_pairs=findings.benchmark_changes(free.transfer @ differences),
         warnings=[
-            *decision.warnings,
             *instrument.warnings(points),
+            *decision.warnings,
             *findings.warnings(),
             *_gap_warnings(network, comparison, adjustment, undetermined),
             *comparison.warnings,
