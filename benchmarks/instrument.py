@@ -17,7 +17,8 @@ from benchmarks.instrument_epochs import CASES, SURVEYS, Case, trials
 from sheetgen.adjustment.chain import Adjustment, adjust
 from sheetgen.adjustment.congruence import find_stable
 from sheetgen.adjustment.global_test import global_test
-from sheetgen.adjustment.instrument import InstrumentFindings, diagnose
+from sheetgen.adjustment.instrument import diagnose
+from sheetgen.adjustment.instrument_findings import InstrumentFindings
 from sheetgen.adjustment.statistics import SIGNIFICANCE
 from sheetgen.adjustment.verdicts import decide
 from tests.support.cases import solve_rows

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from sheetgen.adjustment.chain import Adjustment, adjust
 from sheetgen.adjustment.design_results import InstrumentSensitivity
-from sheetgen.adjustment.instrument import error_phrase, error_terms, judge_of_errors, testable
+from sheetgen.adjustment.instrument import error_terms, judge_of_errors, testable
+from sheetgen.adjustment.instrument_findings import error_phrase
 from sheetgen.adjustment.instrument_model import ErrorModel
 from sheetgen.adjustment.instrument_search import error_risk
 from sheetgen.adjustment.statistics import detectable_sigmas

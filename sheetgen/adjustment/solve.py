@@ -15,12 +15,12 @@ from sheetgen.adjustment.displacements import Assessment
 from sheetgen.adjustment.equations import build_equations
 from sheetgen.adjustment.findings import Findings
 from sheetgen.adjustment.instrument import (
-    InstrumentFindings,
     adjust_for_epoch,
     as_on_sheets,
     asked_for,
     diagnose,
 )
+from sheetgen.adjustment.instrument_findings import InstrumentFindings
 from sheetgen.adjustment.localisation import localise, point_test
 from sheetgen.adjustment.marks import station_tests
 from sheetgen.adjustment.pairs import PairVerdict, pair_rule
