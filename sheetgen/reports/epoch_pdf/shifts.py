@@ -110,7 +110,15 @@ class _Columns:
     def verdicts(self) -> Filled:
         words = self.words
         cells = [words(f"verdict.{point.verdict if point else 'undetermined'}") for point in self.points]
-        return [(Column(words("report.verdict"), True), cells)]
+
+        def of_part(verdict: str | None) -> str:
+            return words(f"part_verdict.{verdict}") if verdict else ""
+
+        return [
+            (Column(words("report.verdict"), True), cells),
+            *self._each(Column(words("report.in_plan"), True), lambda p: of_part(p.verdict_plan)),
+            *self._each(Column(words("report.in_height"), True), lambda p: of_part(p.verdict_height)),
+        ]
 
     def levels(self) -> Filled:
         levels = level_cells(self.solution)
@@ -150,6 +158,8 @@ def _explanation(solution: Solution, surveys: Surveys, words: Words) -> str:
         words("report.test_errors" if m0_misleads(solution) else "shifts.errors"),
         words("shifts.verdict"),
     ]
+    if any(point.verdict_plan for point in points):
+        lines.append(words("report.part_verdicts"))
     if surveys.previous:
         lines.append(words("shifts.since", epoch=surveys.previous.name))
     if surveys.years is None:
