@@ -1,5 +1,6 @@
 """A GNU Gama input file (.gkf), as a network or as an epoch."""
 
+import re
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -11,13 +12,17 @@ from sheetgen.files.gama_unused import (
     overridden_points,
     unused_content,
 )
+from sheetgen.files.survey import Run, StatedPoint, Survey
 from sheetgen.files.xml_tree import Element
 from sheetgen.network.model import Epoch, Network, Observation, Point
+from sheetgen.network.sets import Reading
 from sheetgen.notices import Notice, observation_phrase
 
+NAME = "GNU Gama"
 
-def is_gama(content: bytes, name: str) -> bool:
-    return name.lower().endswith((".gkf", ".xml")) or b"<gama-local" in content[:4000].replace(b"\0", b"")
+
+def is_gama(start: str) -> bool:
+    return bool(re.search(r"<(\w+:)?gama-local", start))
 
 
 def _dimensions(observation: Observation) -> str:
@@ -96,7 +101,7 @@ def gama_network(content: bytes, file: str, test_fixed: bool = False) -> Network
     return replace(network, notes=tuple(notes), warnings=tuple(warnings))
 
 
-def gama_epoch(content: bytes, file: str, network: Network) -> Epoch:
+def gama_epoch(content: bytes, file: str, network: Network, station: str = "") -> Epoch:
     """Only the observations count. The file's own points are merely compared with the network's."""
     document = Document(content, file, network.angles)
     observations = document.observations
@@ -108,3 +113,27 @@ def gama_epoch(content: bytes, file: str, network: Network) -> Epoch:
     notes, warnings = unused_content(document)
     warnings += epoch_point_warnings(document, network)
     return Epoch(PurePath(file).stem, tuple(observations), Place(file), tuple(notes), tuple(warnings))
+
+
+def gama_survey(content: bytes, file: str, station: str = "") -> Survey:
+    """Each visit to a station is a run. The observations are means already."""
+    network = gama_network(content, file)
+    visits: dict[tuple[str, int], list[Observation]] = {}
+    for each in network.observations:
+        visits.setdefault(each.setup, []).append(each)
+    runs = [
+        Run(number, group[0].station, group[0].place, readings=tuple(Reading(each) for each in group))
+        for number, group in enumerate(visits.values(), 1)
+    ]
+    return Survey(
+        NAME,
+        Place(file),
+        tuple(runs),
+        {p.id: StatedPoint(p.id, p.x_m, p.y_m, p.h_m, p.place) for p in network.points.values()},
+        network.angles,
+        network.axes,
+        network.clockwise,
+        network=network,
+        notes=network.notes,
+        warnings=network.warnings,
+    )

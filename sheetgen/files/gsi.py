@@ -1,22 +1,78 @@
 """Leica GSI-8 and GSI-16 files, from total stations and digital levels."""
 
 import re
+from itertools import groupby
+from pathlib import PurePath
 
-from sheetgen.errors import InputError, Place, Problems, did_you_mean, listing, nearest_word, refusal
+from sheetgen.errors import Place, Problems, did_you_mean, refusal
 from sheetgen.files.gsi_level import Level, is_levelling, without_cancelled
+from sheetgen.files.gsi_points import holds_only_coordinates, stated_points
 from sheetgen.files.gsi_settings import compare_with_baseline, with_mean_settings
 from sheetgen.files.gsi_station import TotalStation
 from sheetgen.files.gsi_unused import name_unused
-from sheetgen.files.gsi_words import Block, Names, Remarks, parse_blocks, with_lines
-from sheetgen.network.model import Network, Observation
+from sheetgen.files.gsi_words import Block, Names, parse_blocks
+from sheetgen.files.reduction import nothing_observed, strangers_note
+from sheetgen.files.remarks import Remarks, with_lines
+from sheetgen.files.sections import section_readings
+from sheetgen.files.survey import Run, StatedPoint, Survey
+from sheetgen.network.model import Epoch, Network, Observation, Point
 from sheetgen.network.sets import Reading, reduce_sets
 from sheetgen.notices import Notice
 
+NAME = "Leica GSI"
+_ANGLES_BY_UNIT = {"2": "gon", "3": "deg", "4": "dms"}
 
-def is_gsi(content: bytes, name: str) -> bool:
-    return name.lower().endswith((".gsi", ".gs8", ".gs16")) or bool(
-        re.match(rb"\s*\*?[14]1[\d.]{4}\+", content[:40])
+
+def is_gsi(start: str) -> bool:
+    return bool(re.match(r"\s*\*?[14]1[\d.]{4}\+", start))
+
+
+def _blocks(content: bytes, file: str, problems: Problems) -> list[Block]:
+    blocks = parse_blocks(content, file, problems)
+    if not blocks:
+        problems.raise_if_any()
+        raise refusal(Place(file), "the file is empty", "Export it again")
+    return blocks
+
+
+def gsi_survey(content: bytes, file: str, station: str = "") -> Survey:
+    """The file's own ids stand in for a network's. A file of coordinates gives points and no runs."""
+    problems, remarks = Problems(), Remarks()
+    blocks = _blocks(content, file, problems)
+    points = stated_points(blocks, problems)
+    if station:
+        points.setdefault(station, StatedPoint(station))
+    unit = next((block.words["21"].unit for block in blocks if "21" in block.words), "")
+    network = Network(
+        "",
+        _ANGLES_BY_UNIT.get(unit, "gon"),
+        points={each.id: Point(each.id, "target", each.x_m, each.y_m, each.h_m) for each in points.values()},
+        sigma=dict.fromkeys(("direction", "zenith", "slope", "distance"), 1.0),
     )
+    if is_levelling(blocks):
+        runs = _lines(blocks, network, remarks, problems)
+        points = {name: StatedPoint(name, place=point.place) for name, point in points.items()}
+    else:
+        runs = _setups(_station_readings(blocks, network, station, remarks, problems))
+    problems.raise_if_any()
+    points |= {run.label: StatedPoint(run.label) for run in runs if run.readings and run.label not in points}
+    notes, warnings = tuple(with_lines(remarks.notes)), tuple(with_lines(remarks.warnings))
+    return Survey(NAME, Place(file), tuple(runs), points, network.angles, notes=notes, warnings=warnings)
+
+
+def _setups(readings: list[Reading]) -> list[Run]:
+    runs = []
+    for number, (_, group) in enumerate(groupby(readings, lambda each: each.set), 1):
+        read = tuple(group)
+        runs.append(Run(number, read[0].observation.station, read[0].observation.place, readings=read))
+    return runs
+
+
+def gsi_epoch(content: bytes, file: str, network: Network, station: str = "") -> Epoch:
+    """Not by way of `gsi_survey`, since the network's ids and coordinates help to find the stations."""
+    warnings: list[Notice] = []
+    observations, notes = gsi_observations(content, file, network, station, warnings)
+    return Epoch(PurePath(file).stem, tuple(observations), Place(file), tuple(notes), tuple(warnings))
 
 
 def gsi_observations(
@@ -30,12 +86,15 @@ def gsi_observations(
     problems = Problems()
     remarks = Remarks()
     station = _first_station(network, station, file)
-    blocks = parse_blocks(content, file, problems)
-    if not blocks:
-        problems.raise_if_any()
-        raise refusal(Place(file), "the file is empty", "Export it again")
+    blocks = _blocks(content, file, problems)
+    if holds_only_coordinates(blocks):
+        remedy = "Name it as points in network.toml, and give the measurements here"
+        raise refusal(Place(file), "this GSI file holds coordinates and no measurements", remedy)
+    disagreements: list[Notice] = []
     if is_levelling(blocks):
-        readings = _level_readings(blocks, network, remarks, problems)
+        lines = _lines(blocks, network, remarks, problems)
+        readings = section_readings(lines, network, remarks)
+        _, disagreements = Survey(NAME, Place(file), tuple(lines), {}).remarks()
     else:
         readings = _station_readings(blocks, network, station, remarks, problems)
     named = dict.fromkeys(point for each in readings for point in each.observation.named_points)
@@ -47,11 +106,11 @@ def gsi_observations(
     problems.raise_if_any()
     with_settings = with_mean_settings(means, [each.observation for each in known], remarks)
     compare_with_baseline(network, with_settings, remarks)
-    (notes if warnings is None else warnings).extend(with_lines(remarks.warnings))
+    (notes if warnings is None else warnings).extend([*with_lines(remarks.warnings), *disagreements])
     if not means:
-        raise _nothing_observed(file, strangers)
+        raise nothing_observed(file, strangers)
     if strangers:
-        notes.append(_strangers_note(file, strangers, network))
+        notes.append(strangers_note(file, strangers, network))
     is_baseline = not network.observations
     return with_settings if is_baseline else means, notes + with_lines(remarks.notes)
 
@@ -69,19 +128,16 @@ def _first_station(network: Network, station: str, file: str) -> str:
     return station
 
 
-def _level_readings(
-    blocks: list[Block], network: Network, remarks: Remarks, problems: Problems
-) -> list[Reading]:
+def _lines(blocks: list[Block], network: Network, remarks: Remarks, problems: Problems) -> list[Run]:
     blocks = without_cancelled(blocks, remarks, problems)
-    level = Level(network, Names(network), remarks)
+    level = Level(Names(network), remarks)
     for block in blocks:
         with problems.at(block.place):
             level.read(block)
     with problems.at(level.place):
         level.finish_setup()
-    level.report_open_line()
     name_unused(blocks, levelling=True, remarks=remarks)
-    return level.readings()
+    return level.runs()
 
 
 def _station_readings(
@@ -95,21 +151,3 @@ def _station_readings(
             instrument.read(block)
     name_unused(blocks, levelling=False, remarks=remarks)
     return instrument.readings
-
-
-def _nothing_observed(file: str, strangers: list[str]) -> InputError:
-    found = f" Its points are {listing(strangers, 8)}" if strangers else ""
-    return refusal(
-        Place(file),
-        f"it holds no observation between points of the network.{found}".rstrip("."),
-        "Check that its ids are the network's, and that [sigma] or the baseline lists the kinds measured",
-    )
-
-
-def _strangers_note(file: str, strangers: list[str], network: Network) -> Notice:
-    note = Notice("note.gsi_unknown_points", file=file, points=strangers, count=len(strangers))
-    if meant := nearest_word(strangers[0], network.points, 0.6):
-        return Notice(
-            "phrase.hinted", notice=note, hint=Notice("phrase.meant_as", written=strangers[0], name=meant)
-        )
-    return note

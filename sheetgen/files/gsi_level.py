@@ -1,14 +1,13 @@
-"""A digital level's GSI blocks, as sections between the network's points."""
+"""A digital level's GSI blocks, as lines of set-ups."""
 
 import re
-from dataclasses import dataclass, field, replace
-from statistics import fmean
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 from sheetgen.errors import BadValue, Place, Problems
-from sheetgen.files.gsi_words import Block, Names, Remarks
-from sheetgen.network.model import Network, Observation
-from sheetgen.network.sets import Reading
+from sheetgen.files.gsi_words import Block, Names
+from sheetgen.files.remarks import Remarks
+from sheetgen.files.sections import Sight, leg_between
+from sheetgen.files.survey import Check, Leg, Run
 from sheetgen.notices import Notice
 
 _BACKSIGHTS = ("331", "335")
@@ -17,12 +16,6 @@ _INTERMEDIATES = ("333", "334")
 _STAFF_WORDS = frozenset({*_BACKSIGHTS, *_FORESIGHTS, *_INTERMEDIATES})
 _METHOD_CODE = re.compile(r"\?\.+\d+")
 _REPEAT_CODE = re.compile(r"!\.+(33[1-6])")
-
-
-class Sight(NamedTuple):
-    point: str
-    staff_m: float
-    distance_m: float
 
 
 def is_levelling(blocks: list[Block]) -> bool:
@@ -60,122 +53,95 @@ def without_cancelled(blocks: list[Block], remarks: Remarks, problems: Problems)
 
 @dataclass
 class Level:
-    """Adds set-ups together from one known point to the next. Other points are turning points."""
+    """Gathers the staff readings into set-ups, and those into lines."""
 
-    network: Network
     names: Names
     remarks: Remarks
-    setup: dict[str, Sight] = field(default_factory=dict)  # by word
-    has_intermediates: bool = False  # read since the last backsight
-    open: Observation | None = None  # from the last known point to the last turning point
-    horizon: Observation | None = None  # from the last known point to the line of sight
-    sections: list[Observation] = field(default_factory=list)
+    setup: dict[str, Sight] = field(default_factory=dict)  # by word, in the order of reading
+    has_intermediates: bool = False  # in this set-up
+    last_word: str = ""
+    lines: list[list[Leg]] = field(default_factory=lambda: [[]])
+    checks: dict[int, list[Check]] = field(default_factory=dict)  # by the line's rank
+    known_height: tuple[str, float, float] | None = None  # the last point with word 83, and its last digit
     place: Place = field(default_factory=Place)
 
     def read(self, block: Block) -> None:
         if _METHOD_CODE.fullmatch(block.text("41")):
             block.used.add("41")  # the order of the readings shows the method too
+            self.finish_setup()
+            self.lines.append([])
+            self.known_height = None
         for index in sorted(block.words.keys() & _STAFF_WORDS):
             point = self.names.of(block.text("11"))
             staff_m = block.length_m(index)
             if staff_m is None:
                 raise BadValue(f"word {index} has no staff reading", "Remove the block")
-            sight = Sight(point, staff_m, block.length_m("32") or 0.0)
-            # The same word again starts the next set-up, unless it repeats a reading that
-            # nothing has followed.
-            if list(self.setup) == [index] and self.setup[index].point == point:
-                if not self.has_intermediates and self.setup[index].staff_m != staff_m:
-                    self.remarks.warn(
-                        Notice("warning.gsi_staff_read_twice", point=point),
-                        self.place,
-                        block.place,
-                    )
+            sight = Sight(point, staff_m, block.length_m("32") or 0.0, block.place)
+            if self._is_read_again(index, point):
+                if self.setup[index].staff_m != staff_m:
+                    twice = Notice("warning.gsi_staff_read_twice", point=point)
+                    self.remarks.warn(twice, self.setup[index].place, block.place)
             elif index in self.setup:
                 self.finish_setup()
-            self.has_intermediates = index in _INTERMEDIATES
+            self.last_word = index
             if index in _INTERMEDIATES:
-                self._start_horizon()
-                self._reach(sight, block.place)
+                self.has_intermediates = True
+                self.lines[-1].append(self._leg([sight], is_side_shot=True))
             else:
                 self.setup[index] = sight
                 self.place = block.place
+        if "83" in block.words and not block.words.keys() & _STAFF_WORDS and not block.is_blank("83"):
+            self._compare_height(block)
 
-    def _mean(self, indexes: tuple[str, ...]) -> Sight | None:
+    def _is_read_again(self, index: str, point: str) -> bool:
+        """Otherwise the same word again starts the next set-up, as its first word does after any other."""
+        if index not in self.setup or self.setup[index].point != point:
+            return False
+        return index == self.last_word or index != next(iter(self.setup))
+
+    def _compare_height(self, block: Block) -> None:
+        """The level writes the height of the first backsight, and that of each foresight after its set-up."""
+        point, height_m = self.names.of(block.text("11")), block.length_m("83") or 0.0
+        digit_m = block.last_digit_m("83")
+        fore = self._sights(_FORESIGHTS)
+        if fore and self._sights(_BACKSIGHTS) and fore[0].point == point and self.known_height:
+            leg = self._leg(fore)
+            start, start_m, start_digit_m = self.known_height
+            if leg.start == start:
+                rounding_m = digit_m + start_digit_m
+                check = Check("height", point, height_m, start_m + leg.rise_m, rounding_m, block.place)
+                self.checks.setdefault(len(self.lines) - 1, []).append(check)
+        self.known_height = point, height_m, digit_m
+
+    def _sights(self, indexes: tuple[str, ...]) -> list[Sight]:
         read = [self.setup[index] for index in indexes if index in self.setup]
         if len({each.point for each in read}) > 1:
             raise BadValue("the two readings of one staff name different points", "Correct the point id")
-        if not read:
-            return None
-        return Sight(
-            read[0].point, fmean(each.staff_m for each in read), fmean(each.distance_m for each in read)
-        )
+        return read
 
-    def _start_horizon(self) -> None:
-        back = self._mean(_BACKSIGHTS)
-        if back is None:
+    def _leg(self, fore: list[Sight], is_side_shot: bool = False) -> Leg:
+        back = self._sights(_BACKSIGHTS)
+        if not back:
             raise BadValue("a foresight has no backsight", "Export the whole levelling line")
-        start = self.open if self.open and self.open.target == back.point else None
-        start = start or Observation("height", back.point, back.point, value=0.0, setups=0, length_m=0.0)
-        self.horizon = _extended(start, back.point, back.staff_m, back.distance_m, 1, self.place)
-
-    def _reach(self, sight: Sight, place: Place) -> Observation:
-        assert self.horizon is not None
-        section = _extended(self.horizon, sight.point, -sight.staff_m, sight.distance_m, 0, place)
-        if sight.point == section.station:
-            self.remarks.warn(
-                Notice(
-                    "warning.gsi_line_returns", point=sight.point, closure_mm=1000 * (section.value or 0.0)
-                ),
-                place,
-            )
-        elif sight.point in self.network.points:
-            self.sections.append(replace(section, length_m=section.length_m or None))
-        return section
+        return leg_between(back, fore, is_side_shot)
 
     def finish_setup(self) -> None:
         try:
-            if fore := self._mean(_FORESIGHTS):
+            if fore := self._sights(_FORESIGHTS):
                 if ("335" in self.setup) != ("336" in self.setup):
                     raise BadValue(
                         "a set-up has a second reading of only one staff", "Export the whole set-up"
                     )
-                self._start_horizon()
-                section = self._reach(fore, self.place)
-                if self.open and self.horizon and self.open.target != self.horizon.target:
-                    self.report_open_line()
-                self.open = None if fore.point in self.network.points else section
+                self.lines[-1].append(self._leg(fore))
             elif self.setup and not self.has_intermediates:
-                self.remarks.note(Notice("note.gsi_lone_backsight"), self.place)
+                self.remarks.note(Notice("note.lone_backsight"), self.place)
         finally:
             self.setup = {}
+            self.has_intermediates = False
 
-    def report_open_line(self) -> None:
-        if self.open:
-            self.remarks.warn(
-                Notice("warning.gsi_open_line", start=self.open.station, end=self.open.target),
-                self.open.place,
-            )
-
-    def readings(self) -> list[Reading]:
-        """A section levelled out and back counts as two sets of one observation, in the plan's direction."""
-        planned = {(each.station, each.target) for each in self.network.observations if each.kind == "height"}
-        readings = []
-        for count, each in enumerate(self.sections):
-            if (each.target, each.station) in planned and (each.station, each.target) not in planned:
-                each = replace(each, station=each.target, target=each.station, value=-(each.value or 0.0))
-            planned.add((each.station, each.target))
-            readings.append(Reading(each, str(count)))
-        return readings
-
-
-def _extended(
-    section: Observation, end: str, rise_m: float, length_m: float, setups: int, place: Place
-) -> Observation:
-    return replace(
-        section,
-        target=end,
-        value=(section.value or 0.0) + rise_m,
-        length_m=(section.length_m or 0.0) + length_m,
-        setups=(section.setups or 0) + setups,
-        place=place,
-    )
+    def runs(self) -> list[Run]:
+        lines = [(legs, self.checks.get(rank, [])) for rank, legs in enumerate(self.lines) if legs]
+        return [
+            Run(number, str(number), legs[0].place, legs=tuple(legs), checks=tuple(checks))
+            for number, (legs, checks) in enumerate(lines, 1)
+        ]

@@ -9,7 +9,8 @@ import re
 from dataclasses import replace
 from statistics import fmean
 
-from sheetgen.files.gsi_words import Block, Remarks
+from sheetgen.files.gsi_words import Block
+from sheetgen.files.remarks import Remarks
 from sheetgen.network.model import Identity, Network, Observation
 from sheetgen.notices import Notice
 

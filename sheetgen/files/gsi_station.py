@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 
 from sheetgen.errors import BadValue, Place
 from sheetgen.files import gsi_settings
-from sheetgen.files.gsi_words import INFORMATION_WORDS, Block, Names, Remarks
+from sheetgen.files.gsi_words import INFORMATION_WORDS, Block, Names
 from sheetgen.files.observations import require_sensible
+from sheetgen.files.remarks import Remarks
 from sheetgen.network.kinds import SLOPING
 from sheetgen.network.model import Network, Observation
 from sheetgen.network.sets import Reading

@@ -7,7 +7,8 @@ catalogue's section [gsi_meaning].
 import re
 
 from sheetgen.files.gsi_station import MEASUREMENTS
-from sheetgen.files.gsi_words import INFORMATION_WORDS, Block, Remarks
+from sheetgen.files.gsi_words import INFORMATION_WORDS, Block
+from sheetgen.files.remarks import Remarks
 from sheetgen.notices import Notice
 from sheetgen.storage.text import printable
 

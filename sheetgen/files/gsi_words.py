@@ -12,7 +12,6 @@ from typing import NamedTuple
 from sheetgen.errors import BadValue, Place, Problems
 from sheetgen.files.ids import KnownIds, clean_id
 from sheetgen.network.model import Network
-from sheetgen.notices import Notice, lines_phrase, located
 from sheetgen.storage import values
 from sheetgen.storage.text import decode
 
@@ -141,25 +140,3 @@ class Names:
             if abs(self.network.on_map(point.plan_m) - position) < STATION_WITHIN_M
         ]
         return near[0] if len(near) == 1 else ""
-
-
-@dataclass
-class Remarks:
-    """What the reader has to say. Each text is said once, with all the lines that it applies to."""
-
-    notes: dict[Notice, list[Place]] = field(default_factory=dict)
-    warnings: dict[Notice, list[Place]] = field(default_factory=dict)  # what could shift a point
-
-    def note(self, notice: Notice, *places: Place) -> None:
-        self.notes.setdefault(notice, []).extend(places)
-
-    def warn(self, notice: Notice, *places: Place) -> None:
-        self.warnings.setdefault(notice, []).extend(places)
-
-
-def with_lines(remarks: dict[Notice, list[Place]]) -> list[Notice]:
-    notices = []
-    for notice, places in remarks.items():
-        lines = lines_phrase(sorted({place.line for place in places}))
-        notices.append(located(Notice("phrase.file_lines", file=places[0].file, lines=lines), notice))
-    return notices

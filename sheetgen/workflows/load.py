@@ -5,21 +5,24 @@ from dataclasses import replace
 from pathlib import Path
 
 from sheetgen.errors import Place, Problems, did_you_mean, refusal, remarks_on_refusal
-from sheetgen.files.gama import gama_epoch, gama_network, is_gama
-from sheetgen.files.gsi import gsi_observations, is_gsi
+from sheetgen.files.days import Days, parse_days
 from sheetgen.files.observations import OBSERVATIONS, observations_in
 from sheetgen.files.points import POINTS, points_in
+from sheetgen.files.readers import read_content, reader_for
 from sheetgen.files.settings import Settings, parse_settings
+from sheetgen.files.sorts import sort_other_than_settings
 from sheetgen.files.structure import with_structure
+from sheetgen.files.survey import undated
 from sheetgen.network.completion import complete
 from sheetgen.network.model import Epoch, Network
 from sheetgen.notices import Notice
 from sheetgen.storage.table import parse_table, read_table
-from sheetgen.storage.text import decode, read_bytes
+from sheetgen.storage.text import decode
 from sheetgen.workflows.stored_network import network_from_json
 from sheetgen.worksheet.pack import PACK_FILE, Pack, read_pack
 
 NETWORK_FILE = "network.toml"
+_NETWORK_FIRST = f"Name the network's folder, its {NETWORK_FILE} or a pack first, and any epoch after it"
 
 
 def read_network(path: str | os.PathLike[str], *, test_fixed: bool = False) -> Network:
@@ -39,15 +42,19 @@ def read_source(path: Path, test_fixed: bool = False) -> tuple[Network, Pack | N
             remedy = "Name a network's or a pack's folder, or start a network with 'sheetgen init'"
             raise refusal(Place(str(path)), f"the folder holds no {NETWORK_FILE} or {PACK_FILE}", remedy)
         path = found[0]
-    if path.is_file() and path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".gsi"):
-        remedy = f"Name the network's folder, its {NETWORK_FILE} or a pack first, and any epoch after it"
-        raise refusal(Place(str(path)), "this is a table or an epoch, not a network", remedy)
     if path.suffix == ".json":
         pack = read_pack(path)
         network = network_from_json(pack.network, Place(str(path)))
-    elif is_gama(content := read_bytes(path), path.name):
-        return complete(gama_network(content, str(path), test_fixed)), None
+    elif reader := reader_for(content := read_content(path), str(path)):
+        if reader.network is None:
+            raise refusal(
+                Place(str(path)),
+                f"this is a {reader.name} file of observations or points, not a network",
+                f"Make a network of it with 'sheetgen init DIR --from {path.name}'. {_NETWORK_FIRST}",
+            )
+        return complete(reader.network(content, str(path), test_fixed)), None
     else:
+        _require_settings(content, path)
         notes: list[Notice] = []
         settings = parse_settings(decode(content, Place(str(path)), notes=notes), path)
         network = _described_network(settings, notes)
@@ -55,6 +62,14 @@ def read_source(path: Path, test_fixed: bool = False) -> tuple[Network, Pack | N
         released = {name: replace(network.points[name], role="fixed") for name in network.with_role("held")}
         network = replace(network, points=network.points | released)
     return network, pack
+
+
+def _require_settings(content: bytes, path: Path) -> None:
+    is_table = path.suffix.lower() in (".csv", ".tsv", ".xlsx")
+    sort = "a table or an epoch" if is_table else sort_other_than_settings(content)
+    # In a file named as settings, lines without = are a slip of syntax, which is better told by its line.
+    if sort and not (sort.startswith("text") and path.suffix.lower() == ".toml"):
+        raise refusal(Place(str(path)), f"this is {sort}, not a network", _NETWORK_FIRST)
 
 
 def _described_network(settings: Settings, first_notes: list[Notice]) -> Network:
@@ -104,25 +119,36 @@ def _require_named_points(settings: Settings, network: Network) -> None:
     problems.raise_if_any()
 
 
-def _read_survey(path: Path, network: Network, is_baseline: bool, station: str = "") -> Epoch:
-    content = read_bytes(path)
+def _read_survey(
+    path: Path, network: Network, is_baseline: bool, station: str = "", days: Days | None = None
+) -> Epoch:
+    content = read_content(path)
     place = Place(str(path))
-    warnings: list[Notice] = []
-    if is_gama(content, path.name):
-        if is_baseline:
-            raise refusal(place, "a Gama file is a whole network", "Give it in place of network.toml")
-        return replace(gama_epoch(content, str(path), network), name=path.stem, place=place)
-    if is_gsi(content, path.name):
-        observations, notes = gsi_observations(content, str(path), network, station, warnings=warnings)
-    else:
-        table = parse_table(content, str(path), OBSERVATIONS)
-        with remarks_on_refusal(table):
-            observations, notes = observations_in(table, network, is_baseline)
-        warnings = table.warnings
-    return Epoch(path.stem, tuple(observations), place, tuple(notes), tuple(warnings))
+    if reader := reader_for(content, str(path)):
+        if is_baseline and reader.network:
+            cause = f"a {reader.name} file is a whole network"
+            raise refusal(place, cause, f"Give it in place of {NETWORK_FILE}")
+        epoch = reader.epoch(content, str(path), network, station, days)
+        return replace(epoch, name=f"{path.stem} {days}" if days else path.stem)
+    if days:
+        raise undated(place)
+    table = parse_table(content, str(path), OBSERVATIONS)
+    with remarks_on_refusal(table):
+        observations, notes = observations_in(table, network, is_baseline)
+    return Epoch(path.stem, tuple(observations), place, tuple(notes), tuple(table.warnings))
 
 
-def read_epoch(path: str | os.PathLike[str], network: Network, *, station: str = "") -> Epoch:
-    """Read a table, a GNU Gama .gkf or a Leica GSI file. `station` is for a GSI file that marks none."""
+def read_epoch(
+    path: str | os.PathLike[str], network: Network, *, station: str = "", dates: str = ""
+) -> Epoch:
+    """Read a table, or a file of GNU Gama, Leica GSI, Zeiss or Trimble M5, or Trimble JobXML.
+
+    `station` is for a total station's file that marks none. `dates`, as "2024-05-13" or
+    "2024-05-13..2024-05-15", takes only those days from a JobXML job.
+    """
+    problems, days = Problems(), None
+    with problems.at(Place(str(path))):
+        days = parse_days(dates) if dates else None
+    problems.raise_if_any()
     with remarks_on_refusal(network):
-        return _read_survey(Path(path), network, is_baseline=False, station=station)
+        return _read_survey(Path(path), network, is_baseline=False, station=station, days=days)
