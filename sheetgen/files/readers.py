@@ -12,7 +12,7 @@ from pathlib import Path
 
 from sheetgen import limits
 from sheetgen.errors import Place, refusal
-from sheetgen.files import gama, gsi
+from sheetgen.files import gama, gsi, jobxml, m5
 from sheetgen.files.days import Days
 from sheetgen.files.reduction import reduce_survey
 from sheetgen.files.sorts import foreign_sort, start_of
@@ -47,6 +47,8 @@ class Reader:
 READERS = [
     Reader(gama.NAME, (".gkf",), gama.is_gama, gama.gama_survey, gama.gama_epoch, gama.gama_network),
     Reader(gsi.NAME, (".gsi", ".gs8", ".gs16"), gsi.is_gsi, gsi.gsi_survey, gsi.gsi_epoch),
+    Reader(m5.NAME, (".m5",), m5.is_m5, m5.m5_survey),
+    Reader(jobxml.NAME, (".jxl",), jobxml.is_jobxml, jobxml.jobxml_survey),
 ]
 
 

@@ -59,9 +59,9 @@ def survey_readings(survey: Survey, network: Network, remarks: Remarks) -> tuple
         for each in sighted
         if survey.network or each.observation.kind in kinds
     ]
-    if left := sorted({each.observation.kind for each in sighted} - _used_for(kinds)):
-        if not survey.network:
-            remarks.note(Notice("note.other_kinds", kinds=left), sighted[0].observation.place)
+    left = sorted({each.observation.kind for each in sighted} - _used_for(kinds))
+    if left and not survey.network:
+        remarks.note(Notice("note.other_kinds", kinds=left), sighted[0].observation.place)
     readings += section_readings(survey.runs, network, remarks)
     named = dict.fromkeys(point for each in readings for point in each.observation.named_points)
     known = [

@@ -113,7 +113,7 @@ def _report_return(section: Observation, serves_side_shots: bool, remarks: Remar
 def _report_open_line(reached: Observation | None, carries_side_shots: bool, remarks: Remarks) -> None:
     if reached is None or not reached.setups:
         return
-    start, end = reached.station, reached.target or "?"
+    start, end = reached.station, reached.target
     if carries_side_shots:
         remarks.warn(Notice("warning.open_side_shots", start=start, end=end), reached.place)
     else:
@@ -158,5 +158,5 @@ def section_readings(runs: Iterable[Run], network: Network, remarks: Remarks) ->
         if (each.target, each.station) in directions and (each.station, each.target) not in directions:
             each = _reversed(each)
         directions.add((each.station, each.target))
-        readings.append(Reading(replace(each, station=each.station or "?"), str(count)))
+        readings.append(Reading(each, str(count)))
     return readings

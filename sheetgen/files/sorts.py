@@ -11,6 +11,8 @@ _BY_SIGNATURE = {
     b"\xff\xd8\xff": "a picture",
 }
 _XML_ROOT = re.compile(r"\s*(?:(?:<\?[^>]*>|<!--(?:(?!-->).)*-->|<!DOCTYPE[^>]*>)\s*)*<([\w:.-]+)", re.DOTALL)
+# An address, 27 characters of information, and a first value with its type.
+_REC_500 = re.compile(r"^ {3}[ \d]{3}\d [^|\n]{27} (?:R[bfz]|L[rvz]|D |E |Hz) *-?\d+\.\d+ ", re.MULTILINE)
 _AS_M5 = "Export it from the instrument in the format M5"
 
 
@@ -39,10 +41,7 @@ def foreign_sort(content: bytes) -> Sort | None:
         return Sort("a web page" if root.lower() == "html" else f"an XML file of <{root[:40]}>")
     if older := re.match(r"\s*For (R4|R5)\|", start):
         return Sort(f"a Zeiss {older[1]} file, which is not read", _AS_M5)
-    if (
-        re.search(r"(?m)^ {3}[ \d]{3}\d .{27} (?:R[bfz]|L[rvz]|D |E |Hz) *-?\d+\.\d+ ", start)
-        and "|" not in start
-    ):
+    if _REC_500.search(start):
         return Sort("a Zeiss REC 500 file, which states no units and is not read", _AS_M5)
     return None
 

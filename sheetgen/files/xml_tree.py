@@ -57,7 +57,7 @@ class _Builder(ContentHandler):
 
 
 def parse_xml(content: bytes, file: str) -> Element:
-    from defusedxml.expatreader import create_parser  # it loads urllib, which only Gama files should pay for
+    from defusedxml.expatreader import create_parser  # it loads urllib, which only XML files should pay for
 
     declared = _DECLARED_ENCODING.match(content[:300])
     text = decode(content, Place(file), declared[1].decode() if declared else None)
