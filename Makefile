@@ -21,7 +21,7 @@ bench: .venv/installed-dev
 
 fuzz: .venv/installed-dev
 	$(BIN)/pip install -q atheris
-	for target in $(or $(ONLY),settings points baseline sides epoch gama gsi filled conditions); do \
+	for target in $(or $(ONLY),settings points baseline sides epoch gama gsi m5 jobxml survey filled conditions); do \
 		$(BIN)/python -m tests.fuzz $$target -max_total_time=$(or $(SECONDS_EACH),60) || exit; done
 
 $(BIN)/python:

@@ -24,6 +24,7 @@ from sheetgen.adjustment.refusals import (
     NotEstimable,
     TooUncertain,
     Undetermined,
+    is_as_stated,
     weights_too_far_apart,
 )
 from sheetgen.errors import InputError, listing, refusal
@@ -289,7 +290,9 @@ def _require_usable_errors(adjustment: Adjustment) -> None:
         return {
             each: float(error)
             for each, error in zip(unknowns, errors_mm, strict=True)
-            if each.is_shift and error > HOPELESS_ERROR_MM
+            if each.is_shift
+            and error > HOPELESS_ERROR_MM
+            and not is_as_stated(adjustment.network, each.point, error)
         }
 
     fixed = adjustment.fixed_points

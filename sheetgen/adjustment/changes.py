@@ -29,7 +29,7 @@ def on_one_datum(now: Solver, before: Solver, datum: Sequence[str]) -> tuple[Sol
     """
     current = now(datum)
     previous = before(datum)
-    is_on_held_marks = set(current.datum) <= set(current.network.with_role("held"))
+    is_on_held_marks = set(current.datum) <= set(current.network.held_in_any_axis)
     if not is_on_held_marks and set(current.datum) != set(previous.datum):
         common = [point for point in current.datum if point in previous.stable]
         no_datum = refusal(

@@ -138,7 +138,7 @@ def _unconstrained(equations: Equations, motions: np.ndarray) -> tuple[list[int]
     plain as can be.
     """
     network = equations.network
-    held = set(network.with_role("held"))
+    held = set(network.held_in_any_axis)
     tied = [
         each.traits.is_end_shift or not held.isdisjoint(each.moving_points) for each in network.observations
     ]

@@ -193,6 +193,11 @@ def build_equations(network: Network, estimate: Collection[str] | None = None) -
     """
     axes, normals = _components(network)
     legs = [_legs(network, each, axes, normals) for each in network.observations]
+    axes = {
+        point: free
+        for point, seen in axes.items()
+        if (free := "".join(axis for axis in seen if axis not in network.points[point].held_axes))
+    }
     setup_terms = _setup_terms(network)
     epoch_terms = _epoch_terms(network, network.estimate if estimate is None else estimate)
     of_setups = sorted(

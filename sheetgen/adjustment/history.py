@@ -121,7 +121,7 @@ def history(
         ]
 
     solutions = solved(datum)
-    if not datum and not set(solutions[0].datum) <= set(network.with_role("held")):
+    if not datum and not set(solutions[0].datum) <= set(network.held_in_any_axis):
         common = [point for point in network.points if all(point in each.stable for each in solutions)]
         no_datum = refusal(
             NOWHERE,

@@ -68,7 +68,7 @@ def point_test(adjustment: Adjustment, significance: float) -> PointTest | None:
     # The sheets can fit only plain shifts and one turn, or rotation with scale, onto any set of points.
     turns = set(datum.names) - set(axes)
     is_plain = set(axes) <= set(datum.names) and turns <= {"rotation", "scale", "tilt"}
-    if adjustment.network.with_role("held") or not is_plain or (len(turns) > 1 and "tilt" in turns):
+    if adjustment.network.held_in_any_axis or not is_plain or (len(turns) > 1 and "tilt" in turns):
         return None
     # Each point must be seen to move, in every direction, against a datum that the others fix.
     if not all(datum.is_fixed_by([each for each in points if each != point]) for point in points):

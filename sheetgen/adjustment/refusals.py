@@ -4,12 +4,28 @@ from collections.abc import Collection
 
 from sheetgen.adjustment.equations import Unknown
 from sheetgen.errors import InputError, listing, refusal
+from sheetgen.network.geometry import sight_length_m
 from sheetgen.network.model import Network
 from sheetgen.network.weights import difference_sigma
 from sheetgen.notices import Notice
 
 # No shift that the linear model allows could be told from an error of this size.
 HOPELESS_ERROR_MM = 1000.0
+# A chain of sound triangles multiplies the error of one sight by ten or so. A flat cut does far more.
+SOUND_GROWTH = 20.0
+
+
+def is_as_stated(network: Network, point: str, error_mm: float) -> bool:
+    """Whether a Gama file's own coarse observations explain a large mean error, and not a weak figure."""
+    if not network.allows_coarse_points:
+        return False
+    errors_mm = []
+    for each in (each for each in network.observations if point in each.moving_points):
+        sigma = difference_sigma(each)
+        if each.traits.is_angular:
+            sigma *= 1000 * sight_length_m(network, each) / network.angle_units.small_per_radian
+        errors_mm.append(sigma)
+    return error_mm <= SOUND_GROWTH * max(errors_mm, default=0.0)
 
 
 def _points_phrase(points: list[str]) -> str:

@@ -94,7 +94,7 @@ def decide(
     best = stability.best
     if not adjustment.datum.defect:
         stable = list(best.points) if best else []
-        held = [point for point in adjustment.network.with_role("held") if point in adjustment.equations.axes]
+        held = [point for point in adjustment.network.held_in_any_axis if point in adjustment.equations.axes]
         moved = [point for point in fixed if point not in stable]
         return Decision(held, stable, moved, undecided=[], warnings=[])
     if best is None:

@@ -8,7 +8,7 @@ import click
 
 import sheetgen
 from sheetgen.cli import options, show
-from sheetgen.errors import Place, refusal
+from sheetgen.errors import NOWHERE, Place, refusal
 from sheetgen.storage.text import require_ending
 
 SLIPS_FOUND = 1
@@ -30,6 +30,7 @@ SLIPS_FOUND = 1
 )
 @click.option("--ask", is_flag=True, help="After reading FILLED, ask for the numbers that lead to the slip.")
 @options.station
+@options.dates
 @options.as_json
 def check(
     pack_path: Path,
@@ -39,6 +40,7 @@ def check(
     epoch_path: Path | None,
     ask: bool,
     station: str,
+    dates: str,
     as_json: bool,
 ) -> int:
     """Verify hand results from the readings, and explain each slip.
@@ -60,11 +62,15 @@ def check(
     pack = read_pack(pack_path)
     epoch = None
     if epoch_path:
-        epoch = sheetgen.read_epoch(epoch_path, sheetgen.read_network(pack_path), station=station)
+        epoch = sheetgen.read_epoch(
+            epoch_path, sheetgen.read_network(pack_path), station=station, dates=dates
+        )
+    elif dates:
+        raise refusal(NOWHERE, "--dates chooses from an epoch's file, and there is none", "Add --epoch FILE")
     is_dialogue = ask or not filled
     sources = list(filled)
     if is_dialogue:
-        save = save or pack_file(pack_path).with_name(_saved_name(filled, epoch_path))
+        save = save or pack_file(pack_path).with_name(_saved_name(filled, epoch_path, dates))
         if save.exists() and not any(save.samefile(each) for each in filled if each.exists()):
             sources.append(save)
     entered = gather(pack, sources, epoch)
@@ -96,7 +102,8 @@ def check(
     return 0
 
 
-def _saved_name(filled: tuple[Path, ...], epoch_path: Path | None) -> str:
+def _saved_name(filled: tuple[Path, ...], epoch_path: Path | None, dates: str) -> str:
     """Named after what it belongs to, so that one epoch's entries are not resumed for another."""
     source = epoch_path or next(iter(filled), None)
-    return f"entered-{source.stem}.csv" if source else "entered.csv"
+    days = f"-{dates.strip()}" if dates else ""
+    return f"entered-{source.stem}{days}.csv" if source else "entered.csv"

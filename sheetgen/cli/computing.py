@@ -105,6 +105,7 @@ def _format(pack: "Pack | None", lang: str | None, paper: str | None) -> dict[st
 @options.significance
 @options.test_fixed
 @options.station
+@options.dates_of_epochs
 @options.lang
 @options.paper
 @_decimal_comma
@@ -131,6 +132,7 @@ def solve(
     significance: float,
     test_fixed: bool,
     station: str,
+    dates: tuple[str, ...],
     lang: str | None,
     paper: str | None,
     decimal_comma: bool,
@@ -138,14 +140,16 @@ def solve(
 ) -> None:
     """Compute an epoch in full precision, and say what moved.
 
-    SOURCE is a pack or a network. EPOCH is a table, a GNU Gama .gkf or a Leica GSI file.
+    SOURCE is a pack or a network. EPOCH is a table, or a Gama, GSI, M5 or JobXML file.
     """
     from sheetgen.workflows.load import read_source
 
     network, pack = read_source(source, test_fixed)
     _require_csv(decimal_comma, [report])
+    dated = options.dated([*previous, epoch_path], dates)
+    previous = tuple(path for path, _ in dated[:-1])
     failing.require_limits(fail_on, network, has_previous=bool(previous))
-    earlier.require_distinct(previous, epoch_path)
+    earlier.require_distinct(dated)
     if slip and not key:
         raise refusal(NOWHERE, "--slip plants a slip in a key, and there is none", "Add --key FILE")
     for output in filter(None, (key, report)):
@@ -155,9 +159,8 @@ def solve(
             [epoch_path, *previous, conditions, *_own_files(source, network)],
             output is key,
         )
-    paths = [*previous, epoch_path]
     epochs = earlier.named_apart(
-        [sheetgen.read_epoch(path, network, station=station) for path in paths], paths
+        [sheetgen.read_epoch(path, network, station=station, dates=days) for path, days in dated], dated
     )
     *before, epoch = epochs
     known = earlier.conditions_in_order(conditions, epochs)
@@ -263,6 +266,7 @@ def _alarm_limits(alarms: tuple[str, ...]) -> tuple[float | None, dict[str, floa
 @options.significance
 @options.test_fixed
 @options.station
+@options.dates_of_epochs
 @options.lang
 @options.paper
 @_decimal_comma
@@ -280,6 +284,7 @@ def history(
     significance: float,
     test_fixed: bool,
     station: str,
+    dates: tuple[str, ...],
     lang: str | None,
     paper: str | None,
     decimal_comma: bool,
@@ -299,11 +304,10 @@ def history(
         options.require_output(
             output, DOCUMENT_ENDINGS, [*epoch_paths, conditions, *_own_files(source, network)]
         )
-    epochs = [sheetgen.read_epoch(path, network, station=station) for path in epoch_paths]
-    if len({epoch.name for epoch in epochs}) < len(epochs):
-        epochs = [
-            replace(epoch, name=path.as_posix()) for epoch, path in zip(epochs, epoch_paths, strict=True)
-        ]
+    dated = options.dated(epoch_paths, dates)
+    epochs = earlier.named_apart(
+        [sheetgen.read_epoch(path, network, station=station, dates=days) for path, days in dated], dated
+    )
     alarm_mm, point_alarms_mm = _alarm_limits(alarm)
     remarks: list[str] = []
     known = read_conditions(conditions, [epoch.name for epoch in epochs], remarks) if conditions else None

@@ -19,20 +19,24 @@ def _note(text: str) -> None:
     click.echo(f"Note: {text}", err=True)
 
 
-def require_distinct(previous: Sequence[Path], epoch_path: Path) -> None:
-    files = [path.resolve() for path in previous]
-    if epoch_path.resolve() in files:
+def require_distinct(dated: Sequence[tuple[Path, str]]) -> None:
+    """Each epoch's file and days, with this epoch's last."""
+    *files, own = [(path.resolve(), days) for path, days in dated]
+    if own in files:
         raise refusal(NOWHERE, "--previous names the epoch itself", "Name the one before it")
-    for path, file in zip(previous, files, strict=True):
+    for (path, _), file in zip(dated[:-1], files, strict=True):
         if files.count(file) > 1:
             raise refusal(NOWHERE, f"--previous names {path} twice", "Name each epoch once")
 
 
-def named_apart(epochs: list["Epoch"], paths: Sequence[Path]) -> list["Epoch"]:
+def named_apart(epochs: list["Epoch"], dated: Sequence[tuple[Path, str]]) -> list["Epoch"]:
     """By their paths, if two files have one name."""
     if len({epoch.name for epoch in epochs}) == len(epochs):
         return epochs
-    return [replace(epoch, name=path.as_posix()) for epoch, path in zip(epochs, paths, strict=True)]
+    return [
+        replace(epoch, name=f"{path.as_posix()} {days}".strip())
+        for epoch, (path, days) in zip(epochs, dated, strict=True)
+    ]
 
 
 def conditions_in_order(path: Path | None, epochs: Sequence["Epoch"]) -> dict[str, "Conditions"]:
@@ -67,7 +71,7 @@ def on_datum_of(
     solution: "Solution", epochs: Sequence["Epoch"], solve: Callable[..., "Solution"]
 ) -> list["Solution"]:
     """Held marks are the datum of every epoch, and cannot be chosen."""
-    is_on_held_marks = set(solution.datum) <= set(solution.network.with_role("held"))
+    is_on_held_marks = set(solution.datum) <= set(solution.network.held_in_any_axis)
     solutions = []
     for epoch in epochs:
         try:

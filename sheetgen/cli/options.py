@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from sheetgen.errors import Place, refusal
+from sheetgen.errors import NOWHERE, Place, refusal
 from sheetgen.storage.text import require_ending
 
 PATH = click.Path(path_type=Path, readable=False)
@@ -38,7 +38,16 @@ test_fixed = click.option(
     "--test-fixed", is_flag=True, help="Test held marks (Gama's fix points), not trust them."
 )
 station = click.option(
-    "--station", default="", metavar="ID", help="The station of a GSI file that marks none."
+    "--station", default="", metavar="ID", help="The station of a GSI or M5 file that marks none."
+)
+dates = click.option(
+    "--dates", default="", metavar="DAY[..DAY]", help="Take only these days (2024-05-13) from a JobXML job."
+)
+dates_of_epochs = click.option(
+    "--dates",
+    multiple=True,
+    metavar="DAY[..DAY]",
+    help="The days (2024-05-13) of one epoch in a JobXML job. Repeat it for each, oldest first.",
 )
 lang = click.option("--lang", metavar="en|pl", help="The report's language [the pack's].")
 paper = click.option("--paper", metavar="a4|a3|letter", help="The report's paper [the pack's].")
@@ -53,6 +62,18 @@ def items(given: Iterable[str], known: Iterable[str] = ()) -> list[str]:
         for item in ([text] if text in whole else text.split(","))
         if item.strip()
     ]
+
+
+def dated(paths: Sequence[Path], dates: Sequence[str]) -> list[tuple[Path, str]]:
+    """Each epoch's file with its days. One file may hold all the epochs."""
+    if not dates:
+        return [(path, "") for path in paths]
+    if len(paths) == 1:
+        return [(paths[0], days) for days in dates]
+    if len(paths) != len(dates):
+        cause = f"there are {len(paths)} files and {len(dates)} --dates"
+        raise refusal(NOWHERE, cause, "Give one file, or --dates for each, with '' for a whole file")
+    return list(zip(paths, dates, strict=True))
 
 
 def require_output(

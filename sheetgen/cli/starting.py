@@ -188,7 +188,7 @@ def _gaps_from_solve(network: Network, epoch: Epoch, datum: Sequence[str], is_pa
     except InputError:
         return warnings  # there is no result for Gama's to differ from
     fixed = [name for name in network.with_role("fixed") if name in solution.points]
-    on_held_marks = set(solution.datum) <= set(network.with_role("held"))
+    on_held_marks = set(solution.datum) <= set(network.held_in_any_axis)
     if not datum and not on_held_marks and set(solution.datum) != set(fixed):
         warnings.append(
             f"Gama will rest on all the fixed points, and solve rests on {listing(solution.datum)}, so their "

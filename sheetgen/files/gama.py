@@ -29,19 +29,23 @@ def _dimensions(observation: Observation) -> str:
     return observation.traits.sees.replace("y", "").replace("h", "z")
 
 
-def _point(name: str, element: Element, observed: set[str], is_station: bool, test_fixed: bool) -> Point:
-    roles = {element.attributes[f"role {dimension}"] for dimension in observed}
-    roles = {"fixed" if test_fixed and role == "held" else role for role in roles}
-    if len(roles) > 1:
-        raise BadValue(
-            f"point {name} has one status in plan and another in height, which is not supported",
-            "Give it one fix or adj for xyz, or keep plan and levelling in two files",
-        )
+def _statuses(element: Element, observed: set[str], test_fixed: bool) -> dict[str, str]:
+    """Held, fixed or free, for each of the dimensions x and z that is observed."""
+    given = {dimension: element.attributes[f"role {dimension}"] for dimension in observed}
+    return {key: "fixed" if test_fixed and status == "held" else status for key, status in given.items()}
+
+
+def _point(name: str, element: Element, statuses: dict[str, str], is_station: bool) -> Point:
     x_m, y_m, h_m = (number_in(element, axis) for axis in "xyz")
     if (x_m is None) != (y_m is None):
         raise BadValue(f"point {name} has only one of x and y", "Give both, or neither")
-    role = roles.pop().replace("free", "auxiliary" if is_station else "target")
-    return Point(name, role, x_m, y_m, h_m, element.place)
+    held_axes = "".join({"x": "xy", "z": "h"}[key] for key, status in statuses.items() if status == "held")
+    if set(statuses.values()) == {"held"}:
+        return Point(name, "held", x_m, y_m, h_m, element.place)
+    # What holds the datum belongs to the first order, and a target does not.
+    free_role = "auxiliary" if is_station or held_axes else "target"
+    role = "fixed" if "fixed" in statuses.values() else free_role
+    return Point(name, role, x_m, y_m, h_m, element.place, held_axes=held_axes)
 
 
 def gama_network(content: bytes, file: str, test_fixed: bool = False) -> Network:
@@ -70,13 +74,19 @@ def gama_network(content: bytes, file: str, test_fixed: bool = False) -> Network
             )
     stations = {each.station for each in active if each.traits.has_orientation}
     points = {}
+    half_constrained = []
     for name, element in declared.items():
         if name in observed:
             with problems.at(element.place):
-                points[name] = _point(name, element, observed[name], name in stations, test_fixed)
+                statuses = _statuses(element, observed[name], test_fixed)
+                points[name] = _point(name, element, statuses, name in stations)
+                if set(statuses.values()) == {"fixed", "free"}:
+                    half_constrained.append(name)
     problems.raise_if_any()
-    network = replace(document.network, points=points, observations=tuple(active))
+    network = replace(document.network, points=points, observations=tuple(active), allows_coarse_points=True)
     notes, warnings = unused_content(document)
+    if half_constrained:
+        warnings.append(Notice("warning.gama_half_constrained", file=file, points=half_constrained))
     if passive:
         warnings.append(
             Notice(

@@ -12,7 +12,9 @@ from sheetgen.files.ids import clean_id
 from sheetgen.files.observations import require_sensible
 from sheetgen.files.xml_tree import Element, parse_xml
 from sheetgen.network.kinds import ANGLE_UNITS, KINDS
-from sheetgen.network.model import AXES, Network, Observation
+from sheetgen.network.model import AXES, Identity, Network, Observation
+from sheetgen.network.sets import GROSS_ANGLE_RAD
+from sheetgen.notation import wrap
 from sheetgen.storage import values
 from sheetgen.storage.text import printable
 
@@ -34,7 +36,7 @@ _GRAMMAR = {
     "description": ("", ""),
     "parameters": (
         "sigma-apr conf-pr tol-abs sigma-act algorithm cov-band update-constrained-coordinates "
-        "language encoding angular angles",
+        "language encoding angular angles latitude ellipsoid",
         "",
     ),
     "points-observations": (
@@ -50,6 +52,8 @@ _GRAMMAR = {
 }
 _SEXAGESIMAL = re.compile(r"[+-]?\d+-\d+-\d+(\.\d*)?")
 DEFAULT_SIGMA_APRIORI = 10.0
+# In mm, cc or seconds. Beside a real observation its weight is lost in rounding.
+WEIGHTLESS_SIGMA = 1e8
 
 
 def _require_understood(element: Element, problems: Problems) -> None:
@@ -112,6 +116,7 @@ class Document:
             clockwise=sense == "left-handed",
             place=Place(file),
         )
+        self.repeated_directions: list[Observation] = []
         self.observations = self._observations()
         self.problems.raise_if_any()
 
@@ -133,7 +138,8 @@ class Document:
         return "dms" if angular and all(angular) else "gon"
 
     def _observations(self) -> list[Observation]:
-        observations = []
+        observations: list[Observation] = []
+        rows: dict[Identity, int] = {}  # of the directions
         visits: Counter[str] = Counter()
         repeats: Counter[tuple] = Counter()
         for section, group in self._groups():
@@ -147,11 +153,15 @@ class Document:
                         each = replace(each, visit=visits[each.station])
                     repeats[each.identity] += 1
                     count = repeats[each.identity]
-                    if each.kind == "direction" and count > 1:
-                        raise BadValue(
-                            f"{each} appears twice in one <obs>", "Give their mean, or a second <obs>"
-                        )
-                    observations.append(each if each.kind == "direction" else replace(each, visit=count))
+                    if each.kind != "direction":
+                        observations.append(replace(each, visit=count))
+                    elif count == 1:
+                        rows[each.identity] = len(observations)
+                        observations.append(each)
+                    else:
+                        row = rows[each.identity]
+                        observations[row] = _mean_direction(observations[row], each, self.network)
+                        self.repeated_directions.append(each)
         if len(observations) > limits.OBSERVATIONS:
             raise refusal(
                 self.network.place,
@@ -173,7 +183,7 @@ class Document:
             if written == "dms"
             else values.number(given["val"], "val")
         )
-        sigma = values.positive(number_in(element, "stdev"), "stdev")
+        sigma = _stdev(element)
         kilometres = number_in(element, "dist") or None
         if sigma is None and values.positive(kilometres, "dist"):
             sigma = self.sigma_apriori * math.sqrt(kilometres or 0.0)
@@ -233,3 +243,29 @@ def _default_sigma(text: str, attribute: str, length_m: float) -> float:
         )
     constant, factor, power = [*parts, *(0.0, 1.0)[len(parts) - 1 :]]
     return constant + factor * max(length_m / 1000, 1e-9) ** power
+
+
+def _stdev(element: Element) -> float | None:
+    """A huge one takes an observation's weight away, and `WEIGHTLESS_SIGMA` does that as well."""
+    written = element.attributes.get("stdev", "")
+    if values.is_plain_number(written) and re.match(r"\+?[\d.]+([eE]\+?\d+)?$", written, re.ASCII):
+        return values.positive(min(float(written), WEIGHTLESS_SIGMA), "stdev")
+    return values.positive(number_in(element, "stdev"), "stdev")
+
+
+def _mean_direction(first: Observation, again: Observation, network: Network) -> Observation:
+    """Their weighted mean with the sum of their weights, which gives the same coordinates as both do."""
+    units = network.angle_units
+    gap = wrap((again.value or 0.0) - (first.value or 0.0), units.circle)
+    if abs(units.radians(gap)) > GROSS_ANGLE_RAD:
+        raise BadValue(
+            f"{again} differs by {abs(gap) * units.small_per_large:.0f} {units.small} "
+            f"from line {first.place.line} of the same <obs>",
+            "Correct the wrong target or figure, or start a second <obs>",
+        )
+    first_weight, weight = ((each.sigma or 1.0) ** -2 for each in (first, again))
+    return replace(
+        first,
+        value=(first.value or 0.0) + gap * weight / (first_weight + weight),
+        sigma=(first_weight + weight) ** -0.5 if first.sigma and again.sigma else None,
+    )

@@ -154,7 +154,10 @@ def _add_points(body: ElementTree.Element, network: Network, rows: list[Row], da
         if point.role == "held":
             status = {"fix": letters}
         else:
-            status = {"adj": letters.upper() if point.id in datum else letters}
+            held = "".join(letter for letter in letters if letter in point.held_axes.replace("h", "z"))
+            adjusted = letters.replace(held, "")
+            status = {"fix": held, "adj": adjusted.upper() if point.id in datum else adjusted}
+            status = {name: text for name, text in status.items() if text}
         ElementTree.SubElement(body, "point", {"id": point.id, **known, **status})
 
 

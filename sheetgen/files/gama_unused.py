@@ -21,7 +21,7 @@ SAME_COORDINATE_M = 5e-5
 _STEER_GAMA = frozenset(
     {
         *("epoch", "conf-pr", "tol-abs", "sigma-act", "algorithm", "cov-band", "language", "encoding"),
-        *("update-constrained-coordinates", "angular", "orientation", "extern"),
+        *("update-constrained-coordinates", "angular", "orientation", "extern", "latitude", "ellipsoid"),
     }
 )
 
@@ -65,6 +65,8 @@ def unused_content(document: Document) -> tuple[list[Notice], list[Notice]]:
                 )
             )
     notes = [Notice("note.gama_unused_attributes", file=file, attributes=list(settings))] if settings else []
+    if repeated := [observation_phrase(each.kind, each.sight) for each in document.repeated_directions]:
+        notes.append(Notice("note.gama_repeated_directions", file=file, observations=repeated))
     raised = [
         each
         for each in document.observations
@@ -159,6 +161,8 @@ def epoch_point_warnings(document: Document, network: Network) -> list[Notice]:
         roles = {value for key, value in element.attributes.items() if key.startswith("role ")}
         # With --test-fixed, the network's fixed points are the file's held ones.
         expected = {"held": {"held"}, "fixed": {"held", "fixed", "free"}}.get(point.role, {"fixed", "free"})
+        if point.held_axes:
+            expected |= {"held"}
         if not roles & expected:
             recast.append(name)
         elif "held" in roles:

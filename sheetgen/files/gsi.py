@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from sheetgen.errors import Place, Problems, did_you_mean, refusal
 from sheetgen.files.gsi_level import Level, is_levelling, without_cancelled
-from sheetgen.files.gsi_points import holds_only_coordinates, stated_points
+from sheetgen.files.gsi_points import account_for_coordinates, holds_only_coordinates, stated_points
 from sheetgen.files.gsi_settings import compare_with_baseline, with_mean_settings
 from sheetgen.files.gsi_station import TotalStation
 from sheetgen.files.gsi_unused import name_unused
@@ -40,7 +40,7 @@ def gsi_survey(content: bytes, file: str, station: str = "") -> Survey:
     problems, remarks = Problems(), Remarks()
     blocks = _blocks(content, file, problems)
     points = stated_points(blocks, problems)
-    if station:
+    if station and not is_levelling(blocks):
         points.setdefault(station, StatedPoint(station))
     unit = next((block.words["21"].unit for block in blocks if "21" in block.words), "")
     network = Network(
@@ -52,6 +52,10 @@ def gsi_survey(content: bytes, file: str, station: str = "") -> Survey:
     if is_levelling(blocks):
         runs = _lines(blocks, network, remarks, problems)
         points = {name: StatedPoint(name, place=point.place) for name, point in points.items()}
+    elif holds_only_coordinates(blocks):
+        runs = []
+        account_for_coordinates(blocks, points, problems)
+        name_unused(blocks, levelling=False, remarks=remarks)
     else:
         runs = _setups(_station_readings(blocks, network, station, remarks, problems))
     problems.raise_if_any()

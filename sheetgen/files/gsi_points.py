@@ -1,7 +1,7 @@
 """The points of a GSI file: words 81 to 83 for a sighted point, and 84 to 86 for a station."""
 
-from sheetgen.errors import Problems
-from sheetgen.files.gsi_words import Block
+from sheetgen.errors import BadValue, Problems
+from sheetgen.files.gsi_words import STATION_WITHIN_M, Block
 from sheetgen.files.ids import clean_id
 from sheetgen.files.survey import StatedPoint
 
@@ -40,3 +40,18 @@ def stated_points(blocks: list[Block], problems: Problems) -> dict[str, StatedPo
                 if first.x_m is None and (point.x_m is not None or first.h_m is None):
                     points[point.id] = point
     return points
+
+
+def account_for_coordinates(blocks: list[Block], points: dict[str, StatedPoint], problems: Problems) -> None:
+    """In a file of coordinates they are all used, and an id may come again only for the same spot."""
+    for block in (each for each in blocks if "11" in each.words):
+        with problems.at(block.place):
+            point = _stated_point(block)
+            first = points[point.id]
+            block.used |= {*_EAST_NORTH_HEIGHT, *_OF_STATION}
+            pairs = ((point.x_m, first.x_m), (point.y_m, first.y_m), (point.h_m, first.h_m))
+            if any(a is not None and b is not None and abs(a - b) > STATION_WITHIN_M for a, b in pairs):
+                raise BadValue(
+                    f"the id '{point.id}' has other coordinates on line {first.place.line}",
+                    "Give each point its own id",
+                )

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from sheetgen.errors import BadValue, Place, Problems
 from sheetgen.files.ids import KnownIds, clean_id
+from sheetgen.files.lines import lines_of
 from sheetgen.network.model import Network
 from sheetgen.storage import values
-from sheetgen.storage.text import decode
 
 _METRES_PER_COUNT = {"0": 1e-3, "1": 0.3048e-3, "6": 1e-4, "7": 0.3048e-4, "8": 1e-5}
 _COUNTS_PER_CIRCLE = {"2": 400e5, "3": 360e5, "5": 6400e4}
@@ -94,7 +94,7 @@ class Block:
 
 def parse_blocks(content: bytes, file: str, problems: Problems) -> list[Block]:
     blocks = []
-    for line, text in enumerate(decode(content, Place(file)).split("\n"), 1):
+    for line, text in enumerate(lines_of(content, file), 1):
         text = text.strip()
         words: dict[str, Word] = {}
         width, at = (16, 1) if text.startswith("*") else (8, 0)

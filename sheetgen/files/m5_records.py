@@ -9,12 +9,12 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sheetgen import limits
-from sheetgen.errors import BadValue, Place, Problems, refusal
+from sheetgen.errors import BadValue, Place, Problems
+from sheetgen.files.lines import lines_of
 from sheetgen.files.remarks import Remarks
 from sheetgen.notices import Notice
 from sheetgen.storage import values
-from sheetgen.storage.text import decode, printable
+from sheetgen.storage.text import printable
 
 _FIELDS = 7
 _INFORMATION_LETTERS = 27
@@ -85,9 +85,7 @@ class Record:
 
 
 def parse_records(content: bytes, file: str, problems: Problems, notes: list[Notice]) -> list[Record]:
-    lines = decode(content, Place(file), notes=notes).split("\n")
-    if len(lines) > limits.TABLE_ROWS:
-        raise refusal(Place(file), f"it has more than the limit of {limits.TABLE_ROWS} lines", "Split it")
+    lines = lines_of(content, file, notes)
     records = []
     for number, line in enumerate(map(str.strip, lines), 1):
         if line and line != "END" and not line.startswith("!"):

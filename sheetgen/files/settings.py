@@ -2,15 +2,16 @@
 
 import re
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from sheetgen import limits
 from sheetgen.errors import BadValue, Place, Problems, did_you_mean, refusal
 from sheetgen.network.instrument import error_names
+from sheetgen.files.days import Days, parse_days
 from sheetgen.network.kinds import ANGLE_UNITS, KINDS, sigma_keys
-from sheetgen.network.model import AXES, Network
+from sheetgen.network.model import AXES, ROLES, Network
 from sheetgen.storage import values
 from sheetgen.storage.text import printable
 
@@ -21,6 +22,7 @@ KEYS = (
     *("format", "name", "angles", "axes", "clockwise", "points", "baseline", "datum", "sigma"),
     *("face", "profile", "largest_shift", "level_division", "bubble_grows", "circle_grows", "gsi"),
     "estimate",
+    *("baseline_dates", "roles"),
 )
 GSI_KEYS = ("station", "station_code")
 _CHOICES = {
@@ -44,6 +46,8 @@ class Settings:
     text: str
     stated_keys: frozenset[str]
     sections: dict[str, object]  # those of SECTIONS_READ_LATER, as TOML gave them
+    baseline_days: Days | None = None
+    roles: dict[str, tuple[str, ...]] = field(default_factory=dict)  # for a points file that has none
 
     def place(self, key: str) -> Place:
         return _place_of(key, self.text, self.network.place.file)
@@ -122,8 +126,10 @@ def _setting(key: str, value: object) -> Any:
         )
     if key == "clockwise" and not isinstance(value, bool):
         raise BadValue("clockwise must be true or false", "Write clockwise = true")
-    if key in ("sigma", "gsi") and not isinstance(value, dict):
+    if key in ("sigma", "gsi", "roles") and not isinstance(value, dict):
         raise BadValue(f"{key} must be a section", f"Write [{key}] on a line of its own, with its keys below")
+    if key == "baseline_dates":
+        return parse_days(str(value))
     if key in ("name", "points", "baseline"):
         return _text(key, value)
     if key == "angles" and values.stated_notation(str(value)) == values.PACKED:
@@ -168,6 +174,11 @@ def parse_settings(text: str, path: Path) -> Settings:
         with problems.at(_place_of(key, text, file)):
             _require_known(key, GSI_KEYS, " of [gsi]")
             gsi[key] = _text(key, str(value))
+    roles: dict[str, tuple[str, ...]] = {}
+    for key, value in read.get("roles", {}).items():
+        with problems.at(_place_of(key, text, file)):
+            _require_known(key, ROLES, " of [roles]")
+            roles[key] = _ids(key, value)
     if "angles" not in document and any(KINDS[key].is_angular for key in sigma if key in KINDS):
         problems.add(
             Place(file, 1), "the unit of the angles is not stated", 'Add angles = "gon", "dms" or "deg"'
@@ -193,4 +204,14 @@ def parse_settings(text: str, path: Path) -> Settings:
     )
     points, baseline = (path.parent / read.get(key, f"{key}.csv") for key in ("points", "baseline"))
     sections = {key: read[key] for key in SECTIONS_READ_LATER if key in read}
-    return Settings(network, points, baseline, read.get("face", ()), text, frozenset(read), sections)
+    return Settings(
+        network,
+        points,
+        baseline,
+        read.get("face", ()),
+        text,
+        frozenset(read),
+        sections,
+        read.get("baseline_dates"),
+        roles,
+    )

@@ -43,7 +43,7 @@ class StatedPoint(NamedTuple):
 
 
 class Leg(NamedTuple):
-    """From a set-up's backsight to its foresight, or to a side shot. An unnamed point is called `(line 12)`."""
+    """From a set-up's backsight to its foresight or a side shot. An unnamed point is called `(line 12)`."""
 
     start: str
     end: str

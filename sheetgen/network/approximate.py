@@ -6,7 +6,7 @@ The work is done on the map (north + i·east), where clockwise readings add to a
 import cmath
 import math
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -21,6 +21,8 @@ from sheetgen.notices import Notice
 Bundle = tuple[str, dict[str, complex]]
 Lengths = dict[frozenset[str], float]
 Positions = dict[str, complex]
+# Unit vectors from one point towards another, as they lie on the map.
+Bearings = dict[tuple[str, str], complex]
 
 FLATTEST_CUT_SINE = 0.02
 # A rough distance is trusted this many times less than a direction, so that it gives scale but not shape.
@@ -39,6 +41,27 @@ def _bundles(network: Network) -> list[Bundle]:
             else:
                 sets.setdefault(each.setup, {})[each.target] = ray
     return [(station, rays) for (station, _), rays in sets.items()] + angles
+
+
+def _bearings(network: Network, bundles: list[Bundle]) -> Bearings:
+    """Both ways along each azimuth, and along every sight that angles tie to one."""
+    turn = 1 if network.clockwise else -1
+    found = {
+        (each.station, each.target): cmath.rect(1.0, turn * network.angle_units.radians(each.value))
+        for each in network.observations
+        if each.value is not None and each.traits.is_bearing and not each.traits.is_relative_bearing
+    }
+    bearings: Bearings = {}
+    while found:
+        bearings |= found | {(end, start): -ray for (start, end), ray in found.items()}
+        found = {}
+        for station, rays in bundles:
+            if anchor := next((each for each in rays if (station, each) in bearings), None):
+                zero = bearings[station, anchor] / rays[anchor]
+                found |= {
+                    (station, end): ray * zero for end, ray in rays.items() if (station, end) not in bearings
+                }
+    return bearings
 
 
 def _lengths_m(network: Network) -> Lengths:
@@ -94,7 +117,28 @@ def _intersection(rays: list[tuple[complex, complex]]) -> complex | None:
     return best
 
 
-def _grow(known: Positions, bundles: list[Bundle], lengths_m: Lengths) -> Positions:
+def _trilaterations(known: Positions, lengths_m: Lengths) -> Positions:
+    """The points with distances to three known ones that are not in line. Two would leave a mirror image."""
+    circles: dict[str, list[tuple[complex, float]]] = {}
+    for ends, length_m in lengths_m.items():
+        for start, end in permutations(ends, 2):
+            if start in known and end not in known:
+                circles.setdefault(end, []).append((known[start], length_m))
+    found = {}
+    for point, ((origin, radius_m), *others) in sorted(circles.items()):
+        # Taking the first circle's equation from each other's leaves a straight line.
+        arms = np.array([[(at - origin).real, (at - origin).imag] for at, _ in others])
+        right = [(radius_m**2 - other_m**2 + abs(at - origin) ** 2) / 2 for at, other_m in others]
+        if len(others) >= 2:
+            solution, _, rank, _ = np.linalg.lstsq(arms, right, rcond=FLATTEST_CUT_SINE)
+            if rank == 2:
+                found[point] = origin + complex(*solution)
+    return found
+
+
+def _grow(
+    known: Positions, bundles: list[Bundle], lengths_m: Lengths, bearings: Bearings | None = None
+) -> Positions:
     """Intersections first, as they keep the shape exact; then resections, then direction and distance."""
     known = dict(known)
     while True:
@@ -114,12 +158,19 @@ def _grow(known: Positions, bundles: list[Bundle], lengths_m: Lengths) -> Positi
                 towards.setdefault(target, []).append((known[station], ray))
                 if frozenset((station, target)) in lengths_m:
                     polar[target] = known[station] + ray * lengths_m[frozenset((station, target))]
+        for (station, target), ray in (bearings or {}).items():
+            if station in known and target not in known:
+                towards.setdefault(target, []).append((known[station], ray))
+                if frozenset((station, target)) in lengths_m:
+                    polar[target] = known[station] + ray * lengths_m[frozenset((station, target))]
         found = {target: at for target, rays in towards.items() if (at := _intersection(rays)) is not None}
         if not found:
             free = [bundle for bundle in bundles if bundle[0] not in known]
-            found = {
-                each[0]: at for each in free if (at := _resection(each, known, lengths_m)) is not None
-            } or polar
+            found = (
+                {each[0]: at for each in free if (at := _resection(each, known, lengths_m)) is not None}
+                or polar
+                or _trilaterations(known, lengths_m)
+            )
         if not found:
             return known
         known |= found
@@ -229,9 +280,15 @@ def locate(network: Network, wanted: set[str]) -> Network:
     given = {point.id: network.on_map(point.plan_m) for point in network.points.values() if point.located}
     bundles = _bundles(network)
     lengths_m = _lengths_m(network)
-    positions = _grow(given, bundles, lengths_m)
+    bearings = _bearings(network, bundles)
+    # Bearings are a bundle that needs no turning, so the first one takes the place of a circle's zero.
+    oriented = [(start, {end: ray}) for (start, end), ray in bearings.items()]
+    origin = given or {station: 0j for station, _ in oriented[:1]}
+    positions = _grow(origin, bundles, lengths_m, bearings)
     if not wanted <= positions.keys():
-        positions = _grow(_from_scratch(given, bundles, lengths_m), bundles, lengths_m)
+        # Fitted onto fewer than two points, a start from scratch does not lie right on the map yet.
+        on_map = bearings if len(given) >= 2 else None
+        positions = _grow(_from_scratch(given, bundles, lengths_m), bundles, lengths_m, on_map)
     lost = [point for point in network.points.values() if point.id in wanted - positions.keys()]
     if lost:
         raise refusal(
@@ -242,7 +299,9 @@ def locate(network: Network, wanted: set[str]) -> Network:
     positions = _refined(positions, given, bundles, lengths_m)
     computed = [point for point in network.points if point in positions and point not in given]
     note = Notice("note.coordinates_computed", points=computed, count=len(computed))
-    if len(given) < 2:
+    if len(given) < 2 and any(set(ends) <= positions.keys() for ends in bearings):
+        positions = _true_to_scale(positions, given, oriented, lengths_m)
+    elif len(given) < 2:
         positions = _true_to_scale(positions, given, bundles, lengths_m)
         network = replace(network, north_at=next(station for station, _ in bundles if station in positions))
         note = Notice("note.north_assumed", computed=note, station=network.north_at)

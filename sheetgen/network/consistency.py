@@ -13,6 +13,8 @@ from sheetgen.network.sights import rise_m, sight_m
 from sheetgen.notation import wrap
 
 SHORTEST_SIGHT_M = 0.01
+# Two held points leave a hinge.
+HELD_AGAINST_TIPPING = 3
 # Coordinates may be rough: this much, plus a share of the sight's length.
 COORDINATE_ERROR_M = 0.5
 COORDINATE_ERROR_SHARE = 0.01
@@ -38,11 +40,12 @@ def needing_height(network: Network) -> set[str]:
 def require_possible_sights(network: Network) -> None:
     problems = Problems()
     has_slopes = any(kind.is_sloping and kind.is_distance for kind in network.traits)
-    if has_slopes and not any("tilt" in kind.fixes for kind in network.traits):
+    is_pinned = len(network.held_in_any_axis) >= HELD_AGAINST_TIPPING
+    if has_slopes and not is_pinned and not any("tilt" in kind.fixes for kind in network.traits):
         problems.add(
             network.place,
             "slope distances alone leave the network free to tip over",
-            "Add zenith angles or levelling, or reduce them to horizontal 'distance' rows",
+            "Add zenith angles or levelling, hold three points, or reduce them to horizontal 'distance' rows",
         )
     if any(kind.is_in_divisions for kind in network.traits) and network.level_division is None:
         problems.add(

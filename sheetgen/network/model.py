@@ -26,6 +26,7 @@ class Point:
     y_m: float | None = None
     h_m: float | None = None
     place: Place = field(default=NOWHERE, compare=False)
+    held_axes: str = field(default="", kw_only=True)  # "xy" or "h", of a point held only in plan or height
 
     @property
     def located(self) -> bool:
@@ -141,6 +142,7 @@ class Network:
     bubble_grows: str = "right"  # or left: where the bubble runs, seen from the eyepiece
     circle_grows: str = "down"  # or up: where the telescope tips
     estimate: tuple[str, ...] = ()  # the errors of the instrument that its sheets solve for
+    allows_coarse_points: bool = False  # mean errors over 1 m, as a Gama file may mean them
 
     @property
     def angle_units(self) -> Units:
@@ -173,6 +175,10 @@ class Network:
 
     def with_role(self, *roles: str) -> list[str]:
         return [point.id for point in self.points.values() if point.role in roles]
+
+    @property
+    def held_in_any_axis(self) -> list[str]:
+        return [point.id for point in self.points.values() if point.role == "held" or point.held_axes]
 
     @cached_property
     def kinds(self) -> frozenset[str]:

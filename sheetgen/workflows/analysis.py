@@ -176,7 +176,7 @@ def analyse(
         m0_expected=adjustment.unit_sigma,
         m0_unit=adjustment.unit,
         significance=significance,
-        datum=reference or network.with_role("held"),
+        datum=reference or network.held_in_any_axis,
         points=_points(adjustment, reference, significance),
         observations=_observations(adjustment, significance),
         pairs=[

@@ -11,12 +11,13 @@ from sheetgen.files.points import POINTS, points_in
 from sheetgen.files.readers import read_content, reader_for
 from sheetgen.files.settings import Settings, parse_settings
 from sheetgen.files.sorts import sort_other_than_settings
+from sheetgen.files.stated_points import fitted_to_baseline, with_stated_points
 from sheetgen.files.structure import with_structure
 from sheetgen.files.survey import undated
 from sheetgen.network.completion import complete
 from sheetgen.network.model import Epoch, Network
 from sheetgen.notices import Notice
-from sheetgen.storage.table import parse_table, read_table
+from sheetgen.storage.table import parse_table
 from sheetgen.storage.text import decode
 from sheetgen.workflows.stored_network import network_from_json
 from sheetgen.worksheet.pack import PACK_FILE, Pack, read_pack
@@ -59,7 +60,10 @@ def read_source(path: Path, test_fixed: bool = False) -> tuple[Network, Pack | N
         settings = parse_settings(decode(content, Place(str(path)), notes=notes), path)
         network = _described_network(settings, notes)
     if test_fixed:
-        released = {name: replace(network.points[name], role="fixed") for name in network.with_role("held")}
+        released = {
+            name: replace(network.points[name], role="fixed", held_axes="")
+            for name in network.held_in_any_axis
+        }
         network = replace(network, points=network.points | released)
     return network, pack
 
@@ -73,15 +77,15 @@ def _require_settings(content: bytes, path: Path) -> None:
 
 
 def _described_network(settings: Settings, first_notes: list[Notice]) -> Network:
-    table = read_table(settings.points, POINTS)
-    with remarks_on_refusal(table):
-        points = points_in(table, settings.network)
-    network = replace(
-        settings.network, points=points, notes=(*first_notes, *table.notes), warnings=tuple(table.warnings)
-    )
+    network = _with_points(settings, replace(settings.network, notes=tuple(first_notes)))
     with remarks_on_refusal(network):
         _require_named_points(settings, network)
-        baseline = _read_survey(settings.baseline, network, is_baseline=True)
+        baseline = _read_survey(settings.baseline, network, is_baseline=True, days=settings.baseline_days)
+    if settings.roles:
+        named = {
+            name for names in (*settings.roles.values(), settings.face, network.profile) for name in names
+        }
+        network = fitted_to_baseline(network, baseline.observations, named)
     network = replace(
         network,
         observations=baseline.observations,
@@ -91,6 +95,23 @@ def _described_network(settings: Settings, first_notes: list[Notice]) -> Network
     network = complete(network, settings.face)
     with remarks_on_refusal(network):
         return with_structure(network, settings)
+
+
+def _with_points(settings: Settings, network: Network) -> Network:
+    content = read_content(settings.points)
+    file = str(settings.points)
+    if reader := reader_for(content, file):
+        survey = reader.survey(content, file, network.gsi.get("station", ""))
+        return with_stated_points(network, survey, settings.roles, settings.place("roles"))
+    if settings.roles:
+        cause = "[roles] is for an instrument's file of points, and a table has its own"
+        raise refusal(settings.place("roles"), cause, "Give them in the table's column 'role'")
+    table = parse_table(content, file, POINTS)
+    with remarks_on_refusal(table):
+        points = points_in(table, network)
+    return replace(
+        network, points=points, notes=(*network.notes, *table.notes), warnings=tuple(table.warnings)
+    )
 
 
 def _assumed_senses(settings: Settings, baseline: Epoch) -> list[Notice]:

@@ -240,5 +240,28 @@ def test_staff_readings_that_lead_nowhere_are_warnings(tmp_path, rest, named):
     assert named in said(levelled(tmp_path, FIRST_SETUP + rest).warnings)
 
 
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "B:331:1400 C:332:1104 C:332:1100",
+        "B:331:1400 C:332:1104 C:332:1100 C:336:1100 B:335:1400",
+        "B:331:1400 C:332:1100 C:336:1104 C:336:1100 B:335:1400",
+        "B:331:1400 C:332:1100 C:336:1100 B:335:1404 B:335:1400",
+        "B:331:1400 C:332:1100 C:336:1104 B:335:1400 C:336:1100",
+    ],
+)
+def test_of_a_reading_taken_twice_the_later_counts(tmp_path, rest):
+    solution = levelled(tmp_path, FIRST_SETUP + rest)
+    assert_shifts(solution, {}, 1e-6, "h")
+    assert "is read twice" in said(solution.warnings)
+
+
+def test_a_setup_between_turning_points_that_is_taken_twice_is_averaged(tmp_path):
+    twice = "X:331:1401 Y:332:1300 X:331:1399 Y:332:1300"
+    solution = levelled(tmp_path, f"{FIRST_SETUP} B:331:1400 X:332:1300 {twice} Y:331:1400 C:332:1300")
+    assert_shifts(solution, {}, 1e-6, "h")
+    assert said(solution.warnings) == ""
+
+
 def test_a_repeat_code_with_nothing_to_cancel_is_refused(tmp_path):
     assert "line 3: the code !....335 cancels" in refusal_of(levelled, tmp_path, FIRST_SETUP + "!335")

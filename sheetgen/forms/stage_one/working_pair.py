@@ -16,4 +16,4 @@ def on_working_pair(context: Context, matrix: np.ndarray) -> np.ndarray:
 def datum_phrase(context: Context) -> str:
     if context.working:
         return context.words("first.on_pair", points=", ".join(context.working))
-    return context.words("first.on_marks" if context.network.with_role("held") else "first.on_ends")
+    return context.words("first.on_marks" if context.network.held_in_any_axis else "first.on_ends")

@@ -68,7 +68,7 @@ def has_helmert_sheet(context: Context) -> bool:
     translations = _translations(_layout(context))
     return (
         len(fixed) > 1
-        and not context.network.with_role("held")
+        and not context.network.held_in_any_axis
         and len(set(translations.values())) == len(translations) == datum.defect - len(others)
         and (len(others) < 2 or others == {"rotation", "scale"})
         and len({context.equations.axes[point] for point in fixed}) == 1

@@ -22,7 +22,7 @@ def holding(
     is_similarity = (
         context.adjustment.datum.names == ["x", "y", "rotation", "scale"]
         and context.point_axes == ["x", "y"]
-        and not context.network.with_role("held")
+        and not context.network.held_in_any_axis
     )
     if is_similarity and len(reference) == 2:
         return _of_pair(context, reference, shifts)

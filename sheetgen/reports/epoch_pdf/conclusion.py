@@ -101,7 +101,7 @@ def _reference(solution: Solution, words: Words) -> str:
     points = some_of(datum, words)
     if is_uncertain(solution):
         return words("conclusion.unconfirmed", points=points)
-    if set(datum) & set(solution.network.with_role("held")):
+    if set(datum) & set(solution.network.held_in_any_axis):
         return words("conclusion.held", points=points)
     return words("conclusion.confirmed", count=len(datum))
 
