@@ -67,7 +67,8 @@ def test_a_round_closed_on_its_first_target(tmp_path):
     points = (
         '<point id="A" x="0" y="0" fix="xy"/><point id="B" x="100" y="0" fix="xy"/><point id="T" adj="xy"/>'
     )
-    body = """<obs from="A"><direction to="B" val="399.9999" stdev="3"/><direction to="T" val="100" stdev="3"/>
+    body = """<obs from="A"><direction to="B" val="399.9999" stdev="3"/>
+    <direction to="T" val="100" stdev="3"/>
     <direction to="B" val="0.0024" stdev="4"/><distance to="T" val="50" stdev="1"/></obs>"""
     closed = read(tmp_path, document(points + body)).observations[0]
     assert (closed.value % 400, closed.sigma) == pytest.approx((0.0008, 2.4))

@@ -150,12 +150,23 @@ def test_an_instrument_left_on_its_pillar_gives_a_run_for_each_day():
     ]
 
 
+def orientation_rad(bearing, survey):
+    """The controller orients the circle on its backsight's last coordinates, where there are any."""
+    station, back = (survey.points[bearing.findtext(name)] for name in ("Station", "BackSight"))
+    if back.x_m is None:
+        return 0.0
+    azimuth_rad = math.atan2(back.y_m - station.y_m, back.x_m - station.x_m)
+    return azimuth_rad - math.radians(float(bearing.findtext("Face1HorizontalCircle")))
+
+
 @needs_outside
 def test_a_real_jobs_readings_give_the_controllers_coordinates():
     path = OUTSIDE / "jobxml" / "APT_0321_V3.jxl.gz"
     survey = read_survey(path)
     records = ElementTree.fromstring(gzip.decompress(path.read_bytes())).findall("FieldBook/*")
-    turn_deg = {each.get("ID"): each.findtext("OrientationCorrection") for each in records}
+    turn_rad = {
+        each.get("ID"): orientation_rad(each, survey) for each in records if each.tag == "BackBearingRecord"
+    }
     shots = [each for each in records if each.findtext("Circle/EDMDistance")]
     sights = {}
     for run in survey.runs:
@@ -165,9 +176,7 @@ def test_a_real_jobs_readings_give_the_controllers_coordinates():
     assert len(measured) == 197
     for record, sight in zip(shots, measured, strict=True):
         slope, zenith_rad = sight["slope"], math.radians(sight["zenith"].value)
-        azimuth_rad = math.radians(
-            sight["direction"].value - float(turn_deg[record.findtext("BackBearingID")])
-        )
+        azimuth_rad = math.radians(sight["direction"].value) + turn_rad[record.findtext("BackBearingID")]
         plan = cmath.rect(slope.value * math.sin(zenith_rad), azimuth_rad)
         _, north, east, up, _ = survey.points[slope.station]
         ours = north + plan.real, east + plan.imag, up + slope.value * math.cos(zenith_rad) - slope.raised_m

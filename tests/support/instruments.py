@@ -167,4 +167,5 @@ def job_setup(points, station, shifts, day, name="", ppm=12.0, is_due="true", **
 
 
 def job(*records):
-    return f'<?xml version="1.0"?>\n<JOBFile version="5.3"><FieldBook>\n{"".join(records)}</FieldBook></JOBFile>\n'
+    book = f"<FieldBook>\n{''.join(records)}</FieldBook>"
+    return f'<?xml version="1.0"?>\n<JOBFile version="5.3">{book}</JOBFile>\n'
