@@ -150,12 +150,14 @@ def test_an_instrument_left_on_its_pillar_gives_a_run_for_each_day():
     ]
 
 
-def orientation_rad(bearing, survey):
-    """The controller orients the circle on its backsight's last coordinates, where there are any."""
+def orientation_rad(bearing, face, survey):
+    """The controller orients each face on its backsight's last coordinates, where there are any."""
     station, back = (survey.points[bearing.findtext(name)] for name in ("Station", "BackSight"))
     if back.x_m is None:
         return 0.0
     azimuth_rad = math.atan2(back.y_m - station.y_m, back.x_m - station.x_m)
+    if face == "Face2" and (read := bearing.findtext("Face2HorizontalCircle")):
+        return azimuth_rad - math.radians(float(read) - 180)
     return azimuth_rad - math.radians(float(bearing.findtext("Face1HorizontalCircle")))
 
 
@@ -164,9 +166,7 @@ def test_a_real_jobs_readings_give_the_controllers_coordinates():
     path = OUTSIDE / "jobxml" / "APT_0321_V3.jxl.gz"
     survey = read_survey(path)
     records = ElementTree.fromstring(gzip.decompress(path.read_bytes())).findall("FieldBook/*")
-    turn_rad = {
-        each.get("ID"): orientation_rad(each, survey) for each in records if each.tag == "BackBearingRecord"
-    }
+    by_id = {each.get("ID"): each for each in records}
     shots = [each for each in records if each.findtext("Circle/EDMDistance")]
     sights = {}
     for run in survey.runs:
@@ -176,7 +176,10 @@ def test_a_real_jobs_readings_give_the_controllers_coordinates():
     assert len(measured) == 197
     for record, sight in zip(shots, measured, strict=True):
         slope, zenith_rad = sight["slope"], math.radians(sight["zenith"].value)
-        azimuth_rad = math.radians(sight["direction"].value) + turn_rad[record.findtext("BackBearingID")]
+        turn_rad = orientation_rad(
+            by_id[record.findtext("BackBearingID")], record.findtext("Circle/Face"), survey
+        )
+        azimuth_rad = math.radians(sight["direction"].value) + turn_rad
         plan = cmath.rect(slope.value * math.sin(zenith_rad), azimuth_rad)
         _, north, east, up, _ = survey.points[slope.station]
         ours = north + plan.real, east + plan.imag, up + slope.value * math.cos(zenith_rad) - slope.raised_m
