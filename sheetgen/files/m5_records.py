@@ -18,6 +18,7 @@ from sheetgen.storage.text import printable
 
 _FIELDS = 7
 _INFORMATION_LETTERS = 27
+_BLOCK_LETTERS = 22
 _METRES = {"m": 1.0, "ft": 0.3048}
 _CIRCLES = {"gon": 400.0, "grd": 400.0, "deg": 360.0, "dms": 360.0, "mil": 6400.0}
 _FROM_GERMAN = {"Lr": "Rb", "Lv": "Rf", "Lz": "Rz", "L": "R", "E": "HD", "D": "SD", "Sr": "Db", "Sv": "Df"}
@@ -106,8 +107,10 @@ def _record(line: str, place: Place) -> Record:
         )
     blocks = {}
     for block in filter(str.strip, fields[3:6]):
+        if len(block) != _BLOCK_LETTERS or block.startswith(" "):
+            raise BadValue(f"'{block[:30]}' is out of its columns", "The file may be edited: export it again")
         kind = _FROM_GERMAN.get(block[:2].strip(), block[:2].strip())
-        parts = re.fullmatch(r"\s*(.*?)(?:\s+([^\s\d]+))?\s*", block[2:60])
+        parts = re.fullmatch(r"\s*(.*?)(?:\s+([^\s\d]+))?\s*", block[2:])
         if kind in blocks or parts is None:
             raise BadValue(f"the value {kind} appears twice or is damaged", "Export the file again")
         blocks[kind] = Value(parts[1], (parts[2] or "").lower())

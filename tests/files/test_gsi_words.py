@@ -137,9 +137,9 @@ def test_two_blocks_on_one_line_are_refused(tmp_path):
 @pytest.mark.parametrize(
     ("word", "named"),
     [
-        (("51..1.", "0+034"), "the prism constant (word 51 or 58) is 34 mm, and was 0 mm"),
-        (("51..1.", "0-034"), "the prism constant (word 51 or 58) is -34 mm, and was 0 mm"),
-        (("58..16", 175), "the prism constant (word 51 or 58) is 17.5 mm, and was 0 mm"),
+        (("51..1.", "0+034"), "the prism constant is 34 mm, and was 0 mm"),
+        (("51..1.", "0-034"), "the prism constant is -34 mm, and was 0 mm"),
+        (("58..16", 175), "the prism constant is 17.5 mm, and was 0 mm"),
         (("51..1.", "-12+000"), "the scale correction (word 51 or 59) is -12 ppm, and was 0 ppm"),
         (("59..16", 220000), "the scale correction (word 51 or 59) is 22 ppm, and was 0 ppm"),
     ],

@@ -117,10 +117,11 @@ def test_a_lost_setup_is_counted():
         (dini(FIRST + "b:1:1400 f:B:-1100 ="), "line 7: this is a reading on an inverted staff"),
         (dini(FIRST).replace("1.50000 m   |", "1.50000 in  |"), "line 3: Rb is in 'in'"),
         (dini(FIRST).replace("1.50000", "1.5x000"), "line 3: the value Rb '1.5x000' is not"),
+        (dini(FIRST).replace("|Rb ", "| Rb"), "is out of its columns"),
         (dini(FIRST)[:-40], "line 5: 'For M5"),
         (dini(FIRST)[:-3] + "E", "line 5: the instrument marked this record with the error 'E'"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_faults_are_named(text, cause):
     assert cause in refusal_of(reduced, text)
