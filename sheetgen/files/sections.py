@@ -1,5 +1,6 @@
 """A level's set-ups and side shots, added up into sections between the marks of a network."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from statistics import fmean
@@ -8,7 +9,7 @@ from typing import NamedTuple
 from sheetgen.errors import Place
 from sheetgen.files.remarks import Remarks
 from sheetgen.files.survey import Leg, Run
-from sheetgen.network.model import Network, Observation
+from sheetgen.network.model import Identity, Network, Observation
 from sheetgen.network.sets import GROSS_LENGTH_M, Reading
 from sheetgen.notices import Notice
 
@@ -151,12 +152,14 @@ def section_readings(runs: Iterable[Run], network: Network, remarks: Remarks) ->
     sections = sections_of(runs, network.points, remarks)
     directions = set(planned)
     readings = []
-    for count, section in enumerate(sections):
+    repeats: Counter[Identity] = Counter()
+    for section in sections:
         each = section.observation
         if section.is_side_shot and planned and each.target in network.points:
             each = _from_planned_mark(section, sections, planned)
         if (each.target, each.station) in directions and (each.station, each.target) not in directions:
             each = _reversed(each)
         directions.add((each.station, each.target))
-        readings.append(Reading(each, str(count)))
+        repeats[each.identity] += 1
+        readings.append(Reading(each, str(repeats[each.identity])))
     return readings

@@ -89,8 +89,9 @@ def _described_network(settings: Settings, first_notes: list[Notice]) -> Network
     network = replace(
         network,
         observations=baseline.observations,
-        notes=(*network.notes, *baseline.notes, *_assumed_senses(settings, baseline)),
-        warnings=(*network.warnings, *baseline.warnings),
+        # One job may give both the points and the baseline.
+        notes=tuple(dict.fromkeys([*network.notes, *baseline.notes, *_assumed_senses(settings, baseline)])),
+        warnings=tuple(dict.fromkeys([*network.warnings, *baseline.warnings])),
     )
     network = complete(network, settings.face)
     with remarks_on_refusal(network):
