@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from sheetgen.errors import Place, refusal
+from sheetgen.errors import Place, listing, refusal
 from sheetgen.files.gama_export import write_gama, written_value
 from sheetgen.files.observations import RAW_COLUMNS
 from sheetgen.files.settings import FORMAT
@@ -71,6 +71,9 @@ def require_new_folder(folder: Path) -> None:
 
 def write_network(folder: Path, network: Network) -> None:
     """network.toml, points.csv and baseline.csv, with every computed coordinate and sigma written out."""
+    if half_held := [point.id for point in network.points.values() if point.held_axes]:
+        cause = f"a table of points cannot hold {listing(half_held)} in only one of plan and height"
+        raise refusal(network.place, cause, "Export to a .gkf, or give each such point one status")
     require_new_folder(folder)
     settings = {
         "format": FORMAT,

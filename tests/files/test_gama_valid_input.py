@@ -3,7 +3,7 @@
 import pytest
 
 import sheetgen
-from sheetgen.files.export import write_gama
+from sheetgen.files.export import write_gama, write_network
 from tests.files.test_gama import document, read
 from tests.support.cases import assert_hand_work_agrees, assert_shifts, refusal_of
 from tests.support.survey import observe
@@ -107,6 +107,7 @@ def test_a_point_held_only_in_plan_or_in_height(tmp_path, first, second, shift):
     assert_hand_work_agrees(network, epoch)
     write_gama(tmp_path / "again.gkf", network)
     assert sheetgen.read_network(tmp_path / "again.gkf").points == network.points
+    assert "only one of plan and height" in refusal_of(write_network, tmp_path / "tables", network)
 
 
 def test_a_point_constrained_only_in_plan_is_a_warning(tmp_path):
