@@ -8,8 +8,8 @@ from typing import Any
 
 from sheetgen import limits
 from sheetgen.errors import BadValue, Place, Problems, did_you_mean, refusal
-from sheetgen.network.instrument import error_names
 from sheetgen.files.days import Days, parse_days
+from sheetgen.network.instrument import error_names
 from sheetgen.network.kinds import ANGLE_UNITS, KINDS, sigma_keys
 from sheetgen.network.model import AXES, ROLES, Network
 from sheetgen.storage import values
