@@ -3,7 +3,7 @@ import platform
 import sys
 from importlib import import_module
 
-NAMES = ("speed", "scale", "checking", "verdicts", "instrument", "controls", "paper")
+NAMES = ("speed", "scale", "checking", "verdicts", "instrument", "separately", "controls", "paper")
 
 if __name__ == "__main__":
     print(

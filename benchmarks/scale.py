@@ -17,9 +17,15 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as scratch:
             folder = survey.write(Path(scratch), survey.readings(noise=noise, decimals=5))
             epoch = write_csv(folder / "epoch.csv", survey.random_epoch(noise, pillars // 5)[0])
+            far_mm = dict.fromkeys(survey.with_role("auxiliary"), (2000, -1500))
+            anew = write_csv(folder / "anew.csv", survey.readings(far_mm, noise, decimals=5))
             costs = {
                 "analyse": cost_of(*SHEETGEN, "analyse", folder),
                 "solve": cost_of(*SHEETGEN, "solve", folder, epoch),
+                "solve --separately": cost_of(*SHEETGEN, "solve", folder, epoch, "--separately"),
+                "solve --separately, auxiliaries moved": cost_of(
+                    *SHEETGEN, "solve", folder, anew, "--separately"
+                ),
                 "prepare --pairs best:20": cost_of(
                     *SHEETGEN, "prepare", folder, "-o", folder / "pack", "--pairs", "best:20"
                 ),

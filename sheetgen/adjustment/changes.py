@@ -51,7 +51,8 @@ def on_one_datum(now: Solver, before: Solver, datum: Sequence[str]) -> tuple[Sol
 
 
 def _used(solution: Solution) -> set[int]:
-    return {each.number for each in solution.residuals}
+    """The numbers of the baseline's readings in it."""
+    return {each.number for each in solution.residuals if each.epoch != "current"}
 
 
 def _baseline_effects_mm(solution: Solution) -> dict[str, np.ndarray]:
@@ -74,6 +75,13 @@ def _uncancelled_mm2(current: Solution, previous: Solution) -> dict[str, np.ndar
     """By point, the covariance of (T₂ − T₁)·l₀. T is made again, so that no solution need keep it."""
     if _used(current) == _used(previous):
         return {}
+    if current.separately:
+        # The baseline was adjusted in two ways. None of its error is taken to cancel, which is the safe side.
+        return {
+            name: current.m0_expected**2 * (point.cofactors.of_baseline + earlier.cofactors.of_baseline)
+            for name, point in current.points.items()
+            if point.cofactors and (earlier := previous.points.get(name)) and earlier.cofactors
+        }
     before = _baseline_effects_mm(previous)
     gaps = {name: now - before[name] for name, now in _baseline_effects_mm(current).items() if name in before}
     return {name: gap @ gap.T for name, gap in gaps.items()}

@@ -78,6 +78,7 @@ def history(
     simultaneous: bool = False,
     significance: float = SIGNIFICANCE,
     estimate: str | Sequence[str] | None = None,
+    separately: bool = False,
 ) -> History:
     """The datum is `datum`, or else the points that were stable in every epoch.
 
@@ -116,6 +117,7 @@ def history(
                 simultaneous=simultaneous,
                 significance=significance,
                 estimate=estimate,
+                separately=separately,
             )
             for each in epochs
         ]
@@ -150,6 +152,13 @@ def history(
     ]
     shared = solutions[0].datum
     warnings = [located(solution.epoch, warning) for solution in solutions for warning in solution.warnings]
+    # A history shows no notes, and this one says why a point that may be in alarm has no shift.
+    warnings += [
+        located(solution.epoch, Notice("warning.not_compared", reason=note))
+        for solution in solutions
+        for note in solution.notes
+        if code_of(note) == "set_up_anew"
+    ]
     if 0 < len(shared) < 3 and not datum:
         warnings.insert(0, Notice("warning.weak_shared_datum", points=shared, count=len(shared)))
     epoch_conditions = [conditions.get(solution.epoch, Conditions()) for solution in solutions]

@@ -32,7 +32,9 @@ def error_terms(adjustment: Adjustment) -> dict[str, np.ndarray]:
     network = adjustment.network
     if not any(kind.is_distance or kind.is_zenith for kind in network.traits):
         return {}
-    rows = [each.traits.epoch_terms(network, each) for each in network.observations]
+    rows = [
+        {} if each.is_initial else each.traits.epoch_terms(network, each) for each in network.observations
+    ]
     columns = {name: np.array([row.get(name, 0.0) for row in rows]) for name in ERRORS}
     built = built_in(adjustment)
     return {name: column for name, column in columns.items() if column.any() and name not in built}

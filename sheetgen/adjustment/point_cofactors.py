@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sheetgen.adjustment.chain import Adjustment
+from sheetgen.network.model import Observation, ObservationOfEpoch
 
 
 class PointCofactors(NamedTuple):
@@ -32,8 +33,13 @@ def effects(adjustment: Adjustment, reference: Sequence[str]) -> dict[str, np.nd
     }
 
 
+def _initial_sigma(observation: Observation) -> float:
+    is_current_alone = isinstance(observation, ObservationOfEpoch) and not observation.is_initial
+    return 0.0 if is_current_alone else observation.sigma or 0.0
+
+
 def point_cofactors(adjustment: Adjustment, reference: Sequence[str]) -> dict[str, PointCofactors]:
-    baseline_sigmas = np.array([each.sigma for each in adjustment.network.observations], dtype=float)
+    baseline_sigmas = np.array([_initial_sigma(each) for each in adjustment.network.observations])
     of_baseline = (baseline_sigmas / adjustment.unit_sigma) ** 2
     return {
         point: PointCofactors(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, TypedDict, dataclass_transform
 
-from sheetgen.network.model import Observation
+from sheetgen.network.model import Observation, ObservationOfEpoch
 from sheetgen.notices import Notice, observation_phrase
 
 JsonObject = dict[str, Any]
@@ -51,7 +51,10 @@ class Record(JsonObject):
 
 
 def named(observation: Observation) -> Notice:
-    return observation_phrase(observation.kind, observation.sight)
+    phrase = observation_phrase(observation.kind, observation.sight)
+    if not isinstance(observation, ObservationOfEpoch):
+        return phrase
+    return Notice("phrase.of_baseline" if observation.is_initial else "phrase.of_epoch", observation=phrase)
 
 
 class ObservationRecord(Record):
@@ -64,6 +67,7 @@ class ObservationRecord(Record):
     target: str | None = None
     backsight: str | None = None
     visit: int
+    epoch: str | None = None  # initial or current, where the two were adjusted separately
 
 
 class _ObservationFields(TypedDict):
@@ -74,6 +78,7 @@ class _ObservationFields(TypedDict):
     target: str | None
     backsight: str | None
     visit: int
+    epoch: str | None
 
 
 def about(observation: Observation) -> _ObservationFields:
@@ -85,4 +90,5 @@ def about(observation: Observation) -> _ObservationFields:
         "target": observation.target or None,
         "backsight": observation.backsight or None,
         "visit": observation.visit,
+        "epoch": observation.epoch if isinstance(observation, ObservationOfEpoch) else None,
     }

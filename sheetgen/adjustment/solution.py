@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from sheetgen.adjustment.point_cofactors import PointCofactors
 from sheetgen.adjustment.records import JsonObject, ObservationRecord, Record, json_fields
+from sheetgen.adjustment.separate.results import Separately
 from sheetgen.adjustment.structure_results import Change, Exceedance, StructureShift
 from sheetgen.network.model import Network
 from sheetgen.notices import Notice, code_of
@@ -232,6 +233,7 @@ class Solution:
     on_paper: OnPaper | None
     datum_given: bool
     instrument: Instrument = field(default_factory=nothing_estimated)
+    separately: Separately | None = None
 
     @property
     def warning_codes(self) -> list[str]:

@@ -26,6 +26,7 @@ from sheetgen.adjustment.marks import station_tests
 from sheetgen.adjustment.pairs import PairVerdict, pair_rule
 from sheetgen.adjustment.records import named
 from sheetgen.adjustment.refusals import too_uncertain_warning
+from sheetgen.adjustment.separate.solve import solve_separately
 from sheetgen.adjustment.solution import OnPaper, PairRule, Solution, Tilt
 from sheetgen.adjustment.statistics import SIGNIFICANCE, require_significance
 from sheetgen.adjustment.thresholds import judged
@@ -47,6 +48,7 @@ def solve(
     previous: Epoch | None = None,
     significance: float = SIGNIFICANCE,
     estimate: str | Sequence[str] | None = None,
+    separately: bool = False,
 ) -> Solution:
     """Displacements in mm, on all stable points unless `datum` names others.
 
@@ -56,24 +58,40 @@ def solve(
 
     `estimate` names the errors of the instrument to estimate: "scale", "constant", "refraction", or "none".
     Without it, those are estimated that prove significant.
+
+    `separately` adjusts the baseline and the epoch each on its own, for free stations, different sights and
+    large shifts.
     """
     require_significance(significance)
     forced = asked_for(estimate)
     if previous:
-        alike = partial(solve, network, simultaneous=simultaneous, significance=significance, estimate=forced)
+        alike = partial(
+            solve,
+            network,
+            simultaneous=simultaneous,
+            significance=significance,
+            estimate=forced,
+            separately=separately,
+        )
         now, before = on_one_datum(
             lambda points: alike(epoch, datum=points, exclude=exclude),
             lambda points: alike(previous, datum=points),
             datum,
         )
         return judged(now, before)
+
+    def solved(unwanted: Sequence[str]) -> Solution:
+        if separately:
+            return solve_separately(network, epoch, datum, unwanted, significance, forced)
+        return _solve(network, epoch, datum, simultaneous, unwanted, significance, forced)
+
     with remarks_on_refusal(network, epoch):
-        solution = _solve(network, epoch, datum, simultaneous, exclude, significance, forced)
+        solution = solved(exclude)
     solution = judged(solution)
     if not solution.excluded:
         return solution
     try:
-        whole = _solve(network, epoch, datum, simultaneous, (), significance, forced)
+        whole = solved(())
     except InputError:
         return solution  # what was excluded is beyond the linear model, so there is nothing to compare with
     return with_hidden_faults(solution, whole)

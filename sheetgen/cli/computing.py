@@ -81,6 +81,7 @@ def _format(pack: "Pack | None", lang: str | None, paper: str | None) -> dict[st
 @options.datum
 @options.simultaneous
 @options.estimate
+@options.separately
 @click.option(
     "--exclude", multiple=True, metavar="SIGHT,…", help="Leave out points, STATION-TARGET or #NUMBER."
 )
@@ -122,6 +123,7 @@ def solve(
     datum: tuple[str, ...],
     simultaneous: bool,
     estimate: tuple[str, ...],
+    separately: bool,
     exclude: tuple[str, ...],
     previous: tuple[Path, ...],
     conditions: Path | None,
@@ -152,6 +154,12 @@ def solve(
     earlier.require_distinct(dated)
     if slip and not key:
         raise refusal(NOWHERE, "--slip plants a slip in a key, and there is none", "Add --key FILE")
+    if key and separately:
+        raise refusal(
+            NOWHERE,
+            "--key fills in the sheets, which work on differences and cannot follow --separately",
+            "Leave out one of the two. --report writes the result",
+        )
     for output in filter(None, (key, report)):
         options.require_output(
             output,
@@ -160,7 +168,11 @@ def solve(
             output is key,
         )
     epochs = earlier.named_apart(
-        [sheetgen.read_epoch(path, network, station=station, dates=days) for path, days in dated], dated
+        [
+            sheetgen.read_epoch(path, network, station=station, dates=days, separately=separately)
+            for path, days in dated
+        ],
+        dated,
     )
     *before, epoch = epochs
     known = earlier.conditions_in_order(conditions, epochs)
@@ -174,6 +186,7 @@ def solve(
         simultaneous=simultaneous,
         significance=significance,
         estimate=",".join(estimate) if estimate else None,
+        separately=separately,
     )
     solution = solve_alike(epoch, datum=chosen, exclude=unwanted, previous=before[-1] if before else None)
     if report:
@@ -263,6 +276,7 @@ def _alarm_limits(alarms: tuple[str, ...]) -> tuple[float | None, dict[str, floa
 @options.datum
 @options.simultaneous
 @options.estimate
+@options.separately
 @options.significance
 @options.test_fixed
 @options.station
@@ -281,6 +295,7 @@ def history(
     datum: tuple[str, ...],
     simultaneous: bool,
     estimate: tuple[str, ...],
+    separately: bool,
     significance: float,
     test_fixed: bool,
     station: str,
@@ -306,7 +321,11 @@ def history(
         )
     dated = options.dated(epoch_paths, dates)
     epochs = earlier.named_apart(
-        [sheetgen.read_epoch(path, network, station=station, dates=days) for path, days in dated], dated
+        [
+            sheetgen.read_epoch(path, network, station=station, dates=days, separately=separately)
+            for path, days in dated
+        ],
+        dated,
     )
     alarm_mm, point_alarms_mm = _alarm_limits(alarm)
     remarks: list[str] = []
@@ -323,6 +342,7 @@ def history(
         simultaneous=simultaneous,
         significance=significance,
         estimate=",".join(estimate) if estimate else None,
+        separately=separately,
     )
     for output in report:
         sheetgen.write_history(output, result, decimal_comma=decimal_comma, **_format(pack, lang, paper))

@@ -27,6 +27,11 @@ estimate = click.option(
     metavar="ERROR,…",
     help="Estimate these of scale, constant and refraction, or none [those that prove significant].",
 )
+separately = click.option(
+    "--separately",
+    is_flag=True,
+    help="Adjust each epoch on its own: free stations, other sights, large shifts.",
+)
 significance = click.option(
     "--significance",
     "--alpha",

@@ -83,7 +83,13 @@ def gama_network(content: bytes, file: str, test_fixed: bool = False) -> Network
                 if set(statuses.values()) == {"fixed", "free"}:
                     half_constrained.append(name)
     problems.raise_if_any()
-    network = replace(document.network, points=points, observations=tuple(active), allows_coarse_points=True)
+    network = replace(
+        document.network,
+        points=points,
+        observations=tuple(active),
+        allows_coarse_points=True,
+        exact_marks=True,
+    )
     notes, warnings = unused_content(document)
     if half_constrained:
         warnings.append(Notice("warning.gama_half_constrained", file=file, points=half_constrained))

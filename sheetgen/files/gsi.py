@@ -11,7 +11,7 @@ from sheetgen.files.gsi_settings import compare_with_baseline, with_mean_setting
 from sheetgen.files.gsi_station import TotalStation
 from sheetgen.files.gsi_unused import name_unused
 from sheetgen.files.gsi_words import Block, Names, parse_blocks
-from sheetgen.files.reduction import nothing_observed, strangers_note
+from sheetgen.files.reduction import nothing_observed, strangers_note, with_new_points
 from sheetgen.files.remarks import Remarks, with_lines
 from sheetgen.files.sections import section_readings
 from sheetgen.files.survey import Run, StatedPoint, Survey
@@ -101,6 +101,7 @@ def gsi_observations(
         _, disagreements = Survey(NAME, Place(file), tuple(lines), {}).remarks()
     else:
         readings = _station_readings(blocks, network, station, remarks, problems)
+    network = with_new_points(network, readings)
     named = dict.fromkeys(point for each in readings for point in each.observation.named_points)
     strangers = [point for point in named if point not in network.points]
     known = [
@@ -114,7 +115,7 @@ def gsi_observations(
     if not means:
         raise nothing_observed(file, strangers)
     if strangers:
-        notes.append(strangers_note(file, strangers, network))
+        notes.append(strangers_note(file, strangers, network, readings))
     is_baseline = not network.observations
     return with_settings if is_baseline else means, notes + with_lines(remarks.notes)
 
@@ -123,11 +124,13 @@ def _first_station(network: Network, station: str, file: str) -> str:
     """Where sights come from until the file marks a station."""
     stations = {each.station for each in network.observations}
     station = station or network.gsi.get("station") or (stations.pop() if len(stations) == 1 else "")
-    if station and station not in network.points:
+    if station and station not in network.points and not network.admits_new_points:
         raise refusal(
             Place(file),
             f"there is no station '{station}'",
-            did_you_mean(station, network.points, "Correct it"),
+            did_you_mean(
+                station, network.points, "Correct it, or for a new station use 'solve --separately'"
+            ),
         )
     return station
 

@@ -28,8 +28,10 @@ def clean_id(text: str) -> str:
 class KnownIds:
     """Finds the point that a cell names. What it has to infer goes into `notes`."""
 
-    def __init__(self, ids: Iterable[str]) -> None:
+    def __init__(self, ids: Iterable[str], admit_new: bool = False) -> None:
+        self.admit_new = admit_new
         self.ids = dict.fromkeys(ids)
+        self.refused: set[str] = set()  # already reported, once for all their rows
         self.notes: dict[str, Notice] = {}
         self._by_stem: dict[str, list[str]] = {}
         for name in self.ids:
@@ -53,10 +55,20 @@ class KnownIds:
         if len(readings) == 1:
             self.notes[name] = Notice("note.id_inferred", written=name, point=readings[0])
             return readings[0]
-        remedy = "Correct the id, list the point in the points file, or put # before the row"
+        if name in self.refused or (self.admit_new and not padded):
+            return name
+        remedy = (
+            "Correct the id, list the point in the points file, or put # before the row. "
+            "With --separately, an epoch may name new points"
+        )
         if padded:
             remedy = "Ids are text, and Excel drops leading zeros: format the columns as text"
         raise BadValue(f"there is no point '{name}'", did_you_mean(name, padded or self.ids, remedy))
+
+    def is_plainly_new(self, name: str) -> bool:
+        """Whether it is no known id, in whatever case, code page or number of leading zeros."""
+        in_other_case = any(name.casefold() == known.casefold() for known in self.ids)
+        return not (in_other_case or self.with_zeros(name) or self._in_other_code_page(name))
 
     def _in_other_code_page(self, name: str) -> list[str]:
         readings = []

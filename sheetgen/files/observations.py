@@ -9,6 +9,7 @@ from sheetgen.errors import BadValue, did_you_mean, escaped, refusal
 from sheetgen.files.decimal_commas import find_split_numbers
 from sheetgen.files.height_columns import HEIGHT_SPELLINGS
 from sheetgen.files.ids import KnownIds
+from sheetgen.files.new_stations import refuse_new_stations
 from sheetgen.files.packed_angles import find_packed_angles
 from sheetgen.files.unused_cells import name_unused_cells
 from sheetgen.files.unused_columns import is_weather, name_unused_columns
@@ -57,11 +58,13 @@ MOST_READINGS_PER_OBSERVATION = 2 * limits.SETS
 
 
 def observations_in(
-    table: Table, network: Network, is_baseline: bool
+    table: Table, network: Network, is_baseline: bool, admit_new: bool = False
 ) -> tuple[list[Observation], list[Notice]]:
     """The observations, with sets reduced to means, and notes. Warnings are added to the table's."""
     _require_usable(table, is_baseline)
-    reader = _RowReader(table, network, is_baseline)
+    reader = _RowReader(table, network, is_baseline, admit_new)
+    if not admit_new:
+        refuse_new_stations(table, reader.ids, is_baseline)
     readings = []
     rows = []
     lines: dict[tuple, int] = {}
@@ -125,12 +128,12 @@ def _require_usable(table: Table, is_baseline: bool) -> None:
 
 
 class _RowReader:
-    def __init__(self, table: Table, network: Network, is_baseline: bool) -> None:
+    def __init__(self, table: Table, network: Network, is_baseline: bool, admit_new: bool) -> None:
         self.table = table
         self.network = network
         self.is_baseline = is_baseline
         self.kind_names = vocabulary({name: " ".join(kind.aliases) for name, kind in KINDS.items()})
-        self.ids = KnownIds(network.points)
+        self.ids = KnownIds(network.points, admit_new)
         kinds = [self.kind_names.get(plain(row.cells.get("kind", ""))) for row in table.rows]
         angles = [
             row.cells.get("value", "")

@@ -72,6 +72,8 @@ def find_packed_angles(
 
 
 def _from_coordinates_deg(network: Network, each: Observation) -> float | None:
+    if not network.points.keys() >= set(each.named_points):
+        return None
     points = [network.points[name] for name in each.named_points]
     if not all(point.located and (point.h_m is not None or not each.traits.is_zenith) for point in points):
         return None

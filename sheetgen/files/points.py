@@ -29,6 +29,7 @@ _ROLES = vocabulary(
         "auxiliary": "aux pomocniczy pomocnicze",
         "target": "object monitored kontrolowany kontrolowane cel",
         "held": "mark nieruchomy",
+        "free": "free_station swobodny swobodne",
     }
 )
 _SIGHT_HEIGHTS = vocabulary(HEIGHT_SPELLINGS)

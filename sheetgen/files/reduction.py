@@ -10,7 +10,7 @@ from sheetgen.files.remarks import Remarks, with_lines
 from sheetgen.files.sections import section_readings
 from sheetgen.files.survey import Survey
 from sheetgen.network.kinds import ANGLE_UNITS
-from sheetgen.network.model import Epoch, Network, Observation
+from sheetgen.network.model import Epoch, Network, Observation, Point
 from sheetgen.network.sets import Reading, reduce_sets
 from sheetgen.notices import Notice
 
@@ -39,7 +39,8 @@ def reduce_survey(survey: Survey, network: Network) -> Epoch:
     recorded = tuple(each for each in network.observations if PRISM in each.raw)
     compare_with_baseline(replace(network, observations=recorded), with_settings, remarks)
     if strangers:
-        scatter.append(strangers_note(file, strangers, network))
+        sighted = [each for run in survey.runs for each in run.readings]
+        scatter.append(strangers_note(file, strangers, network, sighted))
     return replace(
         epoch,
         observations=tuple(means if network.observations else with_settings),
@@ -63,12 +64,21 @@ def survey_readings(survey: Survey, network: Network, remarks: Remarks) -> tuple
     if left and not survey.network:
         remarks.note(Notice("note.other_kinds", kinds=left), sighted[0].observation.place)
     readings += section_readings(survey.runs, network, remarks)
+    network = with_new_points(network, readings)
     named = dict.fromkeys(point for each in readings for point in each.observation.named_points)
     known = [
         each for each in readings if all(point in network.points for point in each.observation.named_points)
     ]
     strangers = [point for point in named if point not in network.points]
     return known if survey.network else _with_visits(known), strangers
+
+
+def with_new_points(network: Network, readings: list[Reading]) -> Network:
+    """With every id of the readings, if it admits new points."""
+    if not network.admits_new_points:
+        return network
+    named = (name for each in readings for name in each.observation.named_points)
+    return replace(network, points={name: Point(name, "free") for name in named} | network.points)
 
 
 def _used_for(kinds: frozenset[str]) -> frozenset[str]:
@@ -132,12 +142,16 @@ def nothing_observed(file: str, strangers: list[str]) -> InputError:
     return refusal(
         Place(file),
         f"it holds no observation between points of the network.{found}".rstrip("."),
-        "Check that its ids are the network's, and that [sigma] or the baseline lists the kinds measured",
+        "Check that its ids are the network's, and that [sigma] or the baseline lists the kinds measured. "
+        "If its stations are new, use 'solve --separately'",
     )
 
 
-def strangers_note(file: str, strangers: list[str], network: Network) -> Notice:
+def strangers_note(file: str, strangers: list[str], network: Network, readings: list[Reading]) -> Notice:
     note = Notice("note.unknown_points", file=file, points=strangers, count=len(strangers))
+    stations = {each.observation.station for each in readings if not each.observation.traits.is_levelled}
+    if not stations.isdisjoint(strangers):
+        return Notice("phrase.hinted", notice=note, hint=Notice("phrase.new_station_hint"))
     if meant := nearest_word(strangers[0], network.points, 0.6):
         return Notice(
             "phrase.hinted", notice=note, hint=Notice("phrase.meant_as", written=strangers[0], name=meant)

@@ -276,6 +276,13 @@ def _placed(network: Network, positions: Positions) -> Network:
     return replace(network, points=points)
 
 
+def reachable_positions(network: Network) -> Positions:
+    """x + iy of the points without coordinates that intersections, resections and polar sights reach."""
+    given = {point.id: network.on_map(point.plan_m) for point in network.points.values() if point.located}
+    positions = _grow(given, _bundles(network), _lengths_m(network))
+    return {point: network.from_map(at) for point, at in positions.items() if point not in given}
+
+
 def locate(network: Network, wanted: set[str]) -> Network:
     given = {point.id: network.on_map(point.plan_m) for point in network.points.values() if point.located}
     bundles = _bundles(network)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from statistics import median_low
 
 from sheetgen.errors import BadValue, Problems, refusal, remarks_on_refusal
-from sheetgen.network import heights, trigonometric
+from sheetgen.network import free_stations, heights, trigonometric
 from sheetgen.network.geometry import measured_sights_m, sight_length_m
 from sheetgen.network.model import Epoch, Identity, Network, Observation
 from sheetgen.network.selection import select_observations
@@ -54,11 +54,15 @@ def _compare(network: Network, epoch: Epoch, exclude: Iterable[str]) -> Comparis
     planned = [
         each for each in network.observations if each.number in current and each.number not in unwanted
     ]
+    free_stations.require_no_free_station_in_epoch(
+        network, [*(current[each.number] for each in planned), *extra]
+    )
     if not planned:
         raise refusal(
             epoch.place,
             "it shares no observation with the baseline",
-            "Check that it belongs to this network, with the same point ids and kinds",
+            "Check that it belongs to this network, with the same point ids and kinds. "
+            "If its stations are new, use 'solve --separately'",
         )
     problems = Problems()
     warnings = []
@@ -70,7 +74,7 @@ def _compare(network: Network, epoch: Epoch, exclude: Iterable[str]) -> Comparis
         warnings += on_heights
         with problems.at(now.place):
             if baseline.traits.is_trigonometric and now.raw:
-                _require_same_site(baseline, now)
+                require_same_site(baseline, now)
                 now = replace(now, value=trigonometric.height_difference_m(network, now, baseline))
                 warnings += trigonometric.disagreeing_sets(now, network.angle_units)
             differences[baseline.number] = _difference(network, baseline, now, sights_m)
@@ -86,6 +90,7 @@ def _compare(network: Network, epoch: Epoch, exclude: Iterable[str]) -> Comparis
     warnings += heights.on_reduced_differences(common, current)
     warnings += heights.on_sheets_without_heights(network, current)
     warnings += _on_tiny_differences(common, current)
+    warnings += free_stations.on_unpaired(network, len(planned), [*missing, *extra])
     _remove_circle_settings(common, differences, current)
     warnings += _require_small(common, differences, current)
     return Comparison(common, differences, current, missing, extra, excluded, list(dict.fromkeys(warnings)))
@@ -108,7 +113,7 @@ def _match(network: Network, epoch: Epoch) -> tuple[dict[int, Observation], list
     return current, extra
 
 
-def _require_same_site(baseline: Observation, now: Observation) -> None:
+def require_same_site(baseline: Observation, now: Observation) -> None:
     for key in trigonometric.SITE_CONSTANTS:
         if key in now.raw and now.raw[key] != baseline.raw.get(key):
             raise BadValue(
@@ -224,6 +229,8 @@ def _require_small(
             remedy = (
                 "Check that the station was not set up elsewhere, that the targets are right, and the units"
             )
+        if free_stations.can_be_adjusted_alone(network):
+            remedy += ". If a station was set up anew or a point moved that far, use 'solve --separately'"
         cause = f"the differences at station {station} are too large for the linear model: {change}"
         problems.add(current[worst.number].place, cause, remedy)
     problems.raise_if_any()

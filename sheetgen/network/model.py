@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from sheetgen.errors import NOWHERE, Place
 from sheetgen.network.kinds import ANGLE_UNITS, DIVISIONS, KINDS, LENGTH, Kind, Units, kind_named
 from sheetgen.network.structure import Limit, Structure
 from sheetgen.notices import Notice
 
-ROLES = ("fixed", "auxiliary", "target", "held")
+ROLES = ("fixed", "auxiliary", "target", "held", "free")
 # The compass directions of x and y. From x to y is clockwise in the first four.
 AXES = ("ne", "es", "sw", "wn", "en", "se", "ws", "nw")
 _NORTH_EAST = {"n": (1.0, 0.0), "e": (0.0, 1.0), "s": (-1.0, 0.0), "w": (0.0, -1.0)}
@@ -111,8 +111,27 @@ class Observation:
         station = self.station if self.visit == 1 else f"{self.station}({self.visit})"
         return self.traits.sight(station, self.target, self.backsight)
 
+    @property
+    def is_initial(self) -> bool:
+        """Whether it stands for the baseline's reading alone, which no later change can reach."""
+        return False
+
     def __str__(self) -> str:
         return f"{self.kind} {self.sight}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ObservationOfEpoch(Observation):
+    """Where the epochs are adjusted separately, a row belongs to the baseline or to the current epoch."""
+
+    epoch: Literal["initial", "current"]
+
+    @property
+    def is_initial(self) -> bool:
+        return self.epoch == "initial"
+
+    def __str__(self) -> str:
+        return f"{super().__str__()} ({'baseline' if self.is_initial else 'this epoch'})"
 
 
 @dataclass(frozen=True)
@@ -143,6 +162,8 @@ class Network:
     circle_grows: str = "down"  # or up: where the telescope tips
     estimate: tuple[str, ...] = ()  # the errors of the instrument that its sheets solve for
     allows_coarse_points: bool = False  # mean errors over 1 m, as a Gama file may mean them
+    exact_marks: bool = field(default=False, compare=False)  # held coordinates are exact, as Gama's are
+    admits_new_points: bool = field(default=False, compare=False)  # in an epoch that is being read
 
     @property
     def angle_units(self) -> Units:

@@ -120,7 +120,8 @@ def write_history(
         with chart(sheet, CHART_MM, 1, CHARTS_ACROSS) as panels:
             for axes, name in zip(panels, names[start:], strict=False):
                 _draw_point(axes, history, name, words)
-    order = {name: rank for rank, name in enumerate(history.network.points)}
+    listed = dict.fromkeys(name for each in history.solutions for name in each.network.points)
+    order = {name: rank for rank, name in enumerate(listed)}
     rows.sort(key=lambda row: order[str(row[heading.index("point")])])
     unwanted = ("water_level", "temperature", "role")
     print_points(sheet, for_reading([heading, *rows], m0_misleads(*history.solutions), unwanted))

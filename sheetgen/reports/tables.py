@@ -56,9 +56,14 @@ def _cells(point: Displacement) -> dict[str, object]:
 def _records(solution: Solution, points: dict[str, Displacement]) -> list[dict[str, object]]:
     network = solution.network
     levels = level_cells(solution) if points is solution.points else {}
+    new_points = solution.separately.new_points if solution.separately else []
     return [
         {"point": name, "role": network.points[name].role, "level": levels.get(name)}
-        | (_cells(points[name]) if name in points else {"verdict": "undetermined"})
+        | (
+            _cells(points[name])
+            if name in points
+            else {"verdict": "new" if name in new_points else "undetermined"}
+        )
         for name in network.with_role("fixed", "auxiliary", "target")
     ]
 

@@ -22,8 +22,8 @@ GRID_GREY = 0.7
 AXES_MM = 22.0  # the width of the legend's corner that shows x and y
 _NEAR_STATION = (0.3, 0.25, 0.35, 0.2, 0.4, 0.15, 0.45, 0.12)
 _NEAR_MIDDLE = (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8)
-_CORNERS = {"fixed": 3, "held": 3, "auxiliary": 4, "target": 10}
-_SYMBOLS = {"fixed": "△", "held": "▲", "auxiliary": "□", "target": "○"}
+_CORNERS = {"fixed": 3, "held": 3, "auxiliary": 4, "free": 4, "target": 10}
+_SYMBOLS = {"fixed": "△", "held": "▲", "auxiliary": "□", "free": "◇", "target": "○"}
 
 
 def schematic(network: Network) -> dict[str, complex]:
@@ -79,7 +79,7 @@ class _Map:
             role = network.points[name].role
             corners = _CORNERS[role]
             size_mm = 0.6 if role == "target" else 1.5
-            start = -math.pi / 2 if corners == 3 else math.pi / 4
+            start = -math.pi / 2 if corners == 3 or role == "free" else math.pi / 4
             self.canvas.polygon(
                 at,
                 (cmath.rect(size_mm, start + math.tau * each / corners) for each in range(corners)),

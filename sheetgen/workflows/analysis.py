@@ -23,6 +23,7 @@ from sheetgen.adjustment.verdicts import confidence_ellipse, require_reference
 from sheetgen.errors import InputError, remarks_on_refusal
 from sheetgen.forms.build import SCHEMES, Options, build_forms
 from sheetgen.network import trigonometric
+from sheetgen.network.free_stations import require_no_free_station_on_sheets
 from sheetgen.network.geometry import sight_length_m
 from sheetgen.network.model import Network
 from sheetgen.network.selection import select_points
@@ -150,6 +151,7 @@ def analyse(
     """
     options = [Options(calculators, scheme, significance=significance) for scheme in SCHEMES]
     with remarks_on_refusal(network):
+        require_no_free_station_on_sheets(network)
         on_paper = adjust_whole(network)
     adjustment = adjust_whole(network, simultaneous=True) if simultaneous else on_paper
     chosen = select_points(network, datum, "--datum")

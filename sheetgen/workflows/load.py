@@ -156,18 +156,25 @@ def _read_survey(
         raise undated(place)
     table = parse_table(content, str(path), OBSERVATIONS)
     with remarks_on_refusal(table):
-        observations, notes = observations_in(table, network, is_baseline)
+        observations, notes = observations_in(table, network, is_baseline, network.admits_new_points)
     return Epoch(path.stem, tuple(observations), place, tuple(notes), tuple(table.warnings))
 
 
 def read_epoch(
-    path: str | os.PathLike[str], network: Network, *, station: str = "", dates: str = ""
+    path: str | os.PathLike[str],
+    network: Network,
+    *,
+    station: str = "",
+    dates: str = "",
+    separately: bool = False,
 ) -> Epoch:
     """Read a table, or a file of GNU Gama, Leica GSI, Zeiss or Trimble M5, or Trimble JobXML.
 
     `station` is for a total station's file that marks none. `dates`, as "2024-05-13" or
-    "2024-05-13..2024-05-15", takes only those days from a JobXML job.
+    "2024-05-13..2024-05-15", takes only those days from a JobXML job. An epoch that is to be solved
+    `separately` may name points that the network lacks.
     """
+    network = replace(network, admits_new_points=separately)
     problems, days = Problems(), None
     with problems.at(Place(str(path))):
         days = parse_days(dates) if dates else None

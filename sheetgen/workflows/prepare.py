@@ -11,6 +11,7 @@ from sheetgen.errors import listing, remarks_on_refusal
 from sheetgen.forms.build import Options, build_forms
 from sheetgen.network import selection
 from sheetgen.network.differences import compare
+from sheetgen.network.free_stations import require_no_free_station_on_sheets
 from sheetgen.network.model import Epoch, Network
 from sheetgen.workflows.folder import require_replaceable, staged
 from sheetgen.workflows.outputs import Progress, plan_outputs, write_outputs
@@ -44,6 +45,7 @@ class Prepared:
 
 def pack_of(adjustment: Adjustment, options: Options) -> tuple[Pack, list[str]]:
     """The pack in memory, and notes for the user."""
+    require_no_free_station_on_sheets(adjustment.network)
     built = build_forms(adjustment, options)
     sections = {
         "name": adjustment.network.name,

@@ -21,7 +21,9 @@ from tests.support.survey import Survey, write_csv
 ROOT = Path(__file__).resolve().parents[2]
 NETWORKS = ROOT / "networks"
 DATA = ROOT / "tests" / "data"
-EXAMPLES = sorted(path.name for path in NETWORKS.iterdir())
+FREE_STATIONS = NETWORKS / "free-stations"
+# Those that have sheets. Free stations can have none, and tests/adjustment/test_separately.py runs that one.
+EXAMPLES = sorted(path.name for path in NETWORKS.iterdir() if path != FREE_STATIONS)
 JANUSZ, DAM = NETWORKS / "janusz-example", NETWORKS / "dam-65"
 # Other projects' sample files, which their licences keep out of this repository.
 OUTSIDE = Path(os.environ.get("SHEETGEN_SAMPLES", ""))

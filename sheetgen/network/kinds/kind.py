@@ -87,6 +87,11 @@ class Kind(ABC):
         return self.is_offset or self.is_end_shift
 
     @property
+    def follows_from_coordinates(self) -> bool:
+        """Whether one epoch's reading can be adjusted alone, and not only its change."""
+        return not self.measures_tilt and type(self).computed_value is not Kind.computed_value
+
+    @property
     def is_linear(self) -> bool:
         """Whether its equation holds for shifts of any size."""
         return not self.is_angular and (self.is_alignment or self.sees == "h")
