@@ -56,14 +56,13 @@ def _cells(point: Displacement) -> dict[str, object]:
 def _records(solution: Solution, points: dict[str, Displacement]) -> list[dict[str, object]]:
     network = solution.network
     levels = level_cells(solution) if points is solution.points else {}
-    new_points = solution.separately.new_points if solution.separately else []
+    why_no_shift = {}
+    if solution.separately:
+        why_no_shift = dict.fromkeys(solution.separately.new_points, "new")
+        why_no_shift |= dict.fromkeys(solution.separately.free_stations, "free")
     return [
         {"point": name, "role": network.points[name].role, "level": levels.get(name)}
-        | (
-            _cells(points[name])
-            if name in points
-            else {"verdict": "new" if name in new_points else "undetermined"}
-        )
+        | (_cells(points[name]) if name in points else {"verdict": why_no_shift.get(name, "undetermined")})
         for name in network.with_role("fixed", "auxiliary", "target")
     ]
 

@@ -283,6 +283,7 @@ def test_a_tripod_that_stands_elsewhere(cli, tmp_path):
     answer = cli("solve", folder, epoch, "--separately", "--json").json
     assert (answer["points"]["T"]["dx"], answer["points"]["T"]["dy"]) == pytest.approx((3, -2), abs=0.01)
     assert "D" not in answer["points"]
+    assert re.search(r"^D +auxiliary .* free$", cli("solve", folder, epoch, "--separately").out, re.MULTILINE)
     assert "D is 2.343 m from its place" in " ".join(answer["notes"])
     assert "not_compared" in cli("history", folder, epoch, "--separately", "--json").json["warning_codes"]
 

@@ -207,7 +207,7 @@ def _adjusted(fitted: Fitted, unit_sigma: float) -> AdjustedEpoch:
 def _as_drawn(pair: Pair, whole: Network, undeclared: Sequence[str]) -> Network:
     """With what was excluded too, and without new ids and free stations that neither epoch placed."""
     points = {
-        name: point
+        name: replace(point, role=whole.points[name].role)  # so that its limits are not passed over
         for name, point in pair.as_found.points.items()
         if name in pair.current.axes
         or name in pair.initial.axes
