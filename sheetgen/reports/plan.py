@@ -31,6 +31,7 @@ ROLE_STYLES = {
     "fixed": LineStyle(style.INK, 0, marker="triangle", filled=False, marker_mm=1.2),
     "held": LineStyle(style.INK, 0, marker="triangle", marker_mm=1.2),
     "auxiliary": LineStyle(style.INK, 0, marker="square", filled=False, marker_mm=0.9),
+    "free": LineStyle(style.INK, 0, marker="diamond", filled=False, marker_mm=0.9),
     "target": LineStyle(style.INK, 0, marker="circle", filled=False, marker_mm=0.6),
 }
 SIGNIFICANT = LineStyle(style.BLUE, 0.4)

@@ -53,16 +53,21 @@ def _cells(point: Displacement) -> dict[str, object]:
     }
 
 
+def why_no_shift(solution: Solution, name: str) -> str:
+    """What stands for the verdict of a point that has none."""
+    if solution.separately and name in solution.separately.new_points:
+        return "new"
+    if solution.separately and name in solution.separately.free_stations:
+        return "free"
+    return "undetermined"
+
+
 def _records(solution: Solution, points: dict[str, Displacement]) -> list[dict[str, object]]:
     network = solution.network
     levels = level_cells(solution) if points is solution.points else {}
-    why_no_shift = {}
-    if solution.separately:
-        why_no_shift = dict.fromkeys(solution.separately.new_points, "new")
-        why_no_shift |= dict.fromkeys(solution.separately.free_stations, "free")
     return [
         {"point": name, "role": network.points[name].role, "level": levels.get(name)}
-        | (_cells(points[name]) if name in points else {"verdict": why_no_shift.get(name, "undetermined")})
+        | (_cells(points[name]) if name in points else {"verdict": why_no_shift(solution, name)})
         for name in network.with_role("fixed", "auxiliary", "target")
     ]
 

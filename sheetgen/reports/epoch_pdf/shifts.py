@@ -11,7 +11,7 @@ from sheetgen.reports.kit.pages import Document
 from sheetgen.reports.kit.table import Column, natural_widths_mm
 from sheetgen.reports.structure import level_cells
 from sheetgen.reports.surveys import DAYS_PER_YEAR, Measure, Surveys, changes_mm, rates_mm_per_year, shifts_mm
-from sheetgen.reports.tables import m0_misleads
+from sheetgen.reports.tables import m0_misleads, why_no_shift
 
 ON_STRUCTURE = (ACROSS, ALONG, "dh")
 IN_AXES = ("dx", "dy", "dp", "dh")
@@ -109,7 +109,10 @@ class _Columns:
 
     def verdicts(self) -> Filled:
         words = self.words
-        cells = [words(f"verdict.{point.verdict if point else 'undetermined'}") for point in self.points]
+        cells = [
+            words(f"verdict.{point.verdict if point else why_no_shift(self.solution, name)}")
+            for name, point in zip(self.names, self.points, strict=True)
+        ]
 
         def of_part(verdict: str | None) -> str:
             return words(f"part_verdict.{verdict}") if verdict else ""
