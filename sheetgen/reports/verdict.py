@@ -77,7 +77,7 @@ def check_lines(solutions: Sequence[Solution], words: Words) -> list[str]:
     return [words(key, points=", ".join(names)) for key, names in named.items() if names]
 
 
-def _part_lines(points: dict[str, Displacement], words: Words) -> list[str]:
+def part_lines(points: dict[str, Displacement], words: Words) -> list[str]:
     """A shift along one part can pass that part's test and not the test of the whole."""
     quiet = {name: point for name, point in points.items() if point.verdict == NOT_SIGNIFICANT}
     named = {
@@ -109,7 +109,7 @@ def verdict_lines(solution: Solution, words: Words) -> list[str]:
     ]
     if others := {name: point for name, point in solution.points.items() if point.role != "fixed"}:
         lines.append(_shift_phrase(others, words))
-    lines += _part_lines(others, words)
+    lines += part_lines(others, words)
     if in_doubt := [name for name, point in others.items() if point.verdict == UNDECIDED]:
         lines.append(named("in_doubt", in_doubt))
     lines += limit_lines(solution, words)

@@ -195,3 +195,16 @@ def test_crowded_targets_are_enlarged_in_strips_with_or_without_groups():
 def test_dates_are_marked_at_whole_years():
     ticks = date_ticks([date(2019, 11, 15), date(2022, 3, 1)], 4)
     assert ticks == [(date(year, 1, 1).toordinal(), str(year)) for year in (2020, 2021, 2022)]
+
+
+def test_a_change_of_scale_is_on_page_one_and_in_the_appendix(tmp_path):
+    network = example("weir-distances")[0]
+    stretched = [
+        replace(each, value=each.value * (1 + 40e-6)) if each.kind == "distance" else each
+        for each in network.observations
+    ]
+    epoch = replace(example("weir-distances")[1], observations=tuple(stretched))
+    sheetgen.write_report(tmp_path / "r.pdf", sheetgen.solve(network, epoch))
+    front, *rest = map(flat, read_pages(tmp_path / "r.pdf"))
+    assert "scale of the distances has changed by +40.0" in front
+    assert "Scale of the distances (ppm) +40.0" in " ".join(rest)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from sheetgen.adjustment.solution import Solution
+from sheetgen.adjustment.statistics import m0_decimals
 from sheetgen.notices import unit_name, worded
 from sheetgen.reports.kit.pages import Document
 from sheetgen.reports.kit.table import Column
@@ -39,6 +40,50 @@ def _suspects(document: Document, solution: Solution) -> None:
         for each in solution.suspects
     ]
     _titled(document, "basis.suspects", columns, rows)
+
+
+def _instrument(document: Document, solution: Solution) -> None:
+    words = document.words
+    found = solution.instrument
+    estimates = (
+        ("scale", found.scale_ppm, found.scale_error_ppm, 1),
+        ("constant", found.constant_mm, found.constant_error_mm, 2),
+        ("refraction", found.refraction, found.refraction_error, 3),
+    )
+    rows = [
+        [words(f"basis.{name}"), words.number(value, decimals, signed=True), words.number(error, decimals)]
+        for name, value, error, decimals in estimates
+        if value is not None and error is not None
+    ]
+    _titled(
+        document, "basis.instrument", [Column("", True), Column(words("basis.change")), Column("±")], rows
+    )
+
+
+def _separate_epochs(document: Document, solution: Solution) -> None:
+    if not solution.separately:
+        return
+    words = document.words
+    decimals = m0_decimals(solution.m0_expected)
+    columns = [
+        Column("", True),
+        Column(words("basis.observations")),
+        Column(words("basis.redundancy")),
+        Column(f"m0 ({unit_name(solution.m0_unit, words)})"),
+    ]
+    rows = [
+        [
+            words(f"front.{role}"),
+            str(each.observations),
+            str(each.redundancy),
+            "–" if each.m0 is None else words.number(each.m0, decimals),
+        ]
+        for role, each in (
+            ("baseline", solution.separately.initial),
+            ("current", solution.separately.current),
+        )
+    ]
+    _titled(document, "basis.separately", columns, rows)
 
 
 def _stations(document: Document, solution: Solution) -> None:
@@ -111,6 +156,8 @@ def checks(document: Document, solution: Solution) -> None:
     words = document.words
     document.heading(words("basis.title"), 50)
     document.text("\n".join(verdict_lines(solution, words)))
+    _separate_epochs(document, solution)
+    _instrument(document, solution)
     _suspects(document, solution)
     _stations(document, solution)
     _levelling(document, solution)

@@ -9,7 +9,7 @@ from sheetgen.network.axis import structure_points
 from sheetgen.network.structure import ACROSS, ALARM, ALONG, CHANGE, WARNING
 from sheetgen.notices import code_of, located, worded
 from sheetgen.reports.surveys import shifts_mm
-from sheetgen.reports.verdict import check_lines, other_datum_lines
+from sheetgen.reports.verdict import check_lines, other_datum_lines, part_lines
 
 MOST_NAMED = 6
 # The share of a shift's length that lets one component give it its direction: within 37°.
@@ -88,7 +88,7 @@ def _limits(solution: Solution, words: Words) -> str:
 
 def is_uncertain(solution: Solution) -> bool:
     """Whether the datum itself, and with it every shift, is in doubt."""
-    trusted = {*solution.stable, *solution.network.with_role("held")} - set(solution.moved)
+    trusted = {*solution.stable, *solution.network.held_in_any_axis} - set(solution.moved)
     return bool(solution.other_datums) or not set(solution.datum) <= trusted
 
 
@@ -125,6 +125,9 @@ def weaknesses(solution: Solution, earlier: Sequence[Solution], words: Words) ->
     points = solution.points
     if in_doubt := [n for n, each in points.items() if each.role != "fixed" and each.verdict == UNDECIDED]:
         lines.append(words("report.in_doubt", points=", ".join(in_doubt)))
+    lines += part_lines({name: each for name, each in points.items() if each.role != "fixed"}, words)
+    # This note says why a point that may have moved far has no shift.
+    lines += worded([note for note in solution.notes if code_of(note) == "set_up_anew"], words)
     lines += check_lines([solution], words)
     if _lacks_previous(solution):
         lines.append(words("limits.no_previous"))
