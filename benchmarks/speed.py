@@ -2,6 +2,7 @@
 
 import compileall
 import math
+import random
 import sys
 import tempfile
 import time
@@ -12,11 +13,15 @@ import sheetgen
 from benchmarks.measure import SHEETGEN, cost_of, report
 from sheetgen.workflows.outputs import plan_outputs
 from tests.support.cases import DAM, ROOT, edit, label_of
+from tests.support.survey import Survey, write_csv
 
 REPEATS = 21
 CHECK_GOAL = 6  # times the import of numpy
 SOLVE_GOAL = 2.5  # times the import of numpy and SciPy
 PREPARE_GOAL = 5  # times cheaper than a plain page
+HISTORY_GOAL = 4  # times one solve
+EPOCHS = 100
+HISTORY_REPEATS = 5
 MEMORY_GOAL_MB = 500
 PLAIN_PAGES = 9
 TABLE_STYLE = (
@@ -82,12 +87,42 @@ def preparing(folder: Path) -> None:
     )
 
 
+def long_history(folder: Path) -> None:
+    """Whole commands. Two fixed points have moved, so every epoch needs the search for the stable ones."""
+    survey = Survey.of(DAM, {"direction": 1.5})
+    noise = random.Random(1)
+    paths = []
+    for count in range(EPOCHS):
+        shifts = {name: (noise.uniform(0, 8), noise.uniform(-1, 1)) for name in survey.with_role("target")}
+        circles = {name: noise.uniform(0, 400) for name in survey.points}
+        rows = survey.readings(shifts | {"F4": (5, 3), "F9": (-4, 6)}, noise, circles, decimals=5)
+        paths.append(write_csv(folder / f"epoch-{count:03}.csv", rows))
+    for options in ((), ("--json",)):
+        turns = [
+            (
+                cost_of(*SHEETGEN, "solve", DAM, paths[0], *options),
+                cost_of(*SHEETGEN, "history", DAM, *paths, *options),
+            )
+            for _ in range(HISTORY_REPEATS)
+        ]
+        ratio = median(whole.cpu_seconds / one.cpu_seconds for one, whole in turns)
+        report(
+            " ".join([f"history of {EPOCHS} epochs / one solve", *options]),
+            f"{ratio:.2f} ({median(whole.cpu_seconds for _, whole in turns):.2f} s)",
+            f"{HISTORY_GOAL:g}",
+            ratio <= HISTORY_GOAL,
+        )
+        one, whole = turns[-1]
+        report("  peak of memory, and that of solve", f"{whole.peak_mb:.0f} MB, {one.peak_mb:.0f} MB")
+
+
 def main() -> None:
     compileall.compile_dir(ROOT / "sheetgen", quiet=1)  # as an installed package is, and as numpy is
     with tempfile.TemporaryDirectory() as scratch:
         folder, epoch = Path(scratch), DAM / "epoch-1.csv"
         pack, key = folder / "pack", folder / "key.csv"
         preparing(folder)
+        long_history(folder)
         for name, source in (("pack", pack), ("network", DAM)):
             ratio, seconds = ratio_to("import numpy, scipy.linalg", "solve", source, epoch)
             report(

@@ -96,16 +96,30 @@ class Problems:
     def add(self, place: Place, cause: str, remedy: str) -> None:
         self.found.append(describe(place, cause, remedy))
 
-    @contextmanager
-    def at(self, place: Place) -> Iterator[None]:
-        try:
-            yield
-        except BadValue as fault:
-            self.add(place, fault.cause, fault.remedy)
+    def at(self, place: Place) -> "_Recording":
+        """Records a `BadValue` that is raised within."""
+        return _Recording(self, place)
 
     def raise_if_any(self) -> None:
         if self.found:
             raise InputError(*dict.fromkeys(self.found))
+
+
+class _Recording:
+    """A class and not a generator, as it is entered for every row of every table."""
+
+    def __init__(self, problems: Problems, place: Place) -> None:
+        self.problems = problems
+        self.place = place
+
+    def __enter__(self) -> None:
+        return None
+
+    def __exit__(self, sort: object, fault: BaseException | None, traceback: object) -> bool | None:
+        if not isinstance(fault, BadValue):
+            return None
+        self.problems.add(self.place, fault.cause, fault.remedy)
+        return True
 
 
 def nearest_word(word: str, known: Iterable[str], cutoff: float) -> str | None:

@@ -4,7 +4,7 @@ docs/languages.md describes how an entry of warnings.toml formats its fields.
 """
 
 from collections.abc import Iterable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from string import Formatter
 from typing import Self, TypeAlias
 
@@ -12,6 +12,7 @@ from sheetgen.language import Words, words_for
 
 Field: TypeAlias = str | int | float | Sequence["Field"]
 MOST_LISTED = 20
+SIGHTS_REMEMBERED = 4096  # every epoch of a history names the same ones
 UNCODED = "other"
 _CONJUNCTIONS = {"or": "phrase.or", "and": "phrase.and"}
 
@@ -55,6 +56,7 @@ def lines_phrase(lines: Sequence[int]) -> Notice:
     return Notice("phrase.lines", numbers=lines, count=len(lines))
 
 
+@lru_cache(maxsize=SIGHTS_REMEMBERED)
 def observation_phrase(kind: str, sight: str) -> Notice:
     return Notice("phrase.observation", kind=kind, sight=sight)
 

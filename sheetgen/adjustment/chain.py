@@ -70,6 +70,11 @@ class Adjustment:
         return self.equations.network
 
     @cached_property
+    def tables(self) -> dict[object, dict[object, object]]:
+        """By function and arguments: see tables.py."""
+        return {}
+
+    @cached_property
     def fixed_points(self) -> list[str]:
         return [point for point in self.network.with_role("fixed") if point in self.equations.axes]
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from sheetgen.adjustment.chain import adjust_what_remains
 from sheetgen.adjustment.point_cofactors import effects
+from sheetgen.adjustment.records import with_fields
 from sheetgen.adjustment.solution import Displacement, Solution
 from sheetgen.adjustment.structure import known_directions, resolved, shift_vector_mm
 from sheetgen.adjustment.structure_results import Change
@@ -55,13 +56,15 @@ def _used(solution: Solution) -> set[int]:
     return {each.number for each in solution.residuals if each.epoch != "current"}
 
 
-def _baseline_effects_mm(solution: Solution) -> dict[str, np.ndarray]:
-    """By point: what one standard deviation of each initial reading does to x, y and h."""
+def _baseline_effects_mm(solution: Solution, rank: dict[int, int]) -> dict[str, np.ndarray]:
+    """By point: what one standard deviation of each initial reading does to x, y and h.
+
+    `rank` gives the column of each observation, by its number.
+    """
     network = solution.network
     used = _used(solution)
     observed = without(network, [each for each in network.observations if each.number not in used])
     adjustment = adjust_what_remains(observed, simultaneous=solution.orders == 1)
-    rank = {each.number: at for at, each in enumerate(network.observations)}
     columns = [rank[each.number] for each in adjustment.network.observations]
     sigmas = np.array([each.sigma for each in adjustment.network.observations], dtype=float)
     spread = {}
@@ -71,19 +74,28 @@ def _baseline_effects_mm(solution: Solution) -> dict[str, np.ndarray]:
     return spread
 
 
+def _nothing_cancelled_mm2(*solutions: Solution) -> dict[str, np.ndarray]:
+    """The safe side, where the baseline was adjusted in two ways."""
+    covariances: dict[str, np.ndarray] = {}
+    for solution in solutions:
+        for name, point in solution.points.items():
+            assert point.cofactors
+            covariances[name] = (
+                covariances.get(name, 0.0) + solution.m0_expected**2 * point.cofactors.of_baseline
+            )
+    return covariances
+
+
 def _uncancelled_mm2(current: Solution, previous: Solution) -> dict[str, np.ndarray]:
     """By point, the covariance of (T₂ − T₁)·l₀. T is made again, so that no solution need keep it."""
-    if _used(current) == _used(previous):
+    if _used(current) == _used(previous) and bool(current.separately) == bool(previous.separately):
         return {}
-    if current.separately:
-        # The baseline was adjusted in two ways. None of its error is taken to cancel, which is the safe side.
-        return {
-            name: current.m0_expected**2 * (point.cofactors.of_baseline + earlier.cofactors.of_baseline)
-            for name, point in current.points.items()
-            if point.cofactors and (earlier := previous.points.get(name)) and earlier.cofactors
-        }
-    before = _baseline_effects_mm(previous)
-    gaps = {name: now - before[name] for name, now in _baseline_effects_mm(current).items() if name in before}
+    if current.separately or previous.separately:
+        return _nothing_cancelled_mm2(current, previous)
+    rank = {number: at for at, number in enumerate(sorted(_used(current) | _used(previous)))}
+    before = _baseline_effects_mm(previous, rank)
+    after = _baseline_effects_mm(current, rank)
+    gaps = {name: now - before[name] for name, now in after.items() if name in before}
     return {name: gap @ gap.T for name, gap in gaps.items()}
 
 
@@ -118,5 +130,5 @@ def with_changes(current: Solution, previous: Solution) -> Solution:
             vector_mm = np.linalg.pinv(known) @ known @ vector_mm
         covariance = _own_covariance_mm2(current, point) + _own_covariance_mm2(previous, earlier)
         shifts, errors = resolved(vector_mm, covariance + uncancelled.get(name, 0.0), directions)
-        points[name] = replace(point, change=Change(shift_mm=shifts, error_mm=errors))
+        points[name] = with_fields(point, change=Change(shift_mm=shifts, error_mm=errors))
     return replace(current, points=points, previous=previous.epoch)

@@ -5,14 +5,16 @@ and point by point. Sets are grown from small seeds and pruned from the whole, i
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from sheetgen.adjustment.chain import Adjustment
+from sheetgen.adjustment.pairs import all_references
 from sheetgen.adjustment.statistics import DISTINCT_SQUARES, ReferenceSigma
+from sheetgen.adjustment.tables import kept_with_adjustment
 
 ALL_SEEDS_UP_TO_POINTS = 16
 NEIGHBOURS_SEEDED = 3
@@ -32,6 +34,25 @@ class Stability:
     apart: list[Congruent]  # smaller sets outside the best that agree among themselves
 
 
+def _squares(blocks: np.ndarray, parts: np.ndarray, floor: float) -> np.ndarray:
+    """dᵀ·(B + floor·I)⁻¹·d, for each symmetric block B and its row d of `parts`."""
+    width = parts.shape[1]
+    if width != 2:
+        solved = np.linalg.solve(blocks + floor * np.eye(width), parts[:, :, None])
+        return (parts * solved[:, :, 0]).sum(axis=1)
+    # Points in plan are the usual case, and one step of elimination is far faster than LAPACK for each.
+    pivot = blocks[:, 0, 0] + floor
+    ratio = blocks[:, 0, 1] / pivot
+    second = parts[:, 1] - ratio * parts[:, 0]
+    return parts[:, 0] ** 2 / pivot + second**2 / (blocks[:, 1, 1] + floor - ratio * blocks[:, 0, 1])
+
+
+@kept_with_adjustment
+def _predictions(adjustment: Adjustment) -> dict[tuple[int, ...], tuple[np.ndarray, np.ndarray]]:
+    """By seed, filled as they are needed. They do not depend on the epoch's readings."""
+    return {}
+
+
 class _Search:
     """Points are indexes into the fixed points.
 
@@ -47,6 +68,8 @@ class _Search:
     ) -> None:
         self.names = adjustment.fixed_points
         self.datum = adjustment.datum
+        self.references = all_references(adjustment)
+        self.predictions = _predictions(adjustment)
         self.reference_sigma = reference_sigma
         self.significance = significance
         columns = [adjustment.equations.columns_of(point) for point in self.names]
@@ -77,14 +100,10 @@ class _Search:
         count = len(matrix) // self.width
         return np.einsum("iaib->iab", matrix.reshape(count, self.width, count, self.width))
 
-    def _squares(self, blocks: np.ndarray, vector: np.ndarray, floor: float) -> np.ndarray:
-        parts = vector.reshape(-1, self.width, 1)
-        return (parts * np.linalg.solve(blocks + floor * np.eye(self.width), parts)).sum(axis=(1, 2))
-
     def _weight_matrix(self, members: list[int]) -> np.ndarray:
         """Q⁺ of these points' shifts, whatever the datum."""
         rows = self._rows(members)
-        inverse = np.linalg.inv(self.cofactors[np.ix_(rows, rows)])
+        inverse = np.linalg.inv(self.cofactors[rows][:, rows])
         motions = self.motions[rows]
         weighted_motions = inverse @ motions
         return inverse - weighted_motions @ np.linalg.solve(motions.T @ weighted_motions, weighted_motions.T)
@@ -97,7 +116,10 @@ class _Search:
         while members and (freedom := int(self.sizes[members].sum()) - self.datum.defect) > 0:
             weighted_shifts = weights @ shifts
             floor = 1e-9 * float(weights.diagonal().max())
-            shares = self._squares(self._blocks(weights), weighted_shifts, floor) / self.point_limits[members]
+            shares = (
+                _squares(self._blocks(weights), weighted_shifts.reshape(-1, self.width), floor)
+                / self.point_limits[members]
+            )
             square = float(shifts @ weighted_shifts)
             limit = self.reference_sigma.limit(freedom, self.significance)
             if square <= limit and shares.max() <= 1:
@@ -108,47 +130,79 @@ class _Search:
             worst = int(shares.argmax())
             out = self._rows([worst])
             keep = np.delete(np.arange(len(shifts)), out)
-            block = weights[np.ix_(out, out)] + floor * np.eye(self.width)
-            weights = (weights - weights[:, out] @ np.linalg.solve(block, weights[out]))[np.ix_(keep, keep)]
+            block = weights[out][:, out] + floor * np.eye(self.width)
+            weights = (weights - weights[:, out] @ np.linalg.solve(block, weights[out]))[keep][:, keep]
             shifts = shifts[keep]
             del members[worst]
         return []
 
-    def grow(self, seed: list[int]) -> list[int]:
-        """Add the best-fitting point while one fits, each time predicting the others from those taken."""
-        members = list(seed)
-        rows = self._rows(seed)
-        shifts = self.shifts
+    def predicted(self, seed: list[int]) -> tuple[np.ndarray, np.ndarray]:
+        """The gain that predicts all shifts from the seed's, and the cofactors of what it leaves."""
         cofactors = self.cofactors
-        if seed:
-            inverse = np.linalg.inv(cofactors[np.ix_(rows, rows)])
-            gain = cofactors[:, rows] @ inverse
-            weighted_motions = inverse @ self.motions[rows]
-            unexplained = self.motions - gain @ self.motions[rows]
-            spread = unexplained @ np.linalg.inv(self.motions[rows].T @ weighted_motions)
-            shifts = shifts - (gain + spread @ weighted_motions.T) @ shifts[rows]
-            cofactors = cofactors - gain @ cofactors[rows] + spread @ unexplained.T
+        if not seed:
+            return np.zeros((len(cofactors), 0)), cofactors
+        rows = self._rows(seed)
+        inverse = np.linalg.inv(cofactors[np.ix_(rows, rows)])
+        gain = cofactors[:, rows] @ inverse
+        weighted_motions = inverse @ self.motions[rows]
+        unexplained = self.motions - gain @ self.motions[rows]
+        spread = unexplained @ np.linalg.inv(self.motions[rows].T @ weighted_motions)
+        return gain + spread @ weighted_motions.T, cofactors - gain @ cofactors[rows] + spread @ unexplained.T
+
+    def grow(self, seeds: list[list[int]]) -> list[list[int]]:
+        """To each seed add the best-fitting point while one fits, predicting the others from those taken.
+
+        The seeds grow side by side: each array has a layer for every one that is still growing. One that
+        meets an earlier seed's set is given up, and comes back empty.
+        """
+        count = len(self.names)
+        grown = [list(seed) for seed in seeds]
+        left = []
+        starts = []
+        taken = np.zeros((len(seeds), count), dtype=bool)
+        for layer, seed in enumerate(seeds):
+            gain, start = self.predictions.get(tuple(seed)) or self.predicted(seed)
+            if count <= ALL_SEEDS_UP_TO_POINTS:
+                self.predictions[tuple(seed)] = (gain, start)
+            left.append(self.shifts - gain @ self.shifts.reshape(count, -1)[seed].ravel())
+            starts.append(start)
+            taken[layer, seed] = True
+        shifts = np.array(left)[:, :, None]
+        cofactors = np.array(starts)
+        growing = np.arange(len(seeds))
         floor = 1e-9 * float(np.median(self.cofactors.diagonal()))
-        while len(members) < len(self.names):
-            shares = self._squares(self._blocks(cofactors), shifts, floor) / self.point_limits
-            shares[members] = math.inf
-            best = int(shares.argmin())
-            if shares[best] > 1:
-                break
-            rows = self._rows([best])
-            gain = np.linalg.solve(cofactors[np.ix_(rows, rows)], cofactors[rows]).T
-            shifts = shifts - gain @ shifts[rows]
-            cofactors = cofactors - gain @ cofactors[rows]
-            members.append(best)
-        return members
+        first_to_reach: dict[frozenset[int], int] = {}
+        while len(growing):
+            blocks = np.einsum("siaib->siab", cofactors.reshape(-1, count, self.width, count, self.width))
+            parts = shifts.reshape(-1, count, self.width)[~taken]
+            shares = np.full(taken.shape, math.inf)
+            shares[~taken] = _squares(blocks[~taken], parts, floor)
+            shares /= self.point_limits
+            fits = shares.min(axis=1) <= 1
+            for layer, seed_rank in enumerate(growing.tolist()):
+                if first_to_reach.setdefault(frozenset(grown[seed_rank]), seed_rank) < seed_rank:
+                    fits[layer] = False  # from the same set it would go the same way
+                    grown[seed_rank] = []
+            best = shares.argmin(axis=1)[fits]
+            if not fits.all():
+                growing, taken, shifts, cofactors = (
+                    each[fits] for each in (growing, taken, shifts, cofactors)
+                )
+            layers = np.arange(len(growing))
+            rows = (layers[:, None], best[:, None] * self.width + np.arange(self.width))
+            gains = (np.linalg.inv(blocks[fits][layers, best]) @ cofactors[rows]).transpose(0, 2, 1)
+            shifts = shifts - gains @ shifts[rows]
+            cofactors -= gains @ cofactors[rows]
+            taken[layers, best] = True
+            for layer, point in zip(growing.tolist(), best.tolist(), strict=True):
+                grown[layer].append(point)
+        return grown
 
     def seeds(self) -> list[list[int]]:
         index = {name: count for count, name in enumerate(self.names)}
         if not self.datum.defect:
             return [[], *([count] for count in index.values())]
-        seeds = [
-            [index[name] for name in reference] for reference in self.datum.smallest_references(self.names)
-        ]
+        seeds = [[index[name] for name in reference] for reference in self.references]
         are_pairs = any(len(seed) > 1 for seed in seeds)
         if len(self.names) <= ALL_SEEDS_UP_TO_POINTS or not are_pairs:
             return seeds
@@ -165,16 +219,22 @@ class _Search:
                     uses[each] += 1
         return chosen
 
+    def _grown_sets(self) -> Iterator[list[int]]:
+        """Among many points the seeds grow one by one, so that those within the best set can be skipped."""
+        seeds = self.seeds()
+        if seeds and len(self.names) <= ALL_SEEDS_UP_TO_POINTS:
+            yield from self.grow(seeds)
+            return
+        for seed in seeds:
+            if not seed or not max(self.found, key=len, default=frozenset()).issuperset(seed):
+                yield from self.grow([seed])
+
     def run(self) -> None:
         everything = list(range(len(self.names)))
         if len(self.prune(everything)) == len(everything):
             return
         tried: set[frozenset[int]] = set()
-        for seed in self.seeds():
-            largest = max(self.found, key=len, default=frozenset())
-            if len(everything) > ALL_SEEDS_UP_TO_POINTS and seed and largest.issuperset(seed):
-                continue
-            grown = self.grow(seed)
+        for grown in self._grown_sets():
             if grown and frozenset(grown) not in tried:
                 tried.add(frozenset(grown))
                 self.prune(grown)
@@ -186,7 +246,7 @@ class _Search:
 
     def blocks_outside(self, taken: Sequence[str]) -> list[Congruent]:
         """Sets of the other points that agree among themselves, largest first and sharing no point."""
-        fewest = len(next(self.datum.smallest_references(self.names), self.names)) + 1
+        fewest = len(next(iter(self.references), self.names)) + 1
         rest = {index for index, name in enumerate(self.names) if name not in taken}
         blocks: list[Congruent] = []
         while len(rest) >= fewest:

@@ -3,23 +3,72 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from sheetgen.adjustment.blunders import Explanation
 from sheetgen.adjustment.chain import Adjustment
-from sheetgen.adjustment.point_cofactors import point_cofactors
-from sheetgen.adjustment.reliability import point_checks
-from sheetgen.adjustment.solution import MOVED, NOT_SIGNIFICANT, STABLE, UNDECIDED, Displacement, OtherDatum
+from sheetgen.adjustment.point_cofactors import PointCofactors, point_cofactors
+from sheetgen.adjustment.reliability import Checks, point_checks
+from sheetgen.adjustment.solution import (
+    MOVED,
+    NOT_SIGNIFICANT,
+    STABLE,
+    UNDECIDED,
+    Displacement,
+    Ellipse,
+    OtherDatum,
+)
 from sheetgen.adjustment.statistics import CONFIDENCE, ReferenceSigma
+from sheetgen.adjustment.tables import kept_with_adjustment
 from sheetgen.adjustment.verdicts import Decision, confidence_ellipse
 
 # Mean errors within this ratio of those that the verdicts rest on tell a reader the same.
 ALIKE_RATIO = 1.1
+UNIT_SIGMA = ReferenceSigma(1.0)
+
+
+def _weights(cofactors: np.ndarray) -> np.ndarray:
+    return np.linalg.pinv(cofactors, rcond=1e-10, hermitian=True)
 
 
 def _square(shift: np.ndarray, cofactors: np.ndarray) -> float:
-    return float(shift @ np.linalg.pinv(cofactors, rcond=1e-10, hermitian=True) @ shift)
+    return float(shift @ _weights(cofactors) @ shift)
+
+
+class _PointOnDatum(NamedTuple):
+    """What is known of a point's shift before anything is read."""
+
+    cofactors: np.ndarray
+    weights: np.ndarray
+    in_space: PointCofactors
+    checks: Checks
+    unit_ellipse: Ellipse | None  # for a standard deviation of unit weight of 1
+
+
+@kept_with_adjustment
+def _on_datum(
+    adjustment: Adjustment, reference: tuple[str, ...], is_confirmed: bool
+) -> tuple[np.ndarray, dict[str, _PointOnDatum]]:
+    """√Q of every unknown, and the tables of each point."""
+    equations = adjustment.equations
+    roots = adjustment.datum.root_cofactors(reference, adjustment.cofactors)
+    cofactors = adjustment.datum.cofactors_onto(reference, adjustment.cofactors)
+    checks = point_checks(adjustment, reference, confirmed=is_confirmed)
+    in_space = point_cofactors(adjustment, reference)
+    points = {}
+    for name in adjustment.free_points:
+        columns = equations.columns_of(name)
+        block = cofactors[np.ix_(columns, columns)] * np.outer(roots[columns] > 0, roots[columns] > 0)
+        in_plan = "x" in equations.axes[name]
+        ellipse = confidence_ellipse(adjustment.network, block[:2, :2], UNIT_SIGMA) if in_plan else None
+        points[name] = _PointOnDatum(block, _weights(block), in_space[name], checks[name], ellipse)
+    return roots, points
+
+
+def _enlarged(ellipse: Ellipse, factor: float) -> Ellipse:
+    return Ellipse(factor * ellipse.major_mm, factor * ellipse.minor_mm, ellipse.azimuth_deg)
 
 
 @dataclass(frozen=True)
@@ -33,9 +82,11 @@ class Assessment:
     significance: float
     explanations: Sequence[Explanation]
 
+    def _verdict_on(self, square: float, freedom: int) -> str:
+        return MOVED if square > self.reference_sigma.limit(freedom, self.significance) else NOT_SIGNIFICANT
+
     def _verdict(self, shift: np.ndarray, cofactors: np.ndarray) -> str:
-        limit = self.reference_sigma.limit(len(shift), self.significance)
-        return MOVED if _square(shift, cofactors) > limit else NOT_SIGNIFICANT
+        return self._verdict_on(_square(shift, cofactors), len(shift))
 
     def _verdict_despite_blunders(
         self, shift: np.ndarray, cofactors: np.ndarray, effects: Sequence[np.ndarray]
@@ -63,11 +114,11 @@ class Assessment:
             for part in (slice(-1), slice(-1, None))
         ]
 
-    def _m0_misleads(self, shift: np.ndarray, cofactors: np.ndarray) -> bool:
+    def _m0_misleads(self, square: float, freedom: int) -> bool:
         if 1 / ALIKE_RATIO < self.m0 / self.reference_sigma.value < ALIKE_RATIO:
             return False
-        by_m0 = _square(shift, cofactors) > ReferenceSigma(self.m0).limit(len(shift), self.significance)
-        return by_m0 != (self._verdict(shift, cofactors) == MOVED)
+        by_m0 = square > ReferenceSigma(self.m0).limit(freedom, self.significance)
+        return by_m0 != (self._verdict_on(square, freedom) == MOVED)
 
     def displacements(self, decision: Decision) -> dict[str, Displacement]:
         adjustment = self.adjustment
@@ -75,27 +126,30 @@ class Assessment:
         network = adjustment.network
         equations = adjustment.equations
         datum = adjustment.datum
-        roots = datum.root_cofactors(reference, adjustment.cofactors)
+        roots, tables = _on_datum(adjustment, tuple(reference), set(reference) <= set(decision.stable))
         shifts = np.where(roots > 0, datum.onto(reference, self.unknowns), 0.0)
-        cofactors = datum.cofactors_onto(reference, adjustment.cofactors)
         effects = [datum.onto(reference, adjustment.transfer[:, each.rows]) for each in self.explanations]
-        checks = point_checks(adjustment, reference, confirmed=set(reference) <= set(decision.stable))
         given = dict.fromkeys(decision.stable, STABLE) | dict.fromkeys(decision.moved, MOVED)
         given |= dict.fromkeys(decision.undecided, UNDECIDED)
         band = math.sqrt(self.reference_sigma.limit(1, 1 - CONFIDENCE))
-        in_space = point_cofactors(adjustment, reference)
+        enlargement = math.sqrt(
+            self.reference_sigma.limit(2, 1 - CONFIDENCE) / UNIT_SIGMA.limit(2, 1 - CONFIDENCE)
+        )
         points = {}
         for name in adjustment.free_points:
             columns = equations.columns_of(name)
             axes = equations.axes[name]
-            block = cofactors[np.ix_(columns, columns)] * np.outer(roots[columns] > 0, roots[columns] > 0)
+            table = tables[name]
+            block = table.cofactors
+            own_shifts = shifts[columns]
+            square = float(own_shifts @ table.weights @ own_shifts)
             own_effects = [effect[columns] for effect in effects]
-            verdict = given.get(name) or self._verdict_despite_blunders(shifts[columns], block, own_effects)
+            verdict = given.get(name) or self._verdict_on(square, len(columns))
+            if effects and name not in given:
+                verdict = self._verdict_despite_blunders(own_shifts, block, own_effects)
             in_plan = in_height = None
             if "h" in axes and len(axes) > 1:
-                in_plan, in_height = self._plan_and_height(
-                    given.get(name), shifts[columns], block, own_effects
-                )
+                in_plan, in_height = self._plan_and_height(given.get(name), own_shifts, block, own_effects)
             # Each component that is given, with the unknown it comes from and its sign.
             sources = {axis: (axis, 1) for axis in axes}
             if "p" in axes:
@@ -110,23 +164,21 @@ class Assessment:
             if "p" in axes:
                 plan = shift["p"] * equations.normals[name]
             on_map = None if plan is None else network.on_map(plan)
-            unchecked, weakly_checked = checks[name]
+            unchecked, weakly_checked = table.checks
             points[name] = Displacement(
                 role=network.points[name].role,
                 verdict=verdict,
                 shift_mm=shift,
                 error_mm={axis: self.m0 * root for axis, root in root_q.items()},
                 root_q=root_q,
-                cofactors=in_space[name],
+                cofactors=table.in_space,
                 band_mm={axis: band * root for axis, root in root_q.items()},
-                ellipse=confidence_ellipse(network, block[:2, :2], self.reference_sigma)
-                if "x" in axes
-                else None,
+                ellipse=table.unit_ellipse and _enlarged(table.unit_ellipse, enlargement),
                 plan_mm=None if on_map is None else (on_map.real, on_map.imag),
                 test_error_mm={axis: self.reference_sigma.value * root for axis, root in root_q.items()},
                 unchecked=[axis for axis, (own, _) in sources.items() if own in unchecked],
                 weakly_checked=[axis for axis, (own, _) in sources.items() if own in weakly_checked],
-                m0_misleads=self._m0_misleads(shifts[columns], block),
+                m0_misleads=self._m0_misleads(square, len(columns)),
                 verdict_plan=in_plan,
                 verdict_height=in_height,
             )

@@ -8,7 +8,17 @@ from sheetgen.adjustment.global_test import global_test
 from sheetgen.adjustment.records import about, named
 from sheetgen.adjustment.solution import BenchmarkChange, LoopClosure, Residual, SuspectSight
 from sheetgen.adjustment.statistics import normal_limit
+from sheetgen.adjustment.tables import kept_with_adjustment
 from sheetgen.notices import Notice
+
+
+@kept_with_adjustment
+def _blank_residuals(adjustment: Adjustment) -> list[Residual]:
+    network = adjustment.network
+    return [
+        Residual(**about(each), v=0.0, limit=0.0, unit=network.units(each.kind).small)
+        for each in network.observations
+    ]
 
 
 class Findings:
@@ -59,12 +69,8 @@ class Findings:
 
     def residual_records(self) -> list[Residual]:
         limits = blunders.residual_limits(self.test.screened, self.significance)
-        return [
-            Residual(
-                **about(each), v=float(self.residuals[row]), limit=float(limits[row]), unit=self._unit(row)
-            )
-            for row, each in enumerate(self.observations)
-        ]
+        rows = zip(_blank_residuals(self.adjustment), self.residuals.tolist(), limits.tolist(), strict=True)
+        return [blank.with_numbers(v=v, limit=limit) for blank, v, limit in rows]
 
     def _closure(self, loop: levelling.Loop, risk: float) -> LoopClosure:
         network = self.adjustment.network

@@ -1,20 +1,27 @@
 """Displacements over time, with every epoch on the same datum."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
+from sheetgen.adjustment.instrument import asked_for
 from sheetgen.adjustment.records import JsonObject, Record, json_value
+from sheetgen.adjustment.series.baselines import Baseline, Baselines, Series
+from sheetgen.adjustment.series.choices import Exclusions, rebuilt_by_epoch
+from sheetgen.adjustment.series.doubts import on_order, on_repeats, with_baseline_blunders
 from sheetgen.adjustment.solution import Solution
-from sheetgen.adjustment.solve import solve
-from sheetgen.adjustment.statistics import SIGNIFICANCE
+from sheetgen.adjustment.solve import Solver
+from sheetgen.adjustment.statistics import SIGNIFICANCE, require_significance
 from sheetgen.adjustment.structure_results import Exceedance
 from sheetgen.adjustment.thresholds import judged_in_turn
+from sheetgen.adjustment.verdicts import NoReference
 from sheetgen.errors import NOWHERE, InputError, listing, refusal
 from sheetgen.network.model import Conditions, Epoch, Network
 from sheetgen.network.selection import select_points
 from sheetgen.notices import Notice, code_of, located
+
+Progress = Callable[[Sequence[Epoch], str], Iterable[Epoch]]
 
 
 class Alarm(Record):
@@ -37,6 +44,7 @@ class History:
     limits_mm: dict[str, float]
     alarms: list[Alarm]
     warnings: list[Notice]
+    series: dict[str, Series] = field(default_factory=dict)  # of the points that were added or rebuilt
 
     @property
     def warning_codes(self) -> list[str]:
@@ -47,24 +55,58 @@ class History:
         """Of the network's limits, in order of time. `alarms` are those of `limits_mm`."""
         return [each for solution in self.solutions for each in solution.exceedances]
 
+    @property
+    def series_events(self) -> dict[tuple[str, str], str]:
+        """By epoch and point: "start" where a series begins, and "break" where it goes on from a new mark."""
+        starts = {(each.first_epoch, name): "start" for name, each in self.series.items() if each.first_epoch}
+        return starts | {
+            (epoch, name): "break" for name, each in self.series.items() for epoch in each.breaks
+        }
+
     def to_json(self) -> JsonObject:
         epochs = [
             {
                 "date": conditions.day.isoformat() if conditions.day else None,
                 "water_level": conditions.water_level_m,
                 "temperature": conditions.temperature_c,
-                **{key: value for key, value in solution.to_json().items() if key != "residuals"},
+                **solution.to_json(with_residuals=False),
             }
             for solution, conditions in zip(self.solutions, self.conditions, strict=True)
         ]
         return {
             "datum": self.datum,
             "epochs": epochs,
+            "series": json_value(self.series),
             "alarms": json_value(self.alarms),
             "exceedances": json_value(self.exceedances),
             "warnings": json_value(self.warnings),
             "warning_codes": self.warning_codes,
         }
+
+
+def _too_few_stable(common: Sequence[str]) -> InputError:
+    return refusal(
+        NOWHERE,
+        f"Too few points were stable in every epoch to share a datum ({listing(common) or 'none'})",
+        "Solve the epochs one by one to see why, then choose with --datum",
+    )
+
+
+def _stable_throughout(
+    baseline: Baseline, rebuilt_in: Mapping[str, Sequence[str]], epochs: Iterable[Epoch]
+) -> list[str] | None:
+    """None where held marks fix the datum."""
+    stable_sets = []
+    for epoch in epochs:
+        baseline.rebuilt.update(rebuilt_in.get(epoch.name, ()))
+        stable = baseline.stable_points(epoch)
+        if stable is None and not stable_sets:
+            return None
+        stable_sets.append(set(stable or ()))
+    common = [point for point in baseline.network.points if all(point in each for each in stable_sets)]
+    if not common:
+        raise _too_few_stable(common)
+    return common
 
 
 def history(
@@ -79,10 +121,16 @@ def history(
     significance: float = SIGNIFICANCE,
     estimate: str | Sequence[str] | None = None,
     separately: bool = False,
+    exclude: Sequence[str] = (),
+    rebuilt: Sequence[str] = (),
+    progress: Progress = lambda epochs, label: epochs,
 ) -> History:
     """The datum is `datum`, or else the points that were stable in every epoch.
 
     `conditions` is keyed by epoch name. Epochs that all have dates are put in order of date.
+
+    `exclude` is as for `solve`, in all epochs or, as `"A1-T05@epoch-3"`, in one. `rebuilt` names points with
+    their first epoch on a new mark, as `"A2@epoch-3"`. `progress` may wrap each pass through the epochs.
     """
     conditions = conditions or {}
     point_alarms_mm = point_alarms_mm or {}
@@ -108,35 +156,23 @@ def history(
     if not all(0 < limit < math.inf for limit in limits_mm.values()):
         raise refusal(NOWHERE, "An alarm limit is not above zero", "Give it in mm, as in --alarm 5")
 
-    def solved(reference: Sequence[str]) -> list[Solution]:
-        return [
-            solve(
-                network,
-                each,
-                datum=reference,
-                simultaneous=simultaneous,
-                significance=significance,
-                estimate=estimate,
-                separately=separately,
-            )
-            for each in epochs
-        ]
-
-    solutions = solved(datum)
-    if not datum and not set(solutions[0].datum) <= set(network.held_in_any_axis):
-        common = [point for point in network.points if all(point in each.stable for each in solutions)]
-        no_datum = refusal(
-            NOWHERE,
-            f"Too few points were stable in every epoch to share a datum ({listing(common) or 'none'})",
-            "Solve the epochs one by one to see why, then choose with --datum",
-        )
-        if not common:
-            raise no_datum
-        try:
-            solutions = solved(common)
-        except InputError:
-            raise no_datum from None
-    solutions = judged_in_turn(solutions)
+    require_significance(significance)
+    solver = Solver(simultaneous, significance, asked_for(estimate), separately)
+    exclusions = Exclusions(exclude, network, epochs)
+    rebuilt_in = rebuilt_by_epoch(rebuilt, network, epochs)
+    common = datum or _stable_throughout(
+        Baseline(network, solver, exclusions), rebuilt_in, progress(epochs, "Testing")
+    )
+    baselines = Baselines(Baseline(network, solver, exclusions), rebuilt_in, common or ())
+    try:
+        for epoch in progress(epochs, "Solving"):
+            baselines.add(epoch)
+    except NoReference:
+        if datum:
+            raise
+        raise _too_few_stable(common or ()) from None
+    solutions, recurring = with_baseline_blunders(baselines.solutions)
+    solutions = [baselines.without_assumed_changes(each) for each in judged_in_turn(solutions)]
     alarms = [
         Alarm(
             epoch=solution.epoch,
@@ -159,7 +195,10 @@ def history(
         for note in solution.notes
         if code_of(note) == "set_up_anew"
     ]
+    warnings[:0] = [*([] if days else on_order(epochs)), *on_repeats(epochs), *recurring, *baselines.warnings]
     if 0 < len(shared) < 3 and not datum:
         warnings.insert(0, Notice("warning.weak_shared_datum", points=shared, count=len(shared)))
     epoch_conditions = [conditions.get(solution.epoch, Conditions()) for solution in solutions]
-    return History(network, shared, solutions, epoch_conditions, limits_mm, alarms, warnings)
+    return History(
+        network, shared, solutions, epoch_conditions, limits_mm, alarms, warnings, baselines.series
+    )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from sheetgen.adjustment.chain import Adjustment
 from sheetgen.adjustment.equations import Unknown
+from sheetgen.adjustment.tables import kept_with_adjustment
 from sheetgen.network.model import Network
 
 
@@ -53,6 +54,7 @@ class BenchmarkPair(NamedTuple):
     root_q: float  # of the change in their height difference
 
 
+@kept_with_adjustment
 def benchmark_pairs(adjustment: Adjustment) -> list[BenchmarkPair]:
     if not any(kind.is_levelled for kind in adjustment.network.traits):
         return []

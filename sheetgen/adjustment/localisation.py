@@ -14,6 +14,7 @@ import numpy as np
 
 from sheetgen.adjustment.chain import Adjustment
 from sheetgen.adjustment.statistics import square_limit
+from sheetgen.adjustment.tables import kept_with_adjustment
 
 MOST_MOVED = 4
 # The limit lets a still epoch name a point at this many times the significance: 3% by default. At the
@@ -58,6 +59,7 @@ def _normal_matrix(adjustment: Adjustment, columns: list[int]) -> np.ndarray:
     return (inverse - pulled @ np.linalg.solve(motions.T @ pulled, pulled.T)) / adjustment.unit_sigma**2
 
 
+@kept_with_adjustment
 def point_test(adjustment: Adjustment, significance: float) -> PointTest | None:
     """None where the fixed points are too few to test each other, or the sheets could not use the answer."""
     points, datum = adjustment.fixed_points, adjustment.datum

@@ -14,6 +14,7 @@ from sheetgen.adjustment.chain import Adjustment, adjust_what_remains
 from sheetgen.adjustment.equations import build_equations
 from sheetgen.adjustment.solution import MovedMark, StationStability
 from sheetgen.adjustment.statistics import DISTINCT_SQUARES, m0_limits, square_limit, square_risk
+from sheetgen.adjustment.tables import kept_with_adjustment
 from sheetgen.errors import NOWHERE, refusal
 from sheetgen.network.differences import compare
 from sheetgen.network.model import Epoch, Network, Point
@@ -23,6 +24,7 @@ from sheetgen.network.sights import azimuth_rad
 FEWEST_MARKS_TESTED = 3
 
 
+@kept_with_adjustment
 def sights_to_marks(adjustment: Adjustment) -> dict[tuple[str, int], list[int]]:
     """For each set-up that has enough of them, the rows of its first-order directions to held marks."""
     network = adjustment.network

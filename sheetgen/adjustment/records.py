@@ -1,16 +1,24 @@
 """The base of the rows that results hold, and their JSON."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, fields, is_dataclass
-from typing import Any, TypedDict, dataclass_transform
+from functools import cache
+from typing import Any, Self, TypedDict, TypeVar, dataclass_transform
 
 from sheetgen.network.model import Observation, ObservationOfEpoch
 from sheetgen.notices import Notice, observation_phrase
 
 JsonObject = dict[str, Any]
+Result = TypeVar("Result")
+_PLAIN_TYPES = frozenset({str, int, float, bool, type(None)})
 
 
 def json_value(value: object) -> object:
     """Made only of the types that JSON has."""
+    if type(value) in _PLAIN_TYPES:
+        return value
+    if isinstance(value, Notice):
+        return str(value)
     if hasattr(value, "to_json"):
         return value.to_json()
     if is_dataclass(value):
@@ -19,17 +27,29 @@ def json_value(value: object) -> object:
         return {str(key): json_value(item) for key, item in value.items()}
     if isinstance(value, list):
         return [json_value(item) for item in value]
-    return str(value) if isinstance(value, Notice) else value
+    return value
 
 
-def json_fields(result: object, without: str = "") -> JsonObject:
+@cache
+def _optional_by_field(result_class: type) -> dict[str, bool]:
+    return {each.name: each.default is None for each in fields(result_class)}
+
+
+def json_fields(result: object, without: Collection[str] = ()) -> JsonObject:
     """A dataclass's fields by name. One whose default is None is left out while it is None."""
-    assert is_dataclass(result)
+    result_class: type = type(result)
     return {
-        each.name: json_value(getattr(result, each.name))
-        for each in fields(result)
-        if each.name != without and not (each.default is None and getattr(result, each.name) is None)
+        name: value if type(value) in _PLAIN_TYPES else json_value(value)
+        for name, is_optional in _optional_by_field(result_class).items()
+        if name not in without and ((value := getattr(result, name)) is not None or not is_optional)
     }
+
+
+def with_fields(result: Result, **changes: object) -> Result:
+    """As `dataclasses.replace`, without running `__init__`. A long history does this 40,000 times."""
+    twin = type(result).__new__(type(result))
+    vars(twin).update(vars(result), **changes)
+    return twin
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True)
@@ -48,6 +68,12 @@ class Record(JsonObject):
 
     def to_json(self) -> JsonObject:
         return json_fields(self)
+
+    def with_numbers(self, **numbers: float) -> Self:
+        """As `dataclasses.replace` for fields that hold a number, without converting all the others again."""
+        twin = with_fields(self, **numbers)
+        twin.update(self, **numbers)
+        return twin
 
 
 def named(observation: Observation) -> Notice:

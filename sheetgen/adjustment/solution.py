@@ -41,6 +41,7 @@ class Displacement:
     cofactors: PointCofactors | None = field(default=None, kw_only=True, compare=False, repr=False)
     on_structure: StructureShift | None = field(default=None, kw_only=True)
     change: Change | None = field(default=None, kw_only=True)  # since `Solution.previous`
+    carried_mm: dict[str, float] | None = field(default=None, kw_only=True)  # the part before the baseline
     unchecked: list[str]  # components that no redundant observation checks
     weakly_checked: list[str]
     m0_misleads: bool  # judged by `error_mm`, the shift would get another verdict
@@ -58,6 +59,11 @@ class Displacement:
             **{f"m{axis}": value for axis, value in self.error_mm.items()},
             **(self.on_structure.to_json() if self.on_structure else {}),
             **({"change": self.change.to_json()} if self.change else {}),
+            **(
+                {"carried": {f"d{axis}": mm for axis, mm in self.carried_mm.items()}}
+                if self.carried_mm
+                else {}
+            ),
             "sqrt_q": self.root_q,
             "role": self.role,
             "verdict": self.verdict,
@@ -239,5 +245,6 @@ class Solution:
     def warning_codes(self) -> list[str]:
         return [code_of(warning) for warning in self.warnings]
 
-    def to_json(self) -> JsonObject:
-        return json_fields(self, without="network") | {"warning_codes": self.warning_codes}
+    def to_json(self, with_residuals: bool = True) -> JsonObject:
+        without = ["network"] if with_residuals else ["network", "residuals"]
+        return json_fields(self, without) | {"warning_codes": self.warning_codes}

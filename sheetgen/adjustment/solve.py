@@ -1,7 +1,7 @@
 """One epoch in full precision, by the forms' method."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -14,8 +14,8 @@ from sheetgen.adjustment.congruence import find_stable
 from sheetgen.adjustment.displacements import Assessment
 from sheetgen.adjustment.equations import build_equations
 from sheetgen.adjustment.findings import Findings
+from sheetgen.adjustment.global_test import global_test
 from sheetgen.adjustment.instrument import (
-    adjust_for_epoch,
     as_on_sheets,
     asked_for,
     diagnose,
@@ -26,7 +26,9 @@ from sheetgen.adjustment.marks import station_tests
 from sheetgen.adjustment.pairs import PairVerdict, pair_rule
 from sheetgen.adjustment.records import named
 from sheetgen.adjustment.refusals import too_uncertain_warning
+from sheetgen.adjustment.reuse import Reuse, Screened
 from sheetgen.adjustment.separate.solve import solve_separately
+from sheetgen.adjustment.series.totals import with_totals
 from sheetgen.adjustment.solution import OnPaper, PairRule, Solution, Tilt
 from sheetgen.adjustment.statistics import SIGNIFICANCE, require_significance
 from sheetgen.adjustment.thresholds import judged
@@ -79,48 +81,92 @@ def solve(
             datum,
         )
         return judged(now, before)
+    solver = Solver(simultaneous, significance, forced, separately)
+    return judged(solver.solve(network, epoch, datum, exclude))
 
-    def solved(unwanted: Sequence[str]) -> Solution:
-        if separately:
-            return solve_separately(network, epoch, datum, unwanted, significance, forced)
-        return _solve(network, epoch, datum, simultaneous, unwanted, significance, forced)
 
-    with remarks_on_refusal(network, epoch):
-        solution = solved(exclude)
-    solution = judged(solution)
-    if not solution.excluded:
-        return solution
+@dataclass(frozen=True)
+class Solver:
+    """Solves epochs with the same options, and reuses what they share. It applies no limits."""
+
+    simultaneous: bool
+    significance: float
+    forced: Sequence[str] | None
+    separately: bool
+    reuse: Reuse = field(default_factory=Reuse)
+
+    def solve(self, network: Network, epoch: Epoch, datum: Sequence[str], exclude: Sequence[str]) -> Solution:
+        earlier = self.reuse.solved.pop((epoch.name, *exclude), None)
+        if earlier and (not datum or (earlier.stable == list(datum) and not earlier.other_datums)):
+            return replace(earlier, datum_given=bool(datum))
+
+        def solved(unwanted: Sequence[str]) -> Solution:
+            if self.separately:
+                return with_totals(
+                    solve_separately(network, epoch, datum, unwanted, self.significance, self.forced)
+                )
+            return with_totals(_solve(network, epoch, datum, unwanted, self))
+
+        with remarks_on_refusal(network, epoch):
+            solution = solved(exclude)
+        if not solution.excluded:
+            return solution
+        try:
+            whole = solved(())
+        except InputError:
+            # What was excluded is beyond the linear model, so there is nothing to compare with.
+            return solution
+        return with_hidden_faults(solution, whole)
+
+    def stable_points(self, network: Network, epoch: Epoch, exclude: Sequence[str]) -> list[str] | None:
+        """None where held marks fix the datum. The next `solve` of this epoch goes on from here."""
+        key = (epoch.name, *exclude)
+        if self.separately:
+            solution = self.reuse.solved[key] = self.solve(network, epoch, (), exclude)
+            return None if set(solution.datum) <= set(network.held_in_any_axis) else solution.stable
+        with remarks_on_refusal(network, epoch):
+            comparison = compare(network, epoch, exclude)
+            adjustment, differences = _adjusted(comparison, epoch, self)
+            free = diagnose(adjustment, differences, self.forced, self.significance).free
+        sigma = global_test(free, free.residuals(differences), self.significance).reference_sigma
+        stability = find_stable(free, free.transfer @ differences, sigma, self.significance)
+        self.reuse.screened[key] = Screened(comparison, stability)
+        return decide(adjustment, stability, None, ()).stable if adjustment.datum.defect else None
+
+
+def _adjusted(comparison: Comparison, epoch: Epoch, solver: Solver) -> tuple[Adjustment, np.ndarray]:
+    """The adjustment, and the differences in the order of its observations."""
     try:
-        whole = solved(())
-    except InputError:
-        return solution  # what was excluded is beyond the linear model, so there is nothing to compare with
-    return with_hidden_faults(solution, whole)
+        adjustment = solver.reuse.adjustment(comparison.network, solver.simultaneous, solver.forced)
+    except InputError as fault:
+        raise InputError(*_what_is_lacking(comparison, epoch), *fault.problems) from None
+    observations = adjustment.network.observations
+    return adjustment, np.array([comparison.differences[each.number] for each in observations])
 
 
 def _solve(
-    network: Network,
-    epoch: Epoch,
-    datum: Sequence[str],
-    simultaneous: bool,
-    exclude: Sequence[str],
-    significance: float,
-    forced: Sequence[str] | None,
+    network: Network, epoch: Epoch, datum: Sequence[str], exclude: Sequence[str], solver: Solver
 ) -> Solution:
-    comparison = compare(network, epoch, exclude)
-    try:
-        adjustment = adjust_for_epoch(comparison.network, simultaneous, forced)
-    except InputError as fault:
-        raise InputError(*_what_is_lacking(comparison, epoch), *fault.problems) from None
+    simultaneous = solver.simultaneous
+    significance = solver.significance
+    forced = solver.forced
+    screened = solver.reuse.screened.pop((epoch.name, *exclude), None)
+    comparison = screened.comparison if screened else compare(network, epoch, exclude)
+    adjustment, differences = _adjusted(comparison, epoch, solver)
     chosen = select_points(network, datum, "--datum")
     if chosen:
         require_reference(adjustment, chosen, "--datum")
-    differences = np.array([comparison.differences[each.number] for each in adjustment.network.observations])
     on_sheets = as_on_sheets(adjustment, simultaneous)
     diagnosis = diagnose(adjustment, differences, forced, significance)
     free = diagnosis.free
     findings = Findings(free, differences, significance)
     m0 = adjustment.unit_sigma if findings.test.m0 is None else findings.test.m0
-    stability = find_stable(free, free.transfer @ differences, findings.test.reference_sigma, significance)
+    if screened:
+        stability = screened.stability
+    else:
+        stability = find_stable(
+            free, free.transfer @ differences, findings.test.reference_sigma, significance
+        )
     by_pairs = _by_pairs(adjustment, differences)
     on_paper = None
     if on_sheets:
@@ -260,7 +306,12 @@ def _gap_warnings(
     too_uncertain_mm = adjustment.too_uncertain_mm
     used = {each.number for each in adjustment.network.observations}
     planned = remaining if len(used) == len(network.observations) else build_equations(network).axes
-    without_result = [point for point in undetermined if point not in too_uncertain_mm]
+    in_baseline = (
+        {point for each in network.observations for point in each.named_points} if undetermined else ()
+    )
+    sighted_anew = {point for each in comparison.extra for point in each.named_points}
+    installed = [point for point in undetermined if point in sighted_anew and point not in in_baseline]
+    without_result = [point for point in undetermined if point not in (*too_uncertain_mm, *installed)]
     for point in adjustment.free_points:
         lost_axes = sorted(set(planned[point]) - set(remaining[point]))
         if lost_axes and point not in too_uncertain_mm:
@@ -269,6 +320,8 @@ def _gap_warnings(
     warnings = [too_uncertain_warning(too_uncertain_mm)] if too_uncertain_mm else []
     if without_result:
         warnings.append(Notice("warning.undetermined", items=without_result))
+    if installed:
+        warnings.append(Notice("warning.series_starts", items=installed))
     left_out = {
         "warning.missing": comparison.missing,
         "warning.extra": comparison.extra,

@@ -2,10 +2,13 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
+from sheetgen import limits
 from sheetgen.adjustment.equations import PARALLEL_WITHIN_RAD
+from sheetgen.adjustment.records import with_fields
 from sheetgen.adjustment.solution import Displacement, Solution
 from sheetgen.adjustment.structure_results import StructureShift
 from sheetgen.network.axis import Position, positions
@@ -33,25 +36,37 @@ def shift_vector_mm(point: Displacement) -> np.ndarray:
 
 
 def known_directions(point: Displacement, position: Position | None) -> Directions:
-    normal = point.cofactors.normal if point.cofactors else None
+    """The result is shared, and must not be changed."""
+    return _directions(tuple(point.shift_mm), point.cofactors.normal if point.cofactors else None, position)
+
+
+@lru_cache(maxsize=limits.POINTS)
+def _directions(axes: tuple[str, ...], normal: complex | None, position: Position | None) -> Directions:
     in_plan = {"x": 1 + 0j, "y": 1j, "p": normal or 0j}
-    plan = {f"d{axis}": direction for axis, direction in in_plan.items() if axis in point.shift_mm}
+    plan = {f"d{axis}": direction for axis, direction in in_plan.items() if axis in axes}
     if plan and position:
         plan |= axis_directions(position, normal)
     directions = {name: np.array([each.real, each.imag, 0.0]) for name, each in plan.items()}
-    return directions | ({"dh": np.array([0.0, 0.0, 1.0])} if "h" in point.shift_mm else {})
+    return directions | ({"dh": np.array([0.0, 0.0, 1.0])} if "h" in axes else {})
 
 
 def resolved(
     vector_mm: np.ndarray, covariance: np.ndarray, directions: Directions
 ) -> tuple[dict[str, float], dict[str, float]]:
     """The components uᵀd and their errors √(uᵀCu), and likewise the length, whose u is the vector's own."""
-    length_mm = float(np.linalg.norm(vector_mm))
-    directions = directions | {LENGTH: vector_mm / length_mm if length_mm else vector_mm}
-    return (
-        {name: float(each @ vector_mm) + 0.0 for name, each in directions.items()},
-        {name: math.sqrt(max(each @ covariance @ each, 0.0)) for name, each in directions.items()},
-    )
+    # In plain floats, which are several times faster than numpy's for three numbers.
+    dx, dy, dh = vector_mm.tolist()
+    (xx, xy, xh), (_, yy, yh), (_, _, hh) = covariance.tolist()
+    length_mm = math.hypot(dx, dy, dh) or 1.0
+    units = {name: each.tolist() for name, each in directions.items()}
+    units[LENGTH] = (dx / length_mm, dy / length_mm, dh / length_mm)
+    components = {}
+    errors = {}
+    for name, (x, y, h) in units.items():
+        components[name] = x * dx + y * dy + h * dh + 0.0
+        variance = x * x * xx + y * y * yy + h * h * hh + 2 * (x * y * xy + x * h * xh + y * h * yh)
+        errors[name] = math.sqrt(max(variance, 0.0))
+    return components, errors
 
 
 def band_factor(point: Displacement) -> float:
@@ -90,7 +105,7 @@ def in_structure_terms(solution: Solution) -> Solution:
 
     def extended(points: dict[str, Displacement]) -> dict[str, Displacement]:
         return points | {
-            name: replace(point, on_structure=_structure_shift(solution, point, placed[name]))
+            name: with_fields(point, on_structure=_structure_shift(solution, point, placed[name]))
             for name, point in points.items()
             if name in placed and not point.on_structure
         }

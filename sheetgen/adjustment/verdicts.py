@@ -9,10 +9,10 @@ import numpy as np
 
 from sheetgen.adjustment.chain import Adjustment
 from sheetgen.adjustment.congruence import Congruent, Stability
-from sheetgen.adjustment.pairs import CONFIRMATIONS_NEEDED
+from sheetgen.adjustment.pairs import CONFIRMATIONS_NEEDED, all_references
 from sheetgen.adjustment.solution import Ellipse, OnPaper
 from sheetgen.adjustment.statistics import CONFIDENCE, ReferenceSigma
-from sheetgen.errors import NOWHERE, listing, refusal
+from sheetgen.errors import NOWHERE, InputError, describe, listing
 from sheetgen.network.model import Network
 from sheetgen.notices import Notice
 
@@ -31,20 +31,20 @@ class Decision(NamedTuple):
     other_sets: Sequence[Sequence[str]] = ()  # that agree among themselves, and may be the ones that held
 
 
+class NoReference(InputError):
+    """The points that were chosen cannot serve as the datum."""
+
+
 def require_reference(adjustment: Adjustment, points: Sequence[str], option: str) -> None:
     if not adjustment.datum.defect:
-        raise refusal(
-            NOWHERE,
-            f"{option} has no use here, as held marks fix the datum",
-            "Leave it out, or add --test-fixed",
-        )
+        cause = f"{option} has no use here, as held marks fix the datum"
+        raise NoReference(describe(NOWHERE, cause, "Leave it out, or add --test-fixed"))
     if lost := [point for point in points if point not in adjustment.free_points]:
-        raise refusal(
-            NOWHERE, f"{option} names {listing(lost)}, for which there is no shift", "Name determined points"
-        )
+        cause = f"{option} names {listing(lost)}, for which there is no shift"
+        raise NoReference(describe(NOWHERE, cause, "Name determined points"))
     if not adjustment.datum.is_fixed_by(points):
         cause = f"{option} {listing(points)} does not fix {listing(adjustment.datum.names)}"
-        raise refusal(NOWHERE, cause, "Name at least two points that stand apart")
+        raise NoReference(describe(NOWHERE, cause, "Name at least two points that stand apart"))
 
 
 def _large_blocks(stability: Stability, best: Congruent) -> list[Congruent]:
@@ -73,7 +73,7 @@ def _on_confirmation(
     """Whether enough points confirm the datum, and whether the sheets come to the same."""
     fixed = adjustment.fixed_points
     warnings = []
-    smallest_reference = next(adjustment.datum.smallest_references(fixed), None)
+    smallest_reference = next(iter(all_references(adjustment)), None)
     wanted = (len(smallest_reference) if smallest_reference else POINTS_IN_PAIR) + CONFIRMATIONS_NEEDED
     if len(taken.points) < wanted:
         warnings.append(

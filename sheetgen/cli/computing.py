@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 import sheetgen
-from sheetgen.cli import earlier, failing, options, show
+from sheetgen.cli import earlier, failing, options, series, show
 from sheetgen.errors import NOWHERE, BadValue, refusal
 from sheetgen.storage.text import DOCUMENT_ENDINGS
 
@@ -257,7 +257,7 @@ def _alarm_limits(alarms: tuple[str, ...]) -> tuple[float | None, dict[str, floa
 
 @click.command()
 @options.source
-@click.argument("epoch_paths", metavar="EPOCH...", nargs=-1, required=True, type=options.PATH)
+@series.epoch_paths
 @click.option(
     "--report",
     "-o",
@@ -272,6 +272,8 @@ def _alarm_limits(alarms: tuple[str, ...]) -> tuple[float | None, dict[str, floa
 @click.option(
     "--alarm", multiple=True, metavar="MM|POINT=MM", help="Flag shifts beyond this limit. Repeatable."
 )
+@series.rebuilt
+@series.exclude
 @failing.option
 @options.datum
 @options.simultaneous
@@ -291,6 +293,8 @@ def history(
     report: tuple[Path, ...],
     conditions: Path | None,
     alarm: tuple[str, ...],
+    rebuilt: tuple[str, ...],
+    exclude: tuple[str, ...],
     fail_on: str | None,
     datum: tuple[str, ...],
     simultaneous: bool,
@@ -319,14 +323,7 @@ def history(
         options.require_output(
             output, DOCUMENT_ENDINGS, [*epoch_paths, conditions, *_own_files(source, network)]
         )
-    dated = options.dated(epoch_paths, dates)
-    epochs = earlier.named_apart(
-        [
-            sheetgen.read_epoch(path, network, station=station, dates=days, separately=separately)
-            for path, days in dated
-        ],
-        dated,
-    )
+    epochs = series.read_epochs(epoch_paths, dates, network, station, separately)
     alarm_mm, point_alarms_mm = _alarm_limits(alarm)
     remarks: list[str] = []
     known = read_conditions(conditions, [epoch.name for epoch in epochs], remarks) if conditions else None
@@ -337,6 +334,9 @@ def history(
         epochs,
         datum=options.items(datum, network.points),
         conditions=known,
+        rebuilt=options.items(rebuilt, network.points),
+        exclude=options.items(exclude, network.points),
+        progress=series.with_progress,
         alarm_mm=alarm_mm,
         point_alarms_mm=point_alarms_mm,
         simultaneous=simultaneous,

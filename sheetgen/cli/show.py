@@ -44,12 +44,8 @@ def table(rows: Sequence[Sequence[object]], decimals: int = 2) -> None:
     columns = range(len(rows[0]))
     widths = [max(len(row[at]) for row in texts) for at in columns]
     numeric = [any(isinstance(row[at], int | float) for row in rows) for at in columns]
-    for row in texts:
-        print(
-            "  ".join(
-                row[at].rjust(widths[at]) if numeric[at] else row[at].ljust(widths[at]) for at in columns
-            ).rstrip()
-        )
+    layout = "  ".join(f"{{:{'>' if numeric[at] else '<'}{widths[at] or ''}}}" for at in columns)
+    print("\n".join(layout.format(*row[: len(columns)]).rstrip() for row in texts))
 
 
 def remarks(lead: str, lines: Iterable[str]) -> None:

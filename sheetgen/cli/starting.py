@@ -47,7 +47,7 @@ def _copy_with_series(name: str, folder: Path, years: int) -> None:
     write_series(folder, sheetgen.read_network(folder), years)
 
 
-def _announce(
+def announce(
     path: Path, as_json: bool, text: str, warnings: Sequence[str] = (), notes: Sequence[str] = ()
 ) -> None:
     if as_json:
@@ -73,7 +73,7 @@ def init(folder: Path, example: str, years: int | None, as_json: bool) -> None:
         copy_example(example, folder)
     else:
         _copy_with_series(example, folder, years)
-    _announce(
+    announce(
         folder, as_json, f"Edit network.toml and its tables in {folder}, then run: sheetgen analyse {folder}"
     )
 
@@ -130,7 +130,7 @@ def export(
         if datum:
             raise refusal(NOWHERE, "--datum is for a Gama file", "Name a .gkf file, or leave it out")
         write_network(output, network)
-        _announce(output, as_json, f"Wrote {output}", warnings + _settings_lost(network), notes)
+        announce(output, as_json, f"Wrote {output}", warnings + settings_lost(network), notes)
         return
     for path in (output, initial):
         options.require_output(path, [".gkf", ".xml"], [source, epoch_path])
@@ -143,12 +143,12 @@ def export(
     if epoch:
         warnings += [*epoch.warnings, *_gaps_from_solve(network, epoch, chosen, is_paired=bool(initial))]
         notes += epoch.notes
-    _announce(
+    announce(
         output, as_json, f"Wrote {initial} and {output}" if initial else f"Wrote {output}", warnings, notes
     )
 
 
-def _settings_lost(network: Network) -> list[str]:
+def settings_lost(network: Network) -> list[str]:
     from sheetgen.files.gsi_settings import has_settings
 
     if not any(map(has_settings, network.observations)):
@@ -225,10 +225,10 @@ def replace_mark(
     network = marks.with_new_mark(sheetgen.read_network(source), new)
     epoch = sheetgen.read_epoch(epoch_path, network)
     write_network(output, marks.replace_mark(network, epoch, lost, new, distance))
-    _announce(
+    announce(
         output,
         as_json,
         f"Wrote {output}, with {new} in place of {lost}. Prepare new sheets from it.",
-        [*network.warnings, *epoch.warnings, *_settings_lost(network)],
+        [*network.warnings, *epoch.warnings, *settings_lost(network)],
         [*network.notes, *epoch.notes],
     )

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from sheetgen.errors import Place, listing, refusal
+from sheetgen.files.carried import carried_lines
 from sheetgen.files.gama_export import write_gama, written_value
 from sheetgen.files.observations import RAW_COLUMNS
 from sheetgen.files.settings import FORMAT
@@ -103,6 +104,7 @@ def write_network(folder: Path, network: Network) -> None:
             if value is not None
         ]
     lines += structure_lines(network)
+    lines += carried_lines(network)
     points: list[dict[str, object]] = [
         {"id": each.id, "x": each.x_m, "y": each.y_m, "h": each.h_m, "role": each.role}
         for each in network.points.values()

@@ -42,6 +42,8 @@ class KnownIds:
         return self._by_stem.get(name.lstrip("0") or "0", [])
 
     def resolve(self, cell: str) -> str:
+        if cell in self.ids and not isinstance(cell, StoredNumber):
+            return str(cell)
         name = clean_id(cell)
         padded = self.with_zeros(name) if name.isdigit() else []
         if isinstance(cell, StoredNumber) and len(padded) > 1:

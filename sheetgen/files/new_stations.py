@@ -14,6 +14,8 @@ def refuse_new_stations(table: Table, ids: KnownIds, is_baseline: bool) -> None:
     """One problem for each, with no guess at a similar id. `ids` then lets their rows pass."""
     rows_by_station: dict[str, list[Row]] = {}
     for row in table.rows:
+        if row.cells.get("station") in ids.ids:
+            continue
         with suppress(BadValue):  # the row's reader reports it
             rows_by_station.setdefault(clean_id(row.text("station")), []).append(row)
     if is_baseline:

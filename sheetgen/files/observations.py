@@ -49,6 +49,12 @@ OBSERVATIONS = Layout(
     lesser_names=vocabulary(HEIGHT_SPELLINGS),
 )
 _NUMERIC = set(OBSERVATIONS.names.values()) - {"kind", "station", "target", "backsight", "face"}
+_FIELD_OF_COLUMN = dict.fromkeys(RAW_COLUMNS, "raw") | {
+    "length": "length_m",
+    "length_km": "length_m",
+    "instrument_height": "instrument_height_m",
+    "target_height": "target_height_m",
+}
 _DECLARE_PACKED = f'. If all are run together, set angles = "{values.PACKED}" in network.toml'
 _METRES_PER_UNIT = {"cm": 0.01, "mm": 0.001}
 _FACES = vocabulary({"1": "i l left fl f1 kl", "2": "ii r right fr f2 kp"})
@@ -133,6 +139,7 @@ class _RowReader:
         self.network = network
         self.is_baseline = is_baseline
         self.kind_names = vocabulary({name: " ".join(kind.aliases) for name, kind in KINDS.items()})
+        self.readers: dict[str, dict[str, Callable[[Row], Any]]] = {}  # by kind and field
         self.ids = KnownIds(network.points, admit_new)
         kinds = [self.kind_names.get(plain(row.cells.get("kind", ""))) for row in table.rows]
         angles = [
@@ -140,7 +147,7 @@ class _RowReader:
             for row, kind in zip(table.rows, kinds, strict=True)
             if kind and KINDS[kind].is_angular
         ]
-        numbers = [text for text in angles if values.is_plain_number(text)]
+        numbers = [text for text in angles if values.is_plain_number(text)] if network.angles != "gon" else []
         # One stray figure among run-together angles is a misprint. A third of them cannot be.
         self.decimal_degrees = sum(not values.could_be_packed(text) for text in numbers) > len(numbers) / 3
         sections = [
@@ -169,11 +176,13 @@ class _RowReader:
         fields: dict[str, Any] = {}
         with problems.at(place):
             kind = self._kind(row)
-            for name, read in self._field_readers(row, kind).items():
-                with problems.at(place):
-                    fields[name] = read()
+            for name, read in self._readers_of(kind).items():
+                try:
+                    fields[name] = read(row)
+                except BadValue as fault:
+                    problems.add(place, fault.cause, fault.remedy)
             if len(problems.found) == before:
-                face = fields.pop("face")
+                face = fields.pop("face", 0)
                 observation = Observation(kind, place=place, **fields)
                 self._require_whole(observation)
                 return Reading(observation, row.text("set"), face)
@@ -188,27 +197,38 @@ class _RowReader:
             )
         return self.kind_names[plain(text)]
 
-    def _field_readers(self, row: Row, kind: str) -> dict[str, Callable[[], Any]]:
+    def _readers_of(self, kind: str) -> dict[str, Callable[[Row], Any]]:
+        if kind not in self.readers:
+            self.readers[kind] = self._field_readers(kind)
+        return self.readers[kind]
+
+    def _field_readers(self, kind: str) -> dict[str, Callable[[Row], Any]]:
+        """A field whose columns the table lacks needs none, as it keeps its default."""
         units = self.network.units(kind)
-        return {
-            "station": lambda: self.ids.resolve(row.text("station")),
-            "target": partial(self._target, row, kind),
-            "backsight": partial(self._backsight, row, kind),
-            "visit": partial(self._visit, row),
-            "value": partial(self._angle, row, "value")
+        traits = KINDS[kind]
+        readers: dict[str, Callable[[Row], Any]] = {
+            "station": lambda row: self.ids.resolve(row.text("station")),
+            "target": partial(self._target, kind=kind),
+            "backsight": partial(self._backsight, kind=kind),
+            "visit": self._visit,
+            "value": partial(self._angle, column="value")
             if units.circle
-            else partial(self._number, row, "value", units.large),
-            "difference": partial(self._number, row, "difference", units.small),
-            "sigma": partial(self._positive, row, "sigma", units.small),
-            "current_sigma": partial(self._positive, row, "current_sigma", units.small),
-            "setups": partial(self._positive, row, "setups", ""),
-            "length_m": partial(self._length_m, row),
-            "instrument_height_m": partial(self._height_m, row, "instrument_height"),
-            "target_height_m": partial(self._height_m, row, "target_height"),
-            "heading": lambda: self._angle(row, "heading") if KINDS[kind].is_tilt_reading else None,
-            "raw": lambda: self._raw(row) if KINDS[kind].is_trigonometric else {},
-            "face": partial(self._face, row),
+            else partial(self._number, column="value", unit=units.large),
+            "difference": partial(self._number, column="difference", unit=units.small),
+            "sigma": partial(self._positive, column="sigma", unit=units.small),
+            "current_sigma": partial(self._positive, column="current_sigma", unit=units.small),
+            "setups": partial(self._positive, column="setups", unit=""),
+            "length_m": self._length_m,
+            "instrument_height_m": partial(self._height_m, column="instrument_height"),
+            "target_height_m": partial(self._height_m, column="target_height"),
+            "heading": lambda row: self._angle(row, "heading") if traits.is_tilt_reading else None,
+            "raw": lambda row: self._raw(row) if traits.is_trigonometric else {},
+            "face": self._face,
         }
+        needed = {_FIELD_OF_COLUMN.get(column, column) for column in self.table.units}
+        if traits.needs_backsight:
+            needed.add("backsight")
+        return {name: read for name, read in readers.items() if name in needed}
 
     def _number(self, row: Row, column: str, unit: str) -> float | None:
         if column in row.cells and unit:

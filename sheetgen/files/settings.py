@@ -16,7 +16,7 @@ from sheetgen.storage import values
 from sheetgen.storage.text import printable
 
 FORMAT = 1
-SECTIONS_READ_LATER = ("structure", "limits")  # by files/structure.py
+SECTIONS_READ_LATER = ("structure", "limits", "carried")  # by files/structure.py and files/carried.py
 KEYS = (
     *SECTIONS_READ_LATER,
     *("format", "name", "angles", "axes", "clockwise", "points", "baseline", "datum", "sigma"),

@@ -5,6 +5,7 @@ from sheetgen.network.trigonometric import RAW_COLUMNS
 from sheetgen.notices import Notice, lines_phrase
 from sheetgen.storage.table import Row, Table
 
+_ALWAYS_TAKEN = frozenset({"kind", "station", "target", "value", "difference"})
 _HEIGHTS = ("instrument_height", "target_height")
 _WEIGHTS = ("sigma", "current_sigma", "setups", "length", "length_km")
 _SIZES_OF_SECTIONS = ("setups", "length", "length_km")
@@ -23,8 +24,9 @@ def name_unused_cells(table: Table, rows: list[tuple[Row, Observation]], is_base
     }
     unused: dict[str, list[Observation]] = {}
     for row, each in rows:
-        columns = [column for column in row.cells if not _is_taken(column, row, each, is_baseline)]
-        if not _takes_heights(each, is_baseline):
+        doubtful = (column for column in row.cells if column not in _ALWAYS_TAKEN)
+        columns = [column for column in doubtful if not _is_taken(column, row, each, is_baseline)]
+        if each.has_heights and not _takes_heights(each, is_baseline):
             # Instruments repeat a sight's heights on its direction's row.
             columns += [
                 column
@@ -81,6 +83,8 @@ def _is_taken(column: str, row: Row, each: Observation, is_baseline: bool) -> bo
 
 def _name_weights_of_later_sets(table: Table, rows: list[tuple[Row, Observation]]) -> None:
     """The mean of an observation's sets takes its weight from the first of its rows."""
+    if table.units.keys().isdisjoint(_WEIGHTS):
+        return
     first_rows: dict[Identity, Row] = {}
     differing: dict[str, list[Observation]] = {}
     for row, each in rows:

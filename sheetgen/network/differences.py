@@ -79,7 +79,8 @@ def _compare(network: Network, epoch: Epoch, exclude: Iterable[str]) -> Comparis
                 warnings += trigonometric.disagreeing_sets(now, network.angle_units)
             differences[baseline.number] = _difference(network, baseline, now, sights_m)
         current[baseline.number] = now
-        entry = replace(baseline, current_sigma=epoch_sigma(network, baseline, now))
+        sigma = epoch_sigma(network, baseline, now)
+        entry = baseline if sigma == baseline.current_sigma else replace(baseline, current_sigma=sigma)
         if baseline.traits.is_sloping:
             entry = replace(
                 entry, instrument_height_m=now.instrument_height_m, target_height_m=now.target_height_m
@@ -231,6 +232,7 @@ def _require_small(
             )
         if free_stations.can_be_adjusted_alone(network):
             remedy += ". If a station was set up anew or a point moved that far, use 'solve --separately'"
+        remedy += ". For a rebuilt pillar or a replaced target, use --rebuilt with 'history' or 'carry-on'"
         cause = f"the differences at station {station} are too large for the linear model: {change}"
         problems.add(current[worst.number].place, cause, remedy)
     problems.raise_if_any()

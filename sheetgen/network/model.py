@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from sheetgen.errors import NOWHERE, Place
+from sheetgen.network.carried import Carried
 from sheetgen.network.kinds import ANGLE_UNITS, DIVISIONS, KINDS, LENGTH, Kind, Units, kind_named
 from sheetgen.network.structure import Limit, Structure
 from sheetgen.notices import Notice
@@ -164,6 +165,8 @@ class Network:
     allows_coarse_points: bool = False  # mean errors over 1 m, as a Gama file may mean them
     exact_marks: bool = field(default=False, compare=False)  # held coordinates are exact, as Gama's are
     admits_new_points: bool = field(default=False, compare=False)  # in an epoch that is being read
+    carried: tuple[Carried, ...] = ()  # the displacements up to the baseline, which every result includes
+    carried_to: str = ""  # the name that the baseline had as an epoch
 
     @property
     def angle_units(self) -> Units:

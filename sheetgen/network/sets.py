@@ -159,11 +159,23 @@ def _orientations(table: list[dict[str, float]], circle: float) -> dict[str, flo
     }
 
 
+def _single(network: Network, reading: Reading) -> Observation:
+    """A lone reading is its own mean."""
+    value = _in_face_one(network, reading, None)
+    return (
+        reading.observation
+        if value == reading.observation.value
+        else replace(reading.observation, value=value)
+    )
+
+
 def _reduce_batch(
     network: Network, batch: list[list[Reading]], problems: Problems, notes: list[Notice]
 ) -> list[Observation]:
     """All observations of one kind from one visit to a station."""
     first = batch[0][0].observation
+    if all(len(group) == 1 and not group[0].set and not group[0].face for group in batch):
+        return [_single(network, group[0]) for group in batch]
     units = network.units(first.kind)
     table = [_set_means(network, group, problems) for group in batch]
     names = list(dict.fromkeys(reading.set for group in batch for reading in group))

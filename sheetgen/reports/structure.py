@@ -14,6 +14,7 @@ CHANGE_COLUMNS = tuple(
 )
 # A file has these after all other columns, and only where the network gives them a meaning.
 STRUCTURE_COLUMNS = (*AXIS_COLUMNS, *CHANGE_COLUMNS, "level")
+_IS_COLUMN = frozenset(STRUCTURE_COLUMNS)
 # In a table to be read, the change is given in the first of these that any point has.
 _CHANGES_TO_READ = (("across", "along"), ("dx", "dy"), ("dp",))
 
@@ -23,7 +24,7 @@ def structure_cells(point: Displacement) -> dict[str, float]:
     if point.change:
         numbers |= {f"change_{name}": value for name, value in point.change.shift_mm.items()}
         numbers |= {f"s_change_{name}": value for name, value in point.change.error_mm.items()}
-    return {name: round(value, 3) + 0.0 for name, value in numbers.items() if name in STRUCTURE_COLUMNS}
+    return {name: round(value, 3) + 0.0 for name, value in numbers.items() if name in _IS_COLUMN}
 
 
 def level_cells(solution: Solution) -> dict[str, str]:
@@ -34,9 +35,14 @@ def level_cells(solution: Solution) -> dict[str, str]:
 
 def structure_heading(solutions: Sequence[Solution]) -> list[str]:
     network = solutions[0].network
-    changes = {
-        name for each in solutions for point in each.points.values() for name in structure_cells(point)
+    changed = {
+        name
+        for each in solutions
+        for point in each.points.values()
+        if point.change
+        for name in point.change.shift_mm
     }
+    changes = {f"{lead}_{name}" for lead in ("change", "s_change") for name in changed}
     # A history without a structure or limits keeps the columns that scripts know.
     has_changes = len(solutions) == 1 or network.structure.axis or network.limits
     return [

@@ -107,6 +107,7 @@ def residual_rows(solution: Solution, words: Words) -> Table:
 def history_rows(history: History) -> Table:
     """Each point in each epoch."""
     alarmed = {(each.epoch, each.point) for each in history.alarms}
+    events = history.series_events
     records = []
     for solution, conditions in zip(history.solutions, history.conditions, strict=True):
         when = {
@@ -117,9 +118,10 @@ def history_rows(history: History) -> Table:
         }
         for record in _records(solution, solution.points):
             alarm = "ALARM" if (solution.epoch, record["point"]) in alarmed else None
-            records.append(record | when | {"alarm": alarm})
+            event = events.get((solution.epoch, str(record["point"])))
+            records.append(record | when | {"alarm": alarm, "series": event})
     lead = ["epoch", "date", "water_level", "temperature"]
-    return _table(records, history.solutions, lead, ["verdict", "alarm"])
+    return _table(records, history.solutions, lead, ["verdict", "alarm", *(["series"] if events else [])])
 
 
 def for_reading(table: Table, test_errors: bool, without: Sequence[str] = ()) -> Table:

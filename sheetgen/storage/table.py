@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from types import MappingProxyType
 from typing import NamedTuple
@@ -19,15 +19,20 @@ from sheetgen.storage.text import decode, read_bytes
 
 HEADER_WITHIN_LINES = 100
 _DELIMITERS = ("\t", ";", ",", "|")
+_NOT_ALPHANUMERIC = re.compile("[^a-z0-9]+")
 _UNIT = re.compile(r"[\[(]([^\])]*)[\])]\s*$")
 
 
+@lru_cache(maxsize=1024)
 def plain(word: str) -> str:
     """A heading, kind or role without its case, accents, spaces and punctuation."""
+    if word.isascii():
+        return _NOT_ALPHANUMERIC.sub("", word.lower())
     letters = unicodedata.normalize("NFKD", word.casefold().replace("ł", "l"))
     return "".join(letter for letter in letters if letter.isalnum())
 
 
+@lru_cache(maxsize=1024)
 def bare_heading(heading: str) -> str:
     """`plain`, and without its unit."""
     return plain(_UNIT.sub("", heading[:80]))

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 
 from sheetgen import limits
 from sheetgen.errors import BadValue
@@ -55,11 +56,13 @@ PACKED = "ddd.mmss"
 DECIMAL = "decimal"
 
 
+@lru_cache(maxsize=64)
 def stated_unit(text: str) -> str | None:
     """The unit that a heading's brackets name, if any."""
     return UNIT_NAMES.get(text.replace(" ", "").casefold())
 
 
+@lru_cache(maxsize=64)
 def stated_notation(text: str) -> str:
     """PACKED or DECIMAL, if a heading's brackets or a setting say how plain numbers stand for degrees."""
     word = text.strip().casefold()
@@ -138,6 +141,8 @@ def could_be_packed(text: str) -> bool:
 
 
 def is_plain_number(text: str) -> bool:
+    if _SIMPLE(text):
+        return True
     return len(text) <= 60 and bool(_PLAIN.fullmatch(text.translate(_SIGNS).strip()))
 
 
@@ -147,6 +152,8 @@ def angle(text: str, angles: str, what: str = "value", notation: str = "", other
     `notation` is PACKED or DECIMAL where it is known how a plain number stands for degrees. Where it is
     not, the refusal ends with `other_remedy`.
     """
+    if notation != PACKED and angles != "dms" and _SIMPLE(text):
+        return float(text)
     cleaned = text[:80].translate(_SIGNS).strip().removeprefix("'")
     sign = -1 if cleaned.startswith("-") else 1
     body = re.sub(r"^[+-]\s*", "", cleaned)

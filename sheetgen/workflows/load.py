@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from sheetgen.errors import Place, Problems, did_you_mean, refusal, remarks_on_refusal
+from sheetgen.files.carried import with_carried
 from sheetgen.files.days import Days, parse_days
 from sheetgen.files.observations import OBSERVATIONS, observations_in
 from sheetgen.files.points import POINTS, points_in
@@ -95,7 +96,7 @@ def _described_network(settings: Settings, first_notes: list[Notice]) -> Network
     )
     network = complete(network, settings.face)
     with remarks_on_refusal(network):
-        return with_structure(network, settings)
+        return with_carried(with_structure(network, settings), settings)
 
 
 def _with_points(settings: Settings, network: Network) -> Network:

@@ -4,6 +4,7 @@ from dataclasses import MISSING, asdict, fields
 
 from sheetgen.errors import Place, refusal
 from sheetgen.json_type import Json
+from sheetgen.network.carried import Carried
 from sheetgen.network.model import Network, Observation, Point
 from sheetgen.network.structure import Anchor, Limit, Structure
 
@@ -37,6 +38,7 @@ def network_to_json(network: Network) -> dict[str, Json]:
         "angles": network.angles,
         "axes": network.axes,
         **_structure_to_json(network),
+        **({"carried": [asdict(each) for each in network.carried]} if network.carried else {}),
         "points": [_plain(point) for point in network.points.values()],
         "observations": [_plain(each) for each in network.observations],
     }
@@ -52,6 +54,9 @@ def network_from_json(stored: dict[str, Json], place: Place) -> Network:
             "face": tuple(stored.get("face", ())),
             "profile": tuple(stored.get("profile", ())),
             "structure": _structure_from_json(stored["structure"]) if "structure" in stored else Structure(),
+            "carried": tuple(
+                Carried(**each | {"breaks": tuple(each["breaks"])}) for each in stored.get("carried", ())
+            ),
             "limits": tuple(
                 Limit(**each | {"points": tuple(each["points"])}) for each in stored.get("limits", ())
             ),

@@ -106,7 +106,9 @@ class Decisions:
         test_of = {blank.terms[0].plus[0]: blank.label for blank in blanks if blank.op == "within"}
         for result in self.pack.results:
             assert result.shift
-            for sheet, option in zip(sheets, result.terms[2:], strict=True):
+            # Where a displacement is carried forward, the result adds it to the copy.
+            copy = result if result.op == "pick" else self.pack.blanks[result.terms[0].plus[0]]
+            for sheet, option in zip(sheets, copy.terms[2:], strict=True):
                 for shift in test_of.keys() & operands([option]):
                     sheet.tests[result.shift.point] = test_of[shift]
         return sheets

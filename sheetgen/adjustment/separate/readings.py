@@ -27,7 +27,7 @@ def read_surveys(network: Network, epoch: Epoch) -> Surveys:
     if len(widened.points) > limits.POINTS:
         cause = f"with its new points the network has more than the limit of {limits.POINTS}"
         raise refusal(epoch.place, cause, "Check its ids, or split the network")
-    baseline = _Baseline(widened)
+    baseline = BaselineRows(widened)
     observations = [_of_epoch(each, is_initial=True) for each in network.observations]
     problems = Problems()
     first_number = max(each.number for each in observations) + 1
@@ -82,7 +82,7 @@ def _undeclared_points(network: Network, epoch: Epoch) -> dict[str, Point]:
     return points
 
 
-class _Baseline:
+class BaselineRows:
     """Supplies what an epoch's rows leave unsaid."""
 
     def __init__(self, network: Network) -> None:

@@ -89,11 +89,13 @@ def _largest_errors_mm(
 ) -> dict[tuple[str, str], float]:
     adjustment = context.adjustment
     errors_mm: dict[tuple[str, str], float] = {}
+    carried_mm2 = {each.point: np.array(each.covariance_mm2) for each in context.network.carried}
     for datum in datums:
         cofactors = point_cofactors(adjustment, datum)
         for point, known in directions.items():
             for component, direction in known.items():
                 unit = np.array([direction.real, direction.imag, 0.0])
-                error_mm = adjustment.unit_sigma * abs(float(unit @ cofactors[point].whole @ unit)) ** 0.5
+                covariance = adjustment.unit_sigma**2 * cofactors[point].whole + carried_mm2.get(point, 0.0)
+                error_mm = abs(float(unit @ covariance @ unit)) ** 0.5
                 errors_mm[point, component] = max(error_mm, errors_mm.get((point, component), 0.0))
     return errors_mm

@@ -17,6 +17,7 @@ from sheetgen.forms.stage_one.collection import m0_size
 from sheetgen.forms.stage_one.spares import Spares
 from sheetgen.forms.stage_three.across_and_along import write_across_and_along
 from sheetgen.forms.stage_three.instrument import write_instrument
+from sheetgen.forms.stage_three.totals import write_totals
 from sheetgen.forms.stage_two.reference_sheet import Transformed, best_pair_advice
 from sheetgen.sketches.sketch import result_sketch
 from sheetgen.worksheet import controls
@@ -175,6 +176,9 @@ def _write_shifts(
 ) -> None:
     axes = context.point_axes
     size = context.precision.shift_size(RESULT_DECIMALS)
+    is_final = not context.network.carried
+    letter = "d" if is_final else "Δ"
+    shifts: dict[Unknown, str] = {}
     blocks = []
     for points in at_most(context.adjustment.free_points, RESULTS_PER_CONTROL):
         rows: list[list[Cell]] = []
@@ -189,13 +193,19 @@ def _write_shifts(
                     grid[-1].append(None)
                     continue
                 terms, op = rule_of(column)
-                shift = Shift(point, unknown.axis)
-                label = sheet.compute(str(unknown), terms, size, op=op, role="result", shift=shift)
+                if is_final:
+                    shift = Shift(point, unknown.axis)
+                    label = sheet.compute(str(unknown), terms, size, op=op, role="result", shift=shift)
+                else:
+                    label = sheet.compute(f"{letter}{unknown.axis} {point}", terms, size, op=op)
+                shifts[unknown] = label
                 rows[-1] += [Box(label), *errors_of(column)]
                 grid[-1].append(label)
         blocks.append(Block(rows, check(grid)))
-    headings = [each.format(axis=axis) for axis in axes for each in ("d{axis}\nmm", *error_headings)]
+    headings = [each.format(axis=axis) for axis in axes for each in (letter + "{axis}\nmm", *error_headings)]
     sheet.table([context.words("common.point"), *headings], blocks, across=3)
+    if not is_final:
+        write_totals(context, sheet, shifts, RESULTS_PER_CONTROL)
 
 
 def _check_chosen(sheet: Sheet, choice: str, grid: list[list[Label]]) -> list[Line]:

@@ -1,0 +1,1 @@
+"""What turns single epochs into a series: new and rebuilt points, exclusions, and faults that recur."""

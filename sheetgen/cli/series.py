@@ -1,0 +1,51 @@
+"""What the commands that take a series of epochs share."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+import click
+
+import sheetgen
+from sheetgen.cli import earlier, options
+
+if TYPE_CHECKING:
+    from sheetgen.network.model import Epoch, Network
+
+Item = TypeVar("Item")
+
+epoch_paths = click.argument("epoch_paths", metavar="EPOCH...", nargs=-1, required=True, type=options.PATH)
+rebuilt = click.option(
+    "--rebuilt",
+    multiple=True,
+    metavar="POINT@EPOCH,…",
+    help="This point stands on a new mark from this epoch on.",
+)
+exclude = click.option(
+    "--exclude",
+    multiple=True,
+    metavar="SIGHT[@EPOCH],…",
+    help="Leave out points, STATION-TARGET or #NUMBER, in all epochs or in one.",
+)
+
+
+def with_progress(items: Sequence[Item], label: str) -> Iterator[Item]:
+    """The bar is drawn on standard error, and only in a terminal."""
+    if not sys.stderr.isatty():
+        yield from items
+        return
+    with click.progressbar(items, label=label, file=sys.stderr) as bar:
+        yield from bar
+
+
+def read_epochs(
+    paths: Sequence[Path], dates: Sequence[str], network: "Network", station: str, separately: bool
+) -> list["Epoch"]:
+    dated = options.dated(paths, dates)
+    epochs = [
+        sheetgen.read_epoch(path, network, station=station, dates=days, separately=separately)
+        for path, days in with_progress(dated, "Reading")
+    ]
+    return earlier.named_apart(epochs, dated)
