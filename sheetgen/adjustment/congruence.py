@@ -18,6 +18,7 @@ from sheetgen.adjustment.tables import kept_with_adjustment
 
 ALL_SEEDS_UP_TO_POINTS = 16
 NEIGHBOURS_SEEDED = 3
+SETS_KEPT = 500  # at most 9 MB, for 16 points in space
 
 
 class Congruent(NamedTuple):
@@ -53,6 +54,12 @@ def _predictions(adjustment: Adjustment) -> dict[tuple[int, ...], tuple[np.ndarr
     return {}
 
 
+@kept_with_adjustment
+def _weight_matrices(adjustment: Adjustment) -> dict[tuple[int, ...], np.ndarray]:
+    """By set of points, likewise."""
+    return {}
+
+
 class _Search:
     """Points are indexes into the fixed points.
 
@@ -70,6 +77,7 @@ class _Search:
         self.datum = adjustment.datum
         self.references = all_references(adjustment)
         self.predictions = _predictions(adjustment)
+        self.weight_matrices = _weight_matrices(adjustment)
         self.reference_sigma = reference_sigma
         self.significance = significance
         columns = [adjustment.equations.columns_of(point) for point in self.names]
@@ -101,7 +109,16 @@ class _Search:
         return np.einsum("iaib->iab", matrix.reshape(count, self.width, count, self.width))
 
     def _weight_matrix(self, members: list[int]) -> np.ndarray:
-        """Q⁺ of these points' shifts, whatever the datum."""
+        """Q⁺ of these points' shifts, whatever the datum. Most epochs ask for the same few sets."""
+        key = tuple(members)
+        if key in self.weight_matrices:
+            return self.weight_matrices[key]
+        matrix = self._inverted(members)
+        if len(self.names) <= ALL_SEEDS_UP_TO_POINTS and len(self.weight_matrices) < SETS_KEPT:
+            self.weight_matrices[key] = matrix
+        return matrix
+
+    def _inverted(self, members: list[int]) -> np.ndarray:
         rows = self._rows(members)
         inverse = np.linalg.inv(self.cofactors[rows][:, rows])
         motions = self.motions[rows]
@@ -111,7 +128,10 @@ class _Search:
     def prune(self, members: list[int]) -> list[int]:
         """Drop the worst-fitting point until the rest pass, and record them."""
         members = list(members)
-        weights = self._weight_matrix(members)
+        # The order of the members breaks ties, so the matrix of the sorted set is put into theirs.
+        in_order = sorted(members)
+        places = self._rows([in_order.index(each) for each in members])
+        weights = self._weight_matrix(in_order)[places][:, places]
         shifts = self.shifts[self._rows(members)]
         while members and (freedom := int(self.sizes[members].sum()) - self.datum.defect) > 0:
             weighted_shifts = weights @ shifts

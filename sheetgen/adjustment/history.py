@@ -96,7 +96,7 @@ def _stable_throughout(
     baseline: Baseline, rebuilt_in: Mapping[str, Sequence[str]], epochs: Iterable[Epoch]
 ) -> list[str] | None:
     """None where held marks fix the datum."""
-    stable_sets = []
+    stable_sets: list[set[str]] = []
     for epoch in epochs:
         baseline.rebuilt.update(rebuilt_in.get(epoch.name, ()))
         stable = baseline.stable_points(epoch)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import TYPE_CHECKING
 
 from sheetgen.errors import listing
@@ -34,9 +35,10 @@ def as_json(content: object) -> None:
 
 def table(rows: Sequence[Sequence[object]], decimals: int = 2) -> None:
     """The first row is the heading. Numbers are set to the right, and None is a dash."""
+    as_text = cache(fixed)  # the rows of a history repeat their errors
     texts = [
         [
-            "-" if each is None else fixed(each, decimals) if isinstance(each, float) else str(each)
+            "-" if each is None else as_text(each, decimals) if isinstance(each, float) else str(each)
             for each in row
         ]
         for row in rows

@@ -178,6 +178,8 @@ def _gaps_from_solve(network: Network, epoch: Epoch, datum: Sequence[str], is_pa
     from sheetgen.files.gama_export import unlike_the_baseline
 
     warnings = []
+    if network.carried:
+        warnings.append(f"Gama's shifts count from {network.carried_to}, without what this network carries.")
     if not is_paired and (difference := unlike_the_baseline(network, epoch)):
         warnings.append(
             f"This epoch {difference}, so Gama's shifts will differ from those of solve. "

@@ -98,12 +98,11 @@ def _compare(network: Network, epoch: Epoch, exclude: Iterable[str]) -> Comparis
 
 
 def _match(network: Network, epoch: Epoch) -> tuple[dict[int, Observation], list[Observation]]:
-    numbers = {observation.identity: observation.number for observation in network.observations}
-    current = {numbers[each.identity]: each for each in epoch.observations if each.identity in numbers}
+    numbers = network.numbers
+    matches = [(numbers.get(each.identity), each) for each in epoch.observations]
+    current = {number: each for number, each in matches if number is not None}
     extra = []
-    for each in epoch.observations:
-        if each.identity in numbers:
-            continue
+    for each in (each for number, each in matches if number is None):
         number = numbers.get(Identity(each.kind, each.target, each.station, each.backsight, each.visit))
         sign = each.traits.reversed_sign
         if sign is not None and number is not None and number not in current:

@@ -205,6 +205,10 @@ class Network:
         return [point.id for point in self.points.values() if point.role == "held" or point.held_axes]
 
     @cached_property
+    def numbers(self) -> dict[Identity, int]:
+        return {each.identity: each.number for each in self.observations}
+
+    @cached_property
     def kinds(self) -> frozenset[str]:
         return frozenset(observation.kind for observation in self.observations)
 

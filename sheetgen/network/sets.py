@@ -26,6 +26,10 @@ def reduce_sets(
     network: Network, readings: list[Reading], problems: Problems
 ) -> tuple[list[Observation], list[Notice]]:
     """The means in order of first appearance, and a note on each station's scatter."""
+    if all(_is_lone(reading) for reading in readings) and len(
+        {each.observation.identity for each in readings}
+    ) == len(readings):
+        return [_single(network, reading) for reading in readings], []
     groups: dict[Identity, list[Reading]] = {}
     for reading in readings:
         groups.setdefault(reading.observation.identity, []).append(reading)
@@ -159,6 +163,13 @@ def _orientations(table: list[dict[str, float]], circle: float) -> dict[str, flo
     }
 
 
+def _is_lone(reading: Reading) -> bool:
+    each = reading.observation
+    return (
+        not reading.set and not reading.face and each.value is not None and not each.traits.is_trigonometric
+    )
+
+
 def _single(network: Network, reading: Reading) -> Observation:
     """A lone reading is its own mean."""
     value = _in_face_one(network, reading, None)
@@ -174,8 +185,6 @@ def _reduce_batch(
 ) -> list[Observation]:
     """All observations of one kind from one visit to a station."""
     first = batch[0][0].observation
-    if all(len(group) == 1 and not group[0].set and not group[0].face for group in batch):
-        return [_single(network, group[0]) for group in batch]
     units = network.units(first.kind)
     table = [_set_means(network, group, problems) for group in batch]
     names = list(dict.fromkeys(reading.set for group in batch for reading in group))
