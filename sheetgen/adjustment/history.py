@@ -14,7 +14,6 @@ from sheetgen.adjustment.solution import Solution
 from sheetgen.adjustment.solve import Solver
 from sheetgen.adjustment.statistics import SIGNIFICANCE, require_significance
 from sheetgen.adjustment.structure_results import Exceedance
-from sheetgen.adjustment.thresholds import judged_in_turn
 from sheetgen.adjustment.verdicts import NoReference
 from sheetgen.errors import NOWHERE, InputError, listing, refusal
 from sheetgen.network.model import Conditions, Epoch, Network
@@ -172,7 +171,7 @@ def history(
             raise
         raise _too_few_stable(common or ()) from None
     solutions, recurring = with_baseline_blunders(baselines.solutions)
-    solutions = [baselines.without_assumed_changes(each) for each in judged_in_turn(solutions)]
+    solutions = baselines.judged(solutions)
     alarms = [
         Alarm(
             epoch=solution.epoch,

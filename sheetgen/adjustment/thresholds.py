@@ -14,6 +14,7 @@ from sheetgen.adjustment.structure import (
 )
 from sheetgen.adjustment.structure_results import Exceedance
 from sheetgen.network.axis import positions
+from sheetgen.network.model import Network
 from sheetgen.network.structure import CHANGE, LENGTH, LEVELS, TOTAL
 from sheetgen.network.thresholds import Watched, thresholds_mm
 from sheetgen.notices import Notice, code_of
@@ -111,9 +112,12 @@ def judged(solution: Solution, previous: Solution | None = None) -> Solution:
     return _judged(solution, previous, thresholds_mm(solution.network))
 
 
-def judged_in_turn(solutions: Sequence[Solution]) -> list[Solution]:
-    """Each against the one before. They are in order of time, and on one datum."""
-    thresholds = thresholds_mm(solutions[0].network)
+def judged_in_turn(solutions: Sequence[Solution], network: Network | None = None) -> list[Solution]:
+    """Each against the one before. They are in order of time, and on one datum.
+
+    `network` has the sights of every point that the limits are to watch, if the first solution's has not.
+    """
+    thresholds = thresholds_mm(network or solutions[0].network)
     earlier = [None, *solutions[:-1]]
     return [_judged(now, before, thresholds) for now, before in zip(solutions, earlier, strict=True)]
 

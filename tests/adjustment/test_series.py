@@ -280,3 +280,22 @@ def test_epochs_with_the_same_sights_share_one_adjustment_and_get_the_results_of
                 shared.points[name].shift_mm,
                 shared.points[name].error_mm,
             )
+
+
+def test_the_limits_watch_a_new_target_and_a_replaced_one(tmp_path):
+    survey = weir()
+    survey.write(tmp_path, without(survey.readings(), "W5"))
+    with (tmp_path / "network.toml").open("a", encoding="utf-8") as settings:
+        settings.write('[[limits]]\npoints = "all"\ncomponent = "dx"\nalarm = 3\n')
+    rows = [survey.readings(on_new_mark(creep(count), "W2")) for count in (1, 2, 4)]
+    network, epochs = read_all(tmp_path, [without(rows[0], "W5"), *rows[1:]])
+    result = sheetgen.history(network, epochs, rebuilt=["W2@epoch-1"])
+    passed = {each.point: each.value_mm for each in result.solutions[-1].exceedances}
+    assert passed == pytest.approx({"W1": 8, "W2": 6, "W3": 8, "W5": 4}, abs=EXACT_MM)
+    assert "limits_unjudged" not in result.warning_codes
+
+
+def test_a_pillar_that_stands_elsewhere_does_not_start_again_from_zero_unnoticed(tmp_path):
+    survey = weir(fixed="ACDE")
+    network, epochs = read_all(survey.write(tmp_path), [survey.readings(on_new_mark(creep(1), "B"))])
+    assert "--rebuilt" in refusal_of(carry_on, network, epochs, separately=True)

@@ -14,6 +14,7 @@ from sheetgen.adjustment.series.renewal import renewed
 from sheetgen.adjustment.series.totals import adopted, to_carry
 from sheetgen.adjustment.solution import MOVED, Solution
 from sheetgen.adjustment.solve import Solver
+from sheetgen.adjustment.thresholds import judged_in_turn
 from sheetgen.errors import InputError
 from sheetgen.network.carried import Carried
 from sheetgen.network.free_stations import can_be_adjusted_alone
@@ -85,18 +86,24 @@ class Baseline:
         return replace(solution, network=replace(solution.network, points=points), undetermined=undetermined)
 
 
+def _without_mention(
+    warnings: Sequence[Notice], code: str, listed: str, names: Collection[str]
+) -> list[Notice]:
+    """The warnings, with these names struck from the field `listed` of those that have this code."""
+    kept = []
+    for warning in warnings:
+        items = warning.fields[listed] if code_of(warning) == code else None
+        if not isinstance(items, list):
+            kept.append(warning)
+        elif rest := [item for item in items if item not in names]:
+            kept.append(Notice(warning.key, **{listed: rest}))
+    return kept
+
+
 def _with_points_of(solution: Solution, source: Solution, names: Sequence[str]) -> Solution:
     """With these points from `source`, and with the blunders that it finds in their sights."""
     points = solution.points | {name: adopted(name, source, solution) for name in names}
-    warnings = []
-    for warning in solution.warnings:
-        if code_of(warning) != "undetermined":
-            warnings.append(warning)
-            continue
-        items = warning.fields["items"]
-        assert not isinstance(items, int | float)
-        if rest := [item for item in items if item not in names]:
-            warnings.append(Notice("warning.undetermined", items=rest))
+    warnings = _without_mention(solution.warnings, "undetermined", "items", names)
     suspects = []
     if not solution.separately:  # which has tested all the epoch's sights
         suspects = [each for each in source.suspects if {each.station, each.target} & set(names)]
@@ -152,7 +159,23 @@ class Baselines:
                 solution = _with_points_of(solution, source, [name for name in source.points if name in own])
         self.solutions.append(solution)
 
-    def without_assumed_changes(self, solution: Solution) -> Solution:
+    def judged(self, solutions: Sequence[Solution]) -> list[Solution]:
+        """Against the network's limits, which watch a new point too, from its first epoch on."""
+        networks = [each.network for each in (self.first, *self.later)]
+        with_all_sights = replace(
+            self.first.network,
+            points={name: point for network in networks for name, point in network.points.items()},
+            observations=tuple(each for network in networks for each in network.observations),
+        )
+        not_yet_there = self.first.unsighted & self.series.keys()
+        judged = []
+        for solution in judged_in_turn(solutions, with_all_sights):
+            warnings = _without_mention(solution.warnings, "limits_unjudged", "points", not_yet_there)
+            judged.append(self._without_assumed_changes(replace(solution, warnings=warnings)))
+            not_yet_there -= solution.points.keys()
+        return judged
+
+    def _without_assumed_changes(self, solution: Solution) -> Solution:
         """Across a break the change is taken as zero, and must not pass for a measured one."""
         broken = [name for name, each in self.series.items() if solution.epoch in each.breaks]
         unknown = {

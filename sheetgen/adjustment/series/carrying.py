@@ -8,6 +8,7 @@ from sheetgen.adjustment.series.choices import Exclusions, rebuilt_by_epoch
 from sheetgen.adjustment.series.renewal import renewed
 from sheetgen.adjustment.series.totals import to_carry
 from sheetgen.adjustment.statistics import SIGNIFICANCE
+from sheetgen.errors import listing, refusal
 from sheetgen.network.carried import Carried
 from sheetgen.network.model import Epoch, Network
 from sheetgen.notices import Notice, located
@@ -71,6 +72,13 @@ def carry_on(
     sighted = {name for each in new.observations for name in each.named_points}
     lost = [name for name in new.with_role("fixed", "auxiliary", "target") if name not in sighted]
     lost += [name for name in last.undetermined if name in sighted]
+    permanent = new.with_role("fixed", "auxiliary", "target")
+    if elsewhere := [name for name in permanent if name not in lost and name not in last.points]:
+        raise refusal(
+            epoch.place,
+            f"there is no displacement to carry for {listing(elsewhere)}, being far from the old mark",
+            "Name such a point with --rebuilt, or give it the role 'free' if it is always set up anew",
+        )
     warnings = list(so_far.warnings)
     if lost:
         warnings.append(located(epoch.name, Notice("warning.series_ends", points=lost)))
