@@ -3,7 +3,7 @@ import platform
 import sys
 from importlib import import_module
 
-NAMES = ("speed", "scale", "checking", "verdicts", "instrument", "separately", "controls", "paper")
+NAMES = ("speed", "scale", "checking", "verdicts", "instrument", "separately", "controls", "paper", "trends")
 
 if __name__ == "__main__":
     print(

@@ -51,18 +51,18 @@ def on_one_datum(now: Solver, before: Solver, datum: Sequence[str]) -> tuple[Sol
     return replace(current, warnings=[*current.warnings, *earlier]), previous
 
 
-def _used(solution: Solution) -> set[int]:
+def used_sights(solution: Solution) -> set[int]:
     """The numbers of the baseline's readings in it."""
     return {each.number for each in solution.residuals if each.epoch != "current"}
 
 
-def _baseline_effects_mm(solution: Solution, rank: dict[int, int]) -> dict[str, np.ndarray]:
+def baseline_effects_mm(solution: Solution, rank: dict[int, int]) -> dict[str, np.ndarray]:
     """By point: what one standard deviation of each initial reading does to x, y and h.
 
     `rank` gives the column of each observation, by its number.
     """
     network = solution.network
-    used = _used(solution)
+    used = used_sights(solution)
     observed = without(network, [each for each in network.observations if each.number not in used])
     adjustment = adjust_what_remains(observed, simultaneous=solution.orders == 1)
     columns = [rank[each.number] for each in adjustment.network.observations]
@@ -88,13 +88,15 @@ def _nothing_cancelled_mm2(*solutions: Solution) -> dict[str, np.ndarray]:
 
 def _uncancelled_mm2(current: Solution, previous: Solution) -> dict[str, np.ndarray]:
     """By point, the covariance of (T₂ − T₁)·l₀. T is made again, so that no solution need keep it."""
-    if _used(current) == _used(previous) and bool(current.separately) == bool(previous.separately):
+    if used_sights(current) == used_sights(previous) and bool(current.separately) == bool(
+        previous.separately
+    ):
         return {}
     if current.separately or previous.separately:
         return _nothing_cancelled_mm2(current, previous)
-    rank = {number: at for at, number in enumerate(sorted(_used(current) | _used(previous)))}
-    before = _baseline_effects_mm(previous, rank)
-    after = _baseline_effects_mm(current, rank)
+    rank = {number: at for at, number in enumerate(sorted(used_sights(current) | used_sights(previous)))}
+    before = baseline_effects_mm(previous, rank)
+    after = baseline_effects_mm(current, rank)
     gaps = {name: now - before[name] for name, now in after.items() if name in before}
     return {name: gap @ gap.T for name, gap in gaps.items()}
 

@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
 from sheetgen.adjustment.instrument import asked_for
+from sheetgen.adjustment.point_series import PointSeries, point_series
 from sheetgen.adjustment.records import JsonObject, Record, json_value
 from sheetgen.adjustment.series.baselines import Baseline, Baselines, Series
 from sheetgen.adjustment.series.choices import Exclusions, rebuilt_by_epoch
@@ -14,6 +16,8 @@ from sheetgen.adjustment.solution import Solution
 from sheetgen.adjustment.solve import Solver
 from sheetgen.adjustment.statistics import SIGNIFICANCE, require_significance
 from sheetgen.adjustment.structure_results import Exceedance
+from sheetgen.adjustment.trend_results import Trend
+from sheetgen.adjustment.trends import trends
 from sheetgen.adjustment.verdicts import NoReference
 from sheetgen.errors import NOWHERE, InputError, listing, refusal
 from sheetgen.network.model import Conditions, Epoch, Network
@@ -62,6 +66,15 @@ class History:
             (epoch, name): "break" for name, each in self.series.items() for epoch in each.breaks
         }
 
+    @cached_property
+    def point_series(self) -> list[PointSeries]:
+        return point_series(self.solutions, {name: each.breaks for name, each in self.series.items()})
+
+    @cached_property
+    def trends(self) -> list[Trend]:
+        """One for each of `point_series`."""
+        return trends(self.point_series, self.conditions, self.solutions[-1].significance)
+
     def to_json(self) -> JsonObject:
         epochs = [
             {
@@ -78,6 +91,7 @@ class History:
             "series": json_value(self.series),
             "alarms": json_value(self.alarms),
             "exceedances": json_value(self.exceedances),
+            "trends": json_value(self.trends),
             "warnings": json_value(self.warnings),
             "warning_codes": self.warning_codes,
         }
