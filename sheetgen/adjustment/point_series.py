@@ -1,7 +1,7 @@
 """Each point's shifts over time as arrays, one series for each component in which it is best read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from sheetgen.adjustment.changes import baseline_effects_mm, used_sights
 from sheetgen.adjustment.solution import Solution
 from sheetgen.adjustment.structure import Directions, band_factor, known_directions, shift_vector_mm
 from sheetgen.network.axis import Position, positions
+from sheetgen.network.model import Network
 from sheetgen.network.structure import ACROSS, ALONG
 
 # A point's shift in plan is given in the first of these that it has.
@@ -115,12 +116,21 @@ def _series_of(
     return series
 
 
+def with_every_point(solutions: Sequence[Solution]) -> Network:
+    """The latest epoch's network, with any point that only an earlier one had a shift for."""
+    latest = solutions[-1].network
+    earlier = {name: each.network.points[name] for each in solutions for name in each.points}
+    return replace(
+        latest, points=latest.points | {name: earlier[name] for name in earlier if name not in latest.points}
+    )
+
+
 def point_series(solutions: Sequence[Solution], breaks: Mapping[str, Sequence[str]]) -> list[PointSeries]:
     """Across and along where a point is on the structure, else in the network's axes; and its height.
 
     `breaks` gives, by point, the epochs in which it was first observed on a new mark.
     """
-    network = solutions[-1].network
+    network = with_every_point(solutions)
     placed = positions(network)
     effects_mm = _baseline_effects_mm(solutions)
     return [

@@ -11,7 +11,7 @@ import click
 import sheetgen
 from sheetgen.cli import earlier, failing, options, series, show
 from sheetgen.errors import NOWHERE, BadValue, refusal
-from sheetgen.storage.text import DOCUMENT_ENDINGS
+from sheetgen.storage.text import DOCUMENT_ENDINGS, HISTORY_ENDINGS, REPORT_ENDINGS
 
 if TYPE_CHECKING:
     from sheetgen.network.model import Network
@@ -102,7 +102,9 @@ def _format(pack: "Pack | None", lang: str | None, paper: str | None) -> dict[st
 @click.option(
     "--key", type=options.PATH, metavar="FILE", help="Write the forms filled in: .csv, .pdf or .xlsx."
 )
-@click.option("--report", type=options.PATH, metavar="FILE", help="Write a report: .pdf, .xlsx or .csv.")
+@click.option(
+    "--report", type=options.PATH, metavar="FILE", help="Write a report: .pdf, .xlsx, .csv, .geojson or .dxf."
+)
 @options.significance
 @options.test_fixed
 @options.station
@@ -161,9 +163,10 @@ def solve(
             "Leave out one of the two. --report writes the result",
         )
     for output in filter(None, (key, report)):
+        endings = DOCUMENT_ENDINGS if output is key else REPORT_ENDINGS
         options.require_output(
             output,
-            DOCUMENT_ENDINGS,
+            endings,
             [epoch_path, *previous, conditions, *_own_files(source, network)],
             output is key,
         )
@@ -264,7 +267,7 @@ def _alarm_limits(alarms: tuple[str, ...]) -> tuple[float | None, dict[str, floa
     multiple=True,
     type=options.PATH,
     metavar="FILE",
-    help="Charts as .pdf, or the table as .xlsx or .csv. Repeatable.",
+    help="A report: .pdf, .html, .xlsx, .csv, .geojson or .dxf. Repeatable.",
 )
 @click.option(
     "--conditions", type=options.PATH, metavar="FILE", help="A table: epoch, date, water_level, temperature."
@@ -314,14 +317,16 @@ def history(
     Give the epochs in order of time, unless --conditions dates them.
     """
     from sheetgen.files.conditions import read_conditions
+    from sheetgen.reports.map_files import require_coordinates
     from sheetgen.workflows.load import read_source
 
     network, pack = read_source(source, test_fixed)
     _require_csv(decimal_comma, report)
     failing.require_limits(fail_on, network, has_previous=len(epoch_paths) > 1, has_alarm=bool(alarm))
     for output in report:
+        require_coordinates(output, network)
         options.require_output(
-            output, DOCUMENT_ENDINGS, [*epoch_paths, conditions, *_own_files(source, network)]
+            output, HISTORY_ENDINGS, [*epoch_paths, conditions, *_own_files(source, network)]
         )
     epochs = series.read_epochs(epoch_paths, dates, network, station, separately)
     alarm_mm, point_alarms_mm = _alarm_limits(alarm)
@@ -345,7 +350,14 @@ def history(
         separately=separately,
     )
     for output in report:
-        sheetgen.write_history(output, result, decimal_comma=decimal_comma, **_format(pack, lang, paper))
+        sheetgen.write_history(
+            output,
+            result,
+            decimal_comma=decimal_comma,
+            pack_hash=pack.hash if pack else "",
+            inputs=[*filter(None, [conditions]), *reversed(epoch_paths)],
+            **_format(pack, lang, paper),
+        )
     if as_json:
         show.as_json(result.to_json())
     else:

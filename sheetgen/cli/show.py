@@ -1,6 +1,7 @@
 """Results as text for the terminal."""
 
 import json
+import sys
 from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import TYPE_CHECKING
@@ -13,8 +14,10 @@ if TYPE_CHECKING:
     from sheetgen.adjustment.design_results import Analysis, TrigonometricDesign
     from sheetgen.adjustment.history import History
     from sheetgen.adjustment.solution import Solution
+    from sheetgen.reports.history_summary import TextTable
     from sheetgen.workflows.prepare import Prepared
 
+MOST_EPOCHS_ON_SCREEN = 6  # more would scroll the state now out of reach
 _PURPOSES = {
     "guide": "print once",
     "sheets": "print every epoch",
@@ -33,7 +36,7 @@ def as_json(content: object) -> None:
     print(json.dumps(content, indent=1, allow_nan=False))
 
 
-def table(rows: Sequence[Sequence[object]], decimals: int = 2) -> None:
+def table(rows: Sequence[Sequence[object]], decimals: int = 2, to_right: Sequence[int] = ()) -> None:
     """The first row is the heading. Numbers are set to the right, and None is a dash."""
     as_text = cache(fixed)  # the rows of a history repeat their errors
     texts = [
@@ -45,7 +48,7 @@ def table(rows: Sequence[Sequence[object]], decimals: int = 2) -> None:
     ]
     columns = range(len(rows[0]))
     widths = [max(len(row[at]) for row in texts) for at in columns]
-    numeric = [any(isinstance(row[at], int | float) for row in rows) for at in columns]
+    numeric = [at in to_right or any(isinstance(row[at], int | float) for row in rows) for at in columns]
     layout = "  ".join(f"{{:{'>' if numeric[at] else '<'}{widths[at] or ''}}}" for at in columns)
     print("\n".join(layout.format(*row[: len(columns)]).rstrip() for row in texts))
 
@@ -140,14 +143,32 @@ def solved(solution: "Solution") -> None:
     remarks("Note", solution.notes)
 
 
-def over_time(history: "History") -> None:
-    from sheetgen.reports.tables import for_reading, history_rows, m0_misleads
-    from sheetgen.reports.verdict import alarm_lines
+def _text_table(content: "TextTable") -> None:
+    if content.rows:
+        print(f"\n{content.title}")
+        table([content.headings, *content.rows], to_right=content.numeric)
+        print("\n".join(content.notes))
 
-    print("\n".join([history.network.name, *alarm_lines(history, words_for("en"))]))
-    remarks("WARNING", history.warnings)
-    _point_table(for_reading(history_rows(history), m0_misleads(*history.solutions)))
-    _structure_table(history.solutions)
+
+def over_time(history: "History") -> None:
+    from sheetgen.reports import history_summary as summary
+    from sheetgen.reports.tables import for_reading, history_rows, m0_misleads
+
+    words = words_for("en")
+    print("\n".join([history.network.name, *summary.state_now(history, words)]))
+    _text_table(summary.alarm_table(history, words))
+    print("\n".join(["", *summary.basis(history, words)]))
+    remarks("WARNING", summary.warning_lines(history, words))
+    _text_table(summary.trend_table(history, words, only_notable=True))
+    rows = history_rows(history)
+    shown = history.solutions
+    if len(shown) > MOST_EPOCHS_ON_SCREEN and sys.stdout.isatty():
+        shown = shown[-1:]
+        rows = [rows[0], *(row for row in rows[1:] if row[0] == shown[0].epoch)]
+        print("\nThe latest epoch. For all of them, add -o history.csv or redirect this output.", end="")
+    print(f"\n{words('report.test_errors')}" if m0_misleads(*history.solutions) else "")
+    _point_table(for_reading(rows, m0_misleads(*history.solutions)))
+    _structure_table(shown)
 
 
 def _accuracy(analysis: "Analysis") -> None:

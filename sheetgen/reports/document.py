@@ -12,14 +12,12 @@ from sheetgen.render.page import Stationery
 from sheetgen.storage.checksum import csv_with_checksum
 from sheetgen.storage.table import as_text_cell
 from sheetgen.storage.text import replacing, write_text
-from sheetgen.worksheet.cells import Cell
-from sheetgen.worksheet.flow import Block, Flow, lay_out
+from sheetgen.worksheet.flow import Flow, lay_out
 from sheetgen.worksheet.measures import PAPERS
 from sheetgen.worksheet.pages import Form
 from sheetgen.worksheet.prose import plain
 
 Rows = Sequence[Sequence[object]]
-MOST_RUNS_ACROSS = 6
 
 
 class Report(Flow):
@@ -30,10 +28,6 @@ class Report(Flow):
 
     def caption(self, text: str) -> None:
         super().caption(plain(text))
-
-    def packed(self, headings: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
-        """A narrow table, set as many times across the page as it fits."""
-        self.table(headings, [Block(rows)], across=MOST_RUNS_ACROSS)
 
 
 def start(title: str, lang: str, paper: str) -> Report:

@@ -10,69 +10,16 @@ from sheetgen.language import Words, words_for
 from sheetgen.network.model import Conditions, Network
 from sheetgen.notices import worded
 from sheetgen.reports import document
+from sheetgen.reports.map_content import epoch_map
+from sheetgen.reports.map_files import write_map
 from sheetgen.reports.surveys import SHIFTS, Surveys, rates_mm_per_year, surveys_of
 from sheetgen.reports.tables import (
-    CHECK_COLUMNS,
-    PART_VERDICTS,
     Table,
     point_rows,
     residual_rows,
 )
 from sheetgen.reports.verdict import conventions_line, verdict_lines
-from sheetgen.storage.text import require_ending
-from sheetgen.worksheet.cells import Cell, constant
-from sheetgen.worksheet.flow import in_fives
-
-LONGEST_TEXT = 30  # an epoch may be named by its whole path
-_CHECK_MARKS = dict(zip(CHECK_COLUMNS, "*~", strict=True))
-
-
-def print_points(sheet: document.Report, table: Table) -> None:
-    """A shift that is not checked carries a mark, in a narrow column of its own."""
-    words = sheet.words
-    heading, *rows = table
-    records = [dict(zip(map(str, heading), row, strict=True)) for row in rows]
-    names = [str(name) for name in heading if name not in _CHECK_MARKS]
-    titles = {
-        "epoch": words("page.epoch"),
-        "date": words("page.date"),
-        "point": words("common.point"),
-        "role": words("report.role"),
-        "verdict": words("report.verdict"),
-        "verdict_plan": words("report.in_plan"),
-        "verdict_height": words("report.in_height"),
-        "major": "A",
-        "minor": "B",
-        "azimuth": words("report.azimuth"),
-        "alarm": "",
-    }
-
-    def printed(name: str, value: object) -> Cell:
-        if name in ("role", "verdict"):
-            return words(f"{name}.{value}")
-        if name in PART_VERDICTS:
-            return words(f"part_verdict.{value}") if value else ""
-        if isinstance(value, float):
-            return constant(value, 0 if name == "azimuth" else 2)
-        return str(value or "")[-LONGEST_TEXT:]
-
-    def marks(record: dict[str, object]) -> str:
-        return " ".join(
-            mark + "".join(shift.removeprefix("d") for shift in str(record[name]).split())
-            for name, mark in _CHECK_MARKS.items()
-            if record.get(name)
-        )
-
-    headings = [titles.get(name, name) for name in names]
-    cells = [[printed(name, record[name]) for name in names] for record in records]
-    if legend := [words(f"report.{name}_mark") for name in _CHECK_MARKS if name in heading]:
-        sheet.prose(" ".join(legend))
-        headings.insert(names.index("point") + 1, "")
-        for row, record in zip(cells, records, strict=True):
-            row.insert(names.index("point") + 1, marks(record))
-    if "verdict_plan" in names:
-        sheet.prose(words("report.part_verdicts"))
-    sheet.table(headings, in_fives(cells), keys=names.index("point") + (2 if legend else 1))
+from sheetgen.storage.text import MAP_ENDINGS, REPORT_ENDINGS, require_ending
 
 
 def _require_one_datum(solution: Solution, earlier: Sequence[Solution]) -> None:
@@ -85,7 +32,7 @@ def _require_one_datum(solution: Solution, earlier: Sequence[Solution]) -> None:
             )
 
 
-def _network_files(network: Network) -> list[Path]:
+def network_files(network: Network) -> list[Path]:
     places = [network.place, *(point.place for point in network.points.values())]
     places += [each.place for each in network.observations]
     return [Path(file) for file in dict.fromkeys(place.file for place in places) if file]
@@ -141,7 +88,7 @@ def write_report(
     earlier: Sequence[Solution] = (),
     inputs: Sequence[str | os.PathLike[str]] = (),
 ) -> None:
-    """As PDF, .xlsx or .csv, by the file's ending.
+    """As PDF, .xlsx, .csv, .geojson or .dxf, by the file's ending.
 
     With `decimal_comma`, a CSV has semicolons, decimal commas and a byte-order mark. `conditions` is keyed
     by epoch name, and by "baseline". A PDF draws the `earlier` epochs, which are in order of time and on
@@ -150,7 +97,11 @@ def write_report(
     path = Path(path)
     words = words_for(lang)
     conditions = conditions or {}
-    if require_ending(path) != ".pdf":
+    ending = require_ending(path, REPORT_ENDINGS)
+    if ending in MAP_ENDINGS:
+        write_map(path, solution.network, epoch_map(solution, words))
+        return
+    if ending != ".pdf":
         _write_tables(path, solution, surveys_of(solution, conditions), words, decimal_comma)
         return
     # ReportLab is slow to import, and tables do without it.
@@ -159,7 +110,7 @@ def write_report(
 
     _require_one_datum(solution, earlier)
     subject = f"{solution.network.name} · {solution.epoch}"
-    hashes = file_hashes([*_network_files(solution.network), *map(Path, inputs)])
+    hashes = file_hashes([*network_files(solution.network), *map(Path, inputs)])
     report = Document(words("report.title"), subject, lang, paper, hashes, pack_hash)
     build(report, solution, earlier, conditions)
     report.save(path)

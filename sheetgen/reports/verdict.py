@@ -133,6 +133,21 @@ def verdict_lines(solution: Solution, words: Words) -> list[str]:
     return lines + _error_lines([solution], words)
 
 
+def other_set_lines(solutions: Sequence[Solution], words: Words) -> list[str]:
+    return [
+        f"{solution.epoch}: {line}" for solution in solutions for line in other_datum_lines(solution, words)
+    ]
+
+
+def history_basis_lines(history: History, words: Words) -> list[str]:
+    """The datum first."""
+    return [
+        words("report.history_datum", points=_datum_phrase(history.datum, words)),
+        *check_lines(history.solutions, words),
+        axes_line(history.network, words),
+    ]
+
+
 def alarm_lines(history: History, words: Words) -> list[str]:
     alarms = []
     for each in history.alarms:
@@ -144,19 +159,13 @@ def alarm_lines(history: History, words: Words) -> list[str]:
             limit=words.typeset(f"{each.limit_mm:g}"),
         )
         alarms.append(f"{line} {words('report.alarm_unchecked')}" if each.unchecked else line)
-    sets = [
-        f"{solution.epoch}: {line}"
-        for solution in history.solutions
-        for line in other_datum_lines(solution, words)
-    ]
-    datum = words("report.history_datum", points=_datum_phrase(history.datum, words))
     quiet = words("report.no_alarm" if history.limits_mm else "report.no_limits")
+    datum, *basis = history_basis_lines(history, words)
     return [
-        *sets,
+        *other_set_lines(history.solutions, words),
         datum,
         *history_limit_lines(history.solutions, words),
         *(alarms or ([] if history.network.limits else [quiet])),
-        *check_lines(history.solutions, words),
+        *basis,
         *_error_lines(history.solutions, words),
-        axes_line(history.network, words),
     ]

@@ -12,6 +12,7 @@ from pathlib import Path
 _LEAD = b"sheetgen-checksum:"
 _DIGITS = 16  # enough against chance, and it is no defence against forgery
 _UNFILLED = _LEAD + b"0" * _DIGITS
+PLACEHOLDER = _UNFILLED.decode()
 _CHECKSUM = re.compile(re.escape(_LEAD) + b"[0-9a-f]{%d}" % _DIGITS)
 _COMMENT_LINES = re.compile(rb"(?m)^(?:(?:\xef\xbb\xbf)?#.*\n)+")
 
@@ -35,6 +36,11 @@ def csv_with_checksum(text: str) -> str:
         return text
     line = b"# " + _UNFILLED + (b"\r\n" if comments[0].endswith(b"\r\n") else b"\n")
     return _filled_in(content[: comments.end()] + line + content[comments.end() :]).decode()
+
+
+def text_with_checksum(text: str) -> str:
+    """For a text that holds `PLACEHOLDER`, where its format has room."""
+    return _filled_in(text.encode()).decode()
 
 
 def add_checksum(path: Path) -> None:

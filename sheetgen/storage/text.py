@@ -19,6 +19,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 DOCUMENT_ENDINGS = (".pdf", ".xlsx", ".csv")
+MAP_ENDINGS = (".geojson", ".dxf")
+REPORT_ENDINGS = (*DOCUMENT_ENDINGS, *MAP_ENDINGS)
+HISTORY_ENDINGS = (*REPORT_ENDINGS, ".html")
 CODE_PAGES = ("cp1250", "cp1252")
 # The letters beyond ASCII of the languages that use each code page. A file is in one language.
 _ALPHABETS = {

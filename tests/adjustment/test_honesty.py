@@ -191,7 +191,8 @@ class TestErrorsAndVerdicts:
         rows = [row for row in rows if "A2" not in (row["station"], row["target"])]
         assert "1 of 52. The largest significant shift is 8.00 mm, at T25" in printed(cli, folder, rows)
         alarms = cli("history", folder, folder / "now.csv", "--alarm", "10").out
-        assert "ALARM: the shift of T44 in now is beyond its limit of 10 mm, but" in alarms
+        (row,) = [line for line in alarms.splitlines() if line.split()[:2] == ["T44", "ALARM"]]
+        assert "The observations do not prove it" in row
         assert "largest" not in printed(cli, folder, SURVEY.readings({"T25": (0.3, 0)}))
 
 

@@ -108,7 +108,7 @@ class TestHistory:
         sheetgen.write_history(tmp_path / "h.pdf", series)
         pages = read_pages(tmp_path / "h.pdf")
         assert "same datum: 1, 2, 3, 5" in pages[0].text
-        assert "ALARM: 6 has moved 3.61 mm in e1" in pages[0].text
+        assert "6 ALARM length of the shift +3.61 +3 e1" in " ".join(pages[0].text.split())
         assert_fits(pages[0], PAPERS["a4"])
 
     def test_with_no_common_stable_points_it_asks_for_a_datum(self, tmp_path):
