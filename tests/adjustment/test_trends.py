@@ -9,6 +9,7 @@ from scipy import stats
 import sheetgen
 from sheetgen.adjustment.trends import trends
 from sheetgen.network.model import Conditions
+from sheetgen.workflows.simulated_series import DRIFTS_MM_PER_YEAR
 from tests.support import series as simulated
 from tests.support.series import as_series, conditions, coverage, movement_mm, years_of
 
@@ -133,13 +134,15 @@ def test_the_dam_gives_its_planted_drifts_though_some_epochs_lack_a_station(cli,
     dated = tmp_path / "dam" / "series-conditions.csv"
     result = json.loads(cli("history", tmp_path / "dam", *epochs, "--conditions", dated, "--json").out)
     drifts = {(each["point"], each["component"]): each["model"]["drift"] for each in result["trends"]}
-    planted = {("T31", "across"): 1.0, ("T32", "across"): 0.8, ("T36", "across"): 0.6}
+    planted = {(point, "across"): rate for point, rate in DRIFTS_MM_PER_YEAR.items()}
     covered = [
         abs(each["mm_per_year"] - planted.get(key, 0.0)) < each["band_mm_per_year"]
         for key, each in drifts.items()
     ]
     assert len(covered) == 130 and sum(covered) >= 115
-    assert drifts["T31", "across"]["significant"]
+    for key, rate in planted.items():
+        assert drifts[key]["significant"]
+        assert drifts[key]["mm_per_year"] == pytest.approx(rate, abs=3.5 * drifts[key]["error_mm_per_year"])
 
 
 def test_points_that_the_datum_holds_have_no_trend(tmp_path, cli):
