@@ -24,6 +24,8 @@ COMPASS_MM = 18.0
 LONGEST_VECTOR_MM = 26.0
 CROWDED_WITHIN_MM = 7.0  # a name does not fit between
 FEWEST_IN_CROWD = 4
+SHRINKING = 0.97  # of the map, step by step, until the vectors at its edges fit
+MOST_SHRINKINGS = 40
 MOST_STRIPS = 16
 STRIP_GAP_MM = 12.0  # between the points of one strip, so that their ellipses and names keep apart
 STRIP_MM = 110.0  # the tallest that one enlargement may be
@@ -87,15 +89,14 @@ class _View:
         self.enlargement = round_number(LONGEST_VECTOR_MM / max([0.1, *reaches_mm]))
         low, high = _bounds([plan.places[name] * turn for name in names])
         span = high - low
-        overhang = _bounds([0j, *(end for name in names for end in self._extent(name))])
-        free = (
-            room_mm
-            - (overhang[1] - overhang[0])
-            - complex(2 * BORDER_MM + COMPASS_MM, 2 * BORDER_MM + SCALES_MM)
-        )
-        self.mm_per_m = min(
-            max(free.real, 20) / max(span.real, 1e-6), max(free.imag, 20) / max(span.imag, 1e-6)
-        )
+        free = room_mm - complex(2 * BORDER_MM + COMPASS_MM, 2 * BORDER_MM + SCALES_MM)
+        self.mm_per_m = min(free.real / max(span.real, 1e-6), free.imag / max(span.imag, 1e-6))
+        ends = [(plan.places[name] * turn, end) for name in names for end in (0j, *self._extent(name))]
+        for _ in range(MOST_SHRINKINGS):
+            low, high = _bounds([place * self.mm_per_m + end for place, end in ends])
+            if (high - low).real <= free.real and (high - low).imag <= free.imag:
+                break
+            self.mm_per_m *= SHRINKING
         self._origin = 0j
         everything = [self.at(name) + end for name in names for end in (0j, *self._extent(name))]
         own = [self.at(name) + end for name in self.drawn for end in (0j, *self._extent(name))]
