@@ -1,6 +1,5 @@
-"""`sheetgen analyse`, `solve` and `history`."""
+"""`sheetgen analyse` and `solve`."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,24 +8,12 @@ from typing import TYPE_CHECKING
 import click
 
 import sheetgen
-from sheetgen.cli import earlier, failing, options, series, show
+from sheetgen.cli import earlier, failing, options, reporting, show
 from sheetgen.errors import NOWHERE, BadValue, refusal
-from sheetgen.storage.text import DOCUMENT_ENDINGS, HISTORY_ENDINGS, REPORT_ENDINGS
+from sheetgen.storage.text import DOCUMENT_ENDINGS, REPORT_ENDINGS
 
 if TYPE_CHECKING:
-    from sheetgen.network.model import Network
     from sheetgen.worksheet.pack import Pack
-
-_decimal_comma = click.option(
-    "--decimal-comma",
-    is_flag=True,
-    help="Write a .csv report with semicolons and decimal commas, for such spreadsheets.",
-)
-
-
-def _require_csv(decimal_comma: bool, reports: Iterable[Path | None]) -> None:
-    if decimal_comma and not any(path and path.suffix.lower() == ".csv" for path in reports):
-        raise refusal(NOWHERE, "--decimal-comma has no use without a .csv report", "Add --report FILE.csv")
 
 
 @click.command()
@@ -56,23 +43,6 @@ def analyse(
         show.as_json(analysis.to_json())
     else:
         show.analysed(analysis)
-
-
-def _own_files(source: Path, network: "Network") -> list[Path]:
-    """The network's files and the pack's, which no output may replace."""
-    from sheetgen.workflows.folder import listed_files
-
-    named = {network.place.file, *(each.place.file for each in network.points.values())}
-    named |= {each.place.file for each in network.observations}
-    return [*map(Path, filter(None, named)), *listed_files(source)]
-
-
-def _format(pack: "Pack | None", lang: str | None, paper: str | None) -> dict[str, str]:
-    own = pack.options if pack else {}
-    return {
-        "lang": (lang or own.get("lang", "en")).lower(),
-        "paper": (paper or own.get("paper", "a4")).lower(),
-    }
 
 
 @click.command()
@@ -111,7 +81,7 @@ def _format(pack: "Pack | None", lang: str | None, paper: str | None) -> dict[st
 @options.dates_of_epochs
 @options.lang
 @options.paper
-@_decimal_comma
+@reporting.decimal_comma_option
 @click.option(
     "--slip",
     multiple=True,
@@ -149,7 +119,7 @@ def solve(
     from sheetgen.workflows.load import read_source
 
     network, pack = read_source(source, test_fixed)
-    _require_csv(decimal_comma, [report])
+    reporting.require_csv(decimal_comma, [report])
     dated = options.dated([*previous, epoch_path], dates)
     previous = tuple(path for path, _ in dated[:-1])
     failing.require_limits(fail_on, network, has_previous=bool(previous))
@@ -167,7 +137,7 @@ def solve(
         options.require_output(
             output,
             endings,
-            [epoch_path, *previous, conditions, *_own_files(source, network)],
+            [epoch_path, *previous, conditions, *reporting.own_files(source, network)],
             output is key,
         )
     epochs = earlier.named_apart(
@@ -201,14 +171,14 @@ def solve(
             conditions=known,
             earlier=earlier.on_datum_of(solution, before, solve_alike) if is_drawn else (),
             inputs=[epoch_path, *filter(None, [conditions]), *reversed(previous)],
-            **_format(pack, lang, paper),
+            **reporting.language_and_paper(pack, lang, paper),
         )
     if key:
         from sheetgen.adjustment.chain import adjust_whole
         from sheetgen.forms.build import Options
         from sheetgen.workflows.prepare import pack_of
 
-        chosen_format = _format(None, lang, paper)
+        chosen_format = reporting.language_and_paper(None, lang, paper)
         forms = (
             pack
             or pack_of(
@@ -241,125 +211,3 @@ def _slips(texts: tuple[str, ...], pack: "Pack") -> dict[str, float]:
         except BadValue as fault:
             raise refusal(NOWHERE, fault.cause, fault.remedy) from None
     return slips
-
-
-def _alarm_limits(alarms: tuple[str, ...]) -> tuple[float | None, dict[str, float]]:
-    from sheetgen.storage.values import number
-
-    limits_mm = {}
-    for text in alarms:
-        point, _, limit = text.rpartition("=")
-        try:
-            limits_mm[point] = number(limit, "alarm limit")
-        except BadValue as fault:
-            raise refusal(
-                NOWHERE, fault.cause, "Write --alarm 5 for all points, or --alarm T01=3 for one"
-            ) from None
-    return limits_mm.pop("", None), limits_mm
-
-
-@click.command()
-@options.source
-@series.epoch_paths
-@click.option(
-    "--report",
-    "-o",
-    multiple=True,
-    type=options.PATH,
-    metavar="FILE",
-    help="A report: .pdf, .html, .xlsx, .csv, .geojson or .dxf. Repeatable.",
-)
-@click.option(
-    "--conditions", type=options.PATH, metavar="FILE", help="A table: epoch, date, water_level, temperature."
-)
-@click.option(
-    "--alarm", multiple=True, metavar="MM|POINT=MM", help="Flag shifts beyond this limit. Repeatable."
-)
-@series.rebuilt
-@series.exclude
-@failing.option
-@options.datum
-@options.simultaneous
-@options.estimate
-@options.separately
-@options.significance
-@options.test_fixed
-@options.station
-@options.dates_of_epochs
-@options.lang
-@options.paper
-@_decimal_comma
-@options.as_json
-def history(
-    source: Path,
-    epoch_paths: tuple[Path, ...],
-    report: tuple[Path, ...],
-    conditions: Path | None,
-    alarm: tuple[str, ...],
-    rebuilt: tuple[str, ...],
-    exclude: tuple[str, ...],
-    fail_on: str | None,
-    datum: tuple[str, ...],
-    simultaneous: bool,
-    estimate: tuple[str, ...],
-    separately: bool,
-    significance: float,
-    test_fixed: bool,
-    station: str,
-    dates: tuple[str, ...],
-    lang: str | None,
-    paper: str | None,
-    decimal_comma: bool,
-    as_json: bool,
-) -> None:
-    """Displacements over time, on one datum.
-
-    Give the epochs in order of time, unless --conditions dates them.
-    """
-    from sheetgen.files.conditions import read_conditions
-    from sheetgen.reports.map_files import require_coordinates
-    from sheetgen.workflows.load import read_source
-
-    network, pack = read_source(source, test_fixed)
-    _require_csv(decimal_comma, report)
-    failing.require_limits(fail_on, network, has_previous=len(epoch_paths) > 1, has_alarm=bool(alarm))
-    for output in report:
-        require_coordinates(output, network)
-        options.require_output(
-            output, HISTORY_ENDINGS, [*epoch_paths, conditions, *_own_files(source, network)]
-        )
-    epochs = series.read_epochs(epoch_paths, dates, network, station, separately)
-    alarm_mm, point_alarms_mm = _alarm_limits(alarm)
-    remarks: list[str] = []
-    known = read_conditions(conditions, [epoch.name for epoch in epochs], remarks) if conditions else None
-    for remark in remarks:
-        click.echo(f"Note: {remark}", err=True)
-    result = sheetgen.history(
-        network,
-        epochs,
-        datum=options.items(datum, network.points),
-        conditions=known,
-        rebuilt=options.items(rebuilt, network.points),
-        exclude=options.items(exclude, network.points),
-        progress=series.with_progress,
-        alarm_mm=alarm_mm,
-        point_alarms_mm=point_alarms_mm,
-        simultaneous=simultaneous,
-        significance=significance,
-        estimate=",".join(estimate) if estimate else None,
-        separately=separately,
-    )
-    for output in report:
-        sheetgen.write_history(
-            output,
-            result,
-            decimal_comma=decimal_comma,
-            pack_hash=pack.hash if pack else "",
-            inputs=[*filter(None, [conditions]), *reversed(epoch_paths)],
-            **_format(pack, lang, paper),
-        )
-    if as_json:
-        show.as_json(result.to_json())
-    else:
-        show.over_time(result)
-    failing.exit_if_passed(fail_on, result.exceedances, has_alarm=bool(result.alarms))

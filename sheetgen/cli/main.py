@@ -26,7 +26,7 @@ _MODULES = {
     "prepare": "preparing",
     "check": "checking",
     "solve": "computing",
-    "history": "computing",
+    "history": "history",
     "export": "starting",
     "replace-mark": "starting",
     "carry-on": "carrying",
