@@ -2,15 +2,18 @@
 
 import shutil
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
 import sheetgen
 from sheetgen.cli import options, show
-from sheetgen.errors import NOWHERE, InputError, Place, did_you_mean, listing, refusal
+from sheetgen.errors import NOWHERE, InputError, Place, did_you_mean, escaped, listing, refusal
 from sheetgen.network.model import Epoch, Network
 from sheetgen.resources import NETWORKS
+from sheetgen.workflows.starting.account import Choices
 
 FIRST_EXAMPLE = "janusz-example"
 
@@ -60,15 +63,72 @@ def announce(
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=options.PATH)
+@click.argument("more_files", metavar="", nargs=-1, type=options.PATH)
 @click.option(
     "--example", default=FIRST_EXAMPLE, metavar="NAME", help="Which to start from. A wrong name lists them."
 )
 @click.option(
     "--years", type=int, metavar="N", help="With --example dam-65: also simulate so many years of epochs."
 )
+@click.option(
+    "--from",
+    "files",
+    multiple=True,
+    type=options.PATH,
+    metavar="FILE...",
+    help="Make the network from the files of one survey. The options below go with it.",
+)
+@click.option("--fixed", multiple=True, metavar="A,B,…", help="The reference points [proposed].")
+@click.option("--leave-out", multiple=True, metavar="3,5.2,…", help="Runs or sets, as init numbers them.")
+@click.option("--network", "part", default="", metavar="ID", help="Take the network that has this point.")
+@click.option("--marks", multiple=True, metavar="A,B,…", help="Levelled points that are no turning points.")
+@click.option("--turning", multiple=True, metavar="A,B,…", help="Levelled points that are no marks.")
+@click.option("--kinds", multiple=True, metavar="KIND,…", help="Take only these, as direction,distance.")
+@click.option("--angles", type=click.Choice(["gon", "deg", "dms", "ddd.mmss"]), help="A table's unit.")
+@options.dates
+@options.station
 @options.as_json
-def init(folder: Path, example: str, years: int | None, as_json: bool) -> None:
-    """Write a commented network to start from."""
+def init(
+    folder: Path,
+    more_files: tuple[Path, ...],
+    example: str,
+    years: int | None,
+    files: tuple[Path, ...],
+    fixed: tuple[str, ...],
+    leave_out: tuple[str, ...],
+    part: str,
+    marks: tuple[str, ...],
+    turning: tuple[str, ...],
+    kinds: tuple[str, ...],
+    angles: str | None,
+    dates: str,
+    station: str,
+    as_json: bool,
+) -> None:
+    """Write a commented network to start from: an example, or your own from a survey's files."""
+    choices = Choices(
+        fixed=options.items(fixed),
+        leave_out=options.items(leave_out),
+        network=part,
+        marks=options.items(marks),
+        turning=options.items(turning),
+        kinds=options.items(kinds),
+        angles=angles or "",
+        dates=dates,
+        station=station,
+    )
+    if files:
+        is_example = click.get_current_context().get_parameter_source("example") != ParameterSource.DEFAULT
+        if is_example or years is not None:
+            raise refusal(NOWHERE, "--example and --years do not go with --from", "Start in one way only")
+        _init_from(folder, [*files, *more_files], choices, as_json)
+        return
+    if more_files or choices != Choices():
+        raise refusal(
+            NOWHERE,
+            "Without --from, init only copies an example into one folder",
+            "Write sheetgen init DIR --from FILE",
+        )
     if years is None:
         copy_example(example, folder)
     else:
@@ -76,6 +136,20 @@ def init(folder: Path, example: str, years: int | None, as_json: bool) -> None:
     announce(
         folder, as_json, f"Edit network.toml and its tables in {folder}, then run: sheetgen analyse {folder}"
     )
+
+
+def _init_from(folder: Path, files: list[Path], choices: Choices, as_json: bool) -> None:
+    from sheetgen.workflows.starting.start import start_network
+
+    account = start_network(folder, files, choices)
+    if as_json:
+        show.as_json({"written": str(folder)} | asdict(account))
+        return
+    print(*map(escaped, account.found), sep="\n")
+    show.remarks("Note", map(escaped, account.notes))
+    show.remarks("Guessed", map(escaped, account.guessed))
+    show.remarks("WARNING", map(escaped, account.warnings))
+    print(f"Wrote network.toml, points.csv and baseline.csv in {folder}. Next: sheetgen analyse {folder}")
 
 
 @click.command()

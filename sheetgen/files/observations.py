@@ -67,6 +67,14 @@ def observations_in(
     table: Table, network: Network, is_baseline: bool, admit_new: bool = False
 ) -> tuple[list[Observation], list[Notice]]:
     """The observations, with sets reduced to means, and notes. Warnings are added to the table's."""
+    readings = readings_in(table, network, is_baseline)
+    observations, notes = reduce_sets(network, readings, table.problems)
+    table.problems.raise_if_any()
+    return observations, [*table.notes, *notes]
+
+
+def readings_in(table: Table, network: Network, is_baseline: bool) -> list[Reading]:
+    """The rows as they stand. Faults, notes and warnings are added to the table's."""
     _require_usable(table, is_baseline)
     reader = _RowReader(table, network, is_baseline, admit_new)
     if not admit_new:
@@ -95,9 +103,7 @@ def observations_in(
     find_split_numbers(table, _NUMERIC)
     find_packed_angles(table, rows, network, is_baseline)
     table.warnings += _on_circle_in_face_two([each for _, each in rows], network)
-    observations, notes = reduce_sets(network, readings, table.problems)
-    table.problems.raise_if_any()
-    return observations, [*table.notes, *notes]
+    return readings
 
 
 def _on_circle_in_face_two(observations: list[Observation], network: Network) -> list[Notice]:

@@ -1,0 +1,1 @@
+"""`init --from`: a network's folder from the files of one survey. start.py runs the steps."""

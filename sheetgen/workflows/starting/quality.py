@@ -1,0 +1,187 @@
+"""What is said about the readings: runs, closures, faces and sets that disagree, and the sigmas."""
+
+import math
+from typing import NamedTuple
+
+from sheetgen.errors import listing, refusal
+from sheetgen.files.sections import CLOSURE_MM
+from sheetgen.files.survey import Run, Survey
+from sheetgen.network import agreement
+from sheetgen.network.agreement import Repeats
+from sheetgen.network.closures import loop_closures, triangle_closures
+from sheetgen.network.kinds import KINDS
+from sheetgen.network.model import Network, Observation
+from sheetgen.network.proposals import ordinary_sigma
+from sheetgen.network.sets import Reading
+from sheetgen.network.weights import levelling_measure
+from sheetgen.workflows.starting.account import Account, counted
+from sheetgen.workflows.starting.sources import run_or_set
+
+# A sigma from fewer degrees of freedom is uncertain by more than a quarter.
+SOUND_FREEDOM = 8
+# Readings that repeat to the last digit show the rounding, and not the error.
+LEAST_SHARE_OF_ORDINARY = 0.1
+MOST_CASES_SHOWN = 8
+_PER_MEASURE = {"setups": " for one set-up", "km": " for one km", "": ""}
+
+
+class Sigma(NamedTuple):
+    value: float
+    origin: str
+
+
+def _by_kind(repeats: list[Repeats]) -> dict[str, list[Repeats]]:
+    kinds: dict[str, list[Repeats]] = {}
+    for each in repeats:
+        kinds.setdefault(each.observation.kind, []).append(each)
+    return kinds
+
+
+def _suspects(repeats: Repeats) -> str:
+    """As --leave-out names them. A level's sections can be left out only with their run."""
+    if repeats.observation.traits.is_levelled:
+        return " or ".join(dict.fromkeys(run_or_set(name.partition(".")[0]) for name in repeats.suspects))
+    return " or ".join(map(run_or_set, repeats.suspects))
+
+
+def _case(network: Network, repeats: Repeats, amount: float) -> str:
+    unit = network.units(repeats.observation.kind).small
+    return f"{repeats.observation} by {amount:.2f} {unit} ({_suspects(repeats)})"
+
+
+def _sight(each: Observation) -> tuple[str, ...]:
+    return tuple(sorted(each.named_points)) if each.traits.is_levelled else each.named_points
+
+
+def without_contradictions(network: Network, readings: list[Reading], account: Account) -> list[Reading]:
+    """A sight whose readings cannot be of one point is left out whole, as nothing says which is right."""
+    gross = {
+        _sight(each.observation): each
+        for each in agreement.repeats_of(network, readings)
+        if agreement.is_gross(network, each)
+    }
+    if not gross:
+        return readings
+    cases = [_case(network, each, max(each.spread, each.widest_in_set[0])) for each in gross.values()]
+    cause = f"readings of one sight contradict each other: {listing(cases, MOST_CASES_SHOWN)}"
+    remedy = "Look for an id used twice or a wrong target, and drop the wrong run or set with --leave-out"
+    kept = [each for each in readings if _sight(each.observation) not in gross]
+    if not kept:
+        raise refusal(network.place, cause, remedy)
+    account.warnings.append(f"Left out: {counted(len(gross), 'sight')}, as {cause}. {remedy}.")
+    return kept
+
+
+def describe_runs(surveys: list[Survey], network: Network, readings: list[Reading], account: Account) -> None:
+    faces: dict[str, dict[str, list[float]]] = {}
+    for each in agreement.repeats_of(network, readings):
+        for name, difference in each.face_differences.items():
+            faces.setdefault(name.partition(".")[0], {}).setdefault(each.observation.kind, []).append(
+                difference
+            )
+    for run in (run for survey in surveys for run in survey.runs):
+        if run.legs:
+            account.found.append(f"Run {run.number}: {_line(run, account)}.")
+        elif run.readings:
+            account.found.append(f"Run {run.number}: {_setup(run, network, faces.get(str(run.number), {}))}.")
+
+
+def _line(run: Run, account: Account) -> str:
+    setups = [leg for leg in run.legs if not leg.is_side_shot]
+    text = f"line {run.label} from {run.legs[0].start}"
+    text += f" to {setups[-1].end}, {counted(len(setups), 'set-up')}" if setups else ""
+    if side_shots := len(run.legs) - len(setups):
+        text += f", {counted(side_shots, 'side shot')}"
+    starts, ends = [leg.start for leg in setups], [leg.end for leg in setups]
+    if setups and starts == [ends[-1], *ends[:-1]]:
+        closure_mm = 1000 * sum(leg.rise_m for leg in setups)
+        text += f", closure {closure_mm:+.2f} mm"
+        if abs(closure_mm) > (limit_mm := CLOSURE_MM * math.sqrt(len(setups))):
+            account.warnings.append(
+                f"Run {run.number} closes {closure_mm:+.2f} mm out, and {limit_mm:.1f} mm are allowed. "
+                f"Drop it with --leave-out {run.number}."
+            )
+    return text
+
+
+def _setup(run: Run, network: Network, faces: dict[str, list[float]]) -> str:
+    targets = {each.observation.target for each in run.readings}
+    sets = list(dict.fromkeys(each.set for each in run.readings))
+    text = f"station {run.label}{f' on {run.day}' if run.day else ''}, {counted(len(targets), 'target')}"
+    text += f", sets {listing(sets, 12)}" if len(sets) > 1 else ""
+    largest = [f"{kind} {max(own, key=abs):+.1f} {network.units(kind).small}" for kind, own in faces.items()]
+    return f"{text}; largest face differences: {listing(largest)}" if largest else text
+
+
+def report_disagreements(network: Network, repeats: list[Repeats], account: Account) -> None:
+    for kind, alike in _by_kind(repeats).items():
+        ordinary, unit = ordinary_sigma(network, kind), network.units(kind).small
+        if wide := sorted(agreement.disagreeing(alike, ordinary), key=lambda each: -each.spread):
+            cases = listing((_case(network, each, each.spread) for each in wide), MOST_CASES_SHOWN)
+            account.warnings.append(
+                f"Runs or sets disagree: {cases}. They are in the baseline's means and in the sigma, "
+                "unless you drop the wrong one with --leave-out."
+            )
+        if odd := agreement.odd_faces(alike, ordinary):
+            odd.sort(key=lambda case: -abs(case[0].face_differences[case[1]]))
+            faces = (
+                f"{each.observation} {each.face_differences[n]:+.1f} {unit} (set {n})" for each, n in odd
+            )
+            account.warnings.append(f"Face differences unlike the rest: {listing(faces, MOST_CASES_SHOWN)}.")
+
+
+def report_closures(network: Network, account: Account) -> None:
+    """Of the baseline's means, the largest first."""
+    loops = sorted(loop_closures(network.observations), key=lambda each: -abs(each.amount))
+    texts = {each: f"{' > '.join(each.points)} {each.amount:+.2f} mm" for each in loops}
+    if loops:
+        account.found.append(f"Closures of loops: {listing(texts.values(), MOST_CASES_SHOWN)}.")
+    if bad := [texts[each] for each in loops if abs(each.amount) > CLOSURE_MM * math.sqrt(each.setups) > 0]:
+        account.warnings.append(
+            f"Loops close worse than {CLOSURE_MM:g} mm·√set-ups: {listing(bad, MOST_CASES_SHOWN)}."
+        )
+    if triangles := sorted(triangle_closures(network), key=lambda each: -abs(each.amount)):
+        unit = network.angle_units.small
+        closures = (f"{'-'.join(each.points)} {each.amount:+.1f} {unit}" for each in triangles)
+        account.found.append(f"Closures of triangles: {listing(closures, MOST_CASES_SHOWN)}.")
+
+
+def choose_sigmas(
+    network: Network, repeats: list[Repeats], surveys: list[Survey], account: Account
+) -> dict[str, Sigma]:
+    """For each kind with rows that have none: the scatter, or else the maker's figure, or else a default."""
+    makers = {key: value for survey in surveys for key, value in survey.sigma.items()}
+    unweighted = {each.kind: each for each in network.observations if each.sigma is None}
+    by_kind = _by_kind(repeats)
+    sigmas = {}
+    for kind, sample in unweighted.items():
+        unit, ordinary = network.units(kind).small, ordinary_sigma(network, kind)
+        if KINDS[kind].is_weighted_by_section:
+            unit += _PER_MEASURE[levelling_measure(network, sample)[0]]
+        scatter = agreement.scatter_of(by_kind.get(kind, []))
+        if scatter and scatter.of_one > 0:
+            value = max(scatter.of_mean, LEAST_SHARE_OF_ORDINARY * ordinary)
+            repeat = "run" if KINDS[kind].is_levelled else "set"
+            origin = f"{unit}, from a scatter of {scatter.of_one:.2f} in one {repeat}"
+            origin += f" (redundancy {scatter.freedom})"
+            origin += ", raised to the least that is credible" if value > scatter.of_mean else ""
+            origin += f". The instrument states {makers[kind]:g}" if kind in makers else ""
+            origin += ". So few repeats make it rough" if scatter.freedom < SOUND_FREEDOM else ""
+            said = account.found
+        else:
+            value = makers.get(kind, ordinary)
+            source = "the instrument's stated precision" if kind in makers else "usual for such work"
+            origin = f"{unit}, a DEFAULT ({source}), as there is no scatter. Give what your crew achieves"
+            said = account.guessed
+        sigmas[kind] = Sigma(float(f"{value:.2g}"), origin)
+        said.append(f"Sigma of {kind}: {sigmas[kind].value:g} {origin}.")
+        if said is account.guessed and (ppm := makers.get(f"{kind}_ppm")):
+            sigmas[f"{kind}_ppm"] = Sigma(ppm, "a DEFAULT (the instrument's stated precision)")
+    if any(each.sigma is not None for each in network.observations):
+        account.found.append("The file's own sigmas are kept, in the column sigma of baseline.csv.")
+    if any(len(each.by_set) > 1 and not each.observation.traits.is_levelled for each in repeats):
+        account.notes.append(
+            "The scatter of sets misses errors of centring, taped heights and refraction. "
+            "If solve finds m0 too large, raise [sigma]."
+        )
+    return sigmas
