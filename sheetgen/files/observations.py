@@ -67,13 +67,13 @@ def observations_in(
     table: Table, network: Network, is_baseline: bool, admit_new: bool = False
 ) -> tuple[list[Observation], list[Notice]]:
     """The observations, with sets reduced to means, and notes. Warnings are added to the table's."""
-    readings = readings_in(table, network, is_baseline)
+    readings = readings_in(table, network, is_baseline, admit_new)
     observations, notes = reduce_sets(network, readings, table.problems)
     table.problems.raise_if_any()
     return observations, [*table.notes, *notes]
 
 
-def readings_in(table: Table, network: Network, is_baseline: bool) -> list[Reading]:
+def readings_in(table: Table, network: Network, is_baseline: bool, admit_new: bool = False) -> list[Reading]:
     """The rows as they stand. Faults, notes and warnings are added to the table's."""
     _require_usable(table, is_baseline)
     reader = _RowReader(table, network, is_baseline, admit_new)

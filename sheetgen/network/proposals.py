@@ -61,8 +61,13 @@ def proposed_references(network: Network) -> list[str]:
     in_plan = needing_plan(network)
     sighted = [each for each in network.observations if not each.traits.is_levelled]
     stations = list(dict.fromkeys(each.station for each in sighted))
-    chosen = _spread_out(network, [], stations, MOST_REFERENCES)
-    targets = [name for name in network.points if name in in_plan]
+    on_spot = Counter(network.points[name].plan_m for name in in_plan)
+    targets = [
+        name
+        for name, point in network.points.items()
+        if name in in_plan and point.role != "free" and on_spot[point.plan_m] == 1
+    ]
+    chosen = _spread_out(network, [], [name for name in stations if name in targets], MOST_REFERENCES)
     chosen = _spread_out(network, chosen, targets, min(FEWEST_REFERENCES, max(len(in_plan) - 1, 2)))
     sections = Counter(
         point for each in network.observations if each.traits.is_levelled for point in each.named_points
@@ -73,9 +78,11 @@ def proposed_references(network: Network) -> list[str]:
 
 
 def with_references(network: Network, fixed: Collection[str]) -> Network:
-    """Every other point is auxiliary if directions or angles were read at it, and else a target."""
+    """Auxiliary and free points stay so. Other stations become auxiliary, and the rest targets."""
     stations = {each.station for each in network.observations if each.traits.is_relative_bearing}
-    roles = dict.fromkeys(stations, "auxiliary") | dict.fromkeys(fixed, "fixed")
+    roles = dict.fromkeys(stations, "auxiliary")
+    roles |= {name: network.points[name].role for name in network.with_role("auxiliary", "free")}
+    roles |= dict.fromkeys(fixed, "fixed")
     points = {
         name: replace(point, role=roles.get(name, "target"), held_axes="")
         for name, point in network.points.items()

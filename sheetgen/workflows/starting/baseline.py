@@ -139,7 +139,8 @@ def with_means(network: Network, readings: list[Reading], account: Account) -> N
     sighted = [each.observation for each in readings if not each.observation.traits.is_trigonometric]
     with_mean_settings([each for each in means if not each.traits.is_trigonometric], sighted, remarks)
     account.warnings += with_lines(remarks.warnings)
-    if prisms_mm := sorted({round(each.raw[PRISM], 1) + 0.0 for each in sighted if PRISM in each.raw}):
+    prisms_mm = sorted({round(each.raw[PRISM], 1) + 0.0 for each in sighted if PRISM in each.raw})
+    if any(prisms_mm):
         account.notes.append(
             f"The distances include prism constants of {listing(f'{mm:g}' for mm in prisms_mm)} mm. "
             "baseline.csv does not keep the instrument's settings, so later epochs are not checked against them."

@@ -1,6 +1,7 @@
 """The points' coordinates and roles, and the leaving out of those that cannot be monitored."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 
 from sheetgen.adjustment.chain import adjust_what_remains
@@ -48,6 +49,8 @@ def with_coordinates(network: Network, may_recompute: bool, account: Account) ->
             raise
         bare = {name: replace(point, x_m=None, y_m=None, h_m=None) for name, point in network.points.items()}
         computed = _placed(replace(network, points=bare))
+        with suppress(InputError):  # the misfits may all be of points that are left out anyway
+            return _placed(_restricted(network, computed.points))
         account.warnings.append(
             "The file's coordinates do not fit its readings, so all are computed in local axes. "
             f"The first misfit: {fault.problems[0]}"

@@ -1,6 +1,7 @@
 """What is said about the readings: runs, closures, faces and sets that disagree, and the sigmas."""
 
 import math
+from statistics import fmean
 from typing import NamedTuple
 
 from sheetgen.errors import listing, refusal
@@ -21,6 +22,8 @@ from sheetgen.workflows.starting.sources import run_or_set
 SOUND_FREEDOM = 8
 # Readings that repeat to the last digit show the rounding, and not the error.
 LEAST_SHARE_OF_ORDINARY = 0.1
+# Chance seldom makes even one closure twice what its sigma gives.
+OPTIMISTIC_RATIO = 2.0
 MOST_CASES_SHOWN = 8
 _PER_MEASURE = {"setups": " for one set-up", "km": " for one km", "": ""}
 
@@ -144,6 +147,19 @@ def report_closures(network: Network, account: Account) -> None:
         unit = network.angle_units.small
         closures = (f"{'-'.join(each.points)} {each.amount:+.1f} {unit}" for each in triangles)
         account.found.append(f"Closures of triangles: {listing(closures, MOST_CASES_SHOWN)}.")
+
+
+def compare_with_triangles(network: Network, account: Account) -> None:
+    """Ferrero's formula: a triangle's closure holds six directions, so one has √([ww]/6n)."""
+    closures = [each.amount for each in triangle_closures(network)]
+    if not closures or "direction" not in network.sigma:
+        return
+    implied = math.sqrt(fmean(closure**2 for closure in closures) / 6)
+    if implied > OPTIMISTIC_RATIO * network.sigma["direction"]:
+        account.warnings.append(
+            f"The triangles close as if a direction's sigma were {implied:.2g} {network.angle_units.small}, "
+            f"not {network.sigma['direction']:g}. Unless you raise it under [sigma], expect false alarms."
+        )
 
 
 def choose_sigmas(

@@ -10,6 +10,7 @@ from sheetgen.files.days import parse_days
 from sheetgen.files.readers import read_content, reader_for
 from sheetgen.files.survey import Run, Survey
 from sheetgen.network.kinds import ANGLE_UNITS
+from sheetgen.network.sets import Reading
 from sheetgen.workflows.starting.account import Account, Choices, counted
 from sheetgen.workflows.starting.tables import TABLE, table_survey
 
@@ -87,7 +88,7 @@ def _renumbered(run: Run, number: int, survey: Survey, angle_factor: float) -> R
         if each.traits.is_angular and each.value is not None:
             each = replace(each, value=each.value * angle_factor)
         own = name if survey.format == TABLE and name else ranks[name]
-        readings.append(run.readings[0]._replace(observation=each, set=f"{number}.{own}", face=face))
+        readings.append(Reading(each, f"{number}.{own}", face))
     return replace(run, number=number, readings=tuple(readings))
 
 
@@ -141,9 +142,9 @@ def describe_files(surveys: list[Survey], account: Account) -> None:
         account.warnings += warnings
         if count := sum(len(run.checks) for run in survey.runs):
             wrong = len(survey.contradictions)
-            verdict = f"{wrong} contradict them" if wrong else "all agree"
+            verdict = f", and {wrong} do NOT" if wrong else ", and none disagrees"
             account.found.append(
-                f"  Of the instrument's own figures, {count} were compared with its readings: {verdict}."
+                f"  Of the instrument's own figures, {count - wrong} agree with its readings{verdict}."
             )
     days = sorted({str(day) for survey in surveys for day in survey.days})
     if len(days) > 1 and not any(survey.is_cut_by_date for survey in surveys):

@@ -35,6 +35,7 @@ def start_network(folder: Path, files: Sequence[Path], choices: Choices) -> Acco
         quality.report_closures(whole, account)
         sigmas = quality.choose_sigmas(whole, repeats, surveys, account)
         whole = replace(whole, sigma={key: sigma.value for key, sigma in sigmas.items()})
+        quality.compare_with_triangles(whole, account)
         # Coordinates that the user typed or chose are never set aside.
         is_from_instruments = all(survey.runs and not survey.network for survey in surveys)
         network = points.with_coordinates(whole, is_from_instruments, account)
@@ -55,7 +56,7 @@ def _gsi_settings(surveys: list[Survey], network: Network, choices: Choices) -> 
 
 
 def _describe_network(network: Network, surveys: list[Survey], account: Account) -> None:
-    account.notes += network.notes
+    account.notes += [each for each in network.notes if each.fields.get("count") != 0]
     kinds = Counter(each.kind for each in network.observations)
     account.found.append(
         f"The network has {counted(len(network.points), 'point')} and "
