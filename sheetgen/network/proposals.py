@@ -67,6 +67,8 @@ def proposed_references(network: Network) -> list[str]:
         for name, point in network.points.items()
         if name in in_plan and point.role != "free" and on_spot[point.plan_m] == 1
     ]
+    if len(targets) < 2:  # the network will be refused for its coinciding points, which is the true cause
+        targets = [name for name in network.points if name in in_plan]
     chosen = _spread_out(network, [], [name for name in stations if name in targets], MOST_REFERENCES)
     chosen = _spread_out(network, chosen, targets, min(FEWEST_REFERENCES, max(len(in_plan) - 1, 2)))
     sections = Counter(

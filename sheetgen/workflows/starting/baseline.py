@@ -143,7 +143,7 @@ def with_means(network: Network, readings: list[Reading], account: Account) -> N
     if any(prisms_mm):
         account.notes.append(
             f"The distances include prism constants of {listing(f'{mm:g}' for mm in prisms_mm)} mm. "
-            "baseline.csv does not keep the instrument's settings, so later epochs are not checked against them."
+            "baseline.csv does not keep such settings, so later epochs are not checked against them."
         )
     observed = {point for each in means for point in each.named_points}
     if len(means) > limits.OBSERVATIONS or len(observed) > limits.POINTS:

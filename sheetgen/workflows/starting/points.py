@@ -79,7 +79,12 @@ def with_roles(network: Network, fixed: list[str], account: Account) -> Network:
 
 def determined_part(network: Network, whole: Network, fixed: list[str], account: Account) -> Network:
     """`whole` less what cannot be determined, with the coordinates and roles of the completed `network`."""
-    remaining = adjust_what_remains(complete(replace(network, allows_coarse_points=False))).network
+    on_pillars = {name: replace(network.points[name], role="auxiliary") for name in network.with_role("free")}
+    if on_pillars:
+        account.warnings.append(
+            f"No sheets can be made for the free stations {listing(on_pillars)}. Use solve --separately."
+        )
+    remaining = adjust_what_remains(complete(replace(network, points=network.points | on_pillars))).network
     identities = {each.identity for each in remaining.observations}
     observations = tuple(each for each in whole.observations if each.identity in identities)
     part = _restricted(replace(network, observations=observations), network.points)
