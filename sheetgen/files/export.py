@@ -41,7 +41,7 @@ def _baseline_rows(network: Network, each: Observation) -> list[dict[str, object
         "sigma": each.sigma,
         "current_sigma": each.current_sigma if each.current_sigma != each.sigma else None,
         "setups": each.setups,
-        "length_km": each.length_m and each.length_m / 1000,
+        "length_km": each.length_m and round(each.length_m / 1000, 9),
         "instrument_height": each.instrument_height_m,
         "target_height": each.target_height_m,
     }

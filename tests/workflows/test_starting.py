@@ -66,7 +66,7 @@ def test_a_run_that_disagrees_is_named_and_can_be_left_out(cli, tmp_path):
     done = cli("init", tmp_path / "net", "--from", file, "--leave-out", "2", "--fixed", "RA")
     assert "WARNING" not in done.out
     later = written(tmp_path, "b.dat", dini(there_and_back(1, 97, 97) + line(2, ("RA", 0), ("RB", 97))))
-    assert shifts_mm(cli, tmp_path / "net", later)["RB"]["dh_mm"] == pytest.approx(-3)
+    assert shifts_mm(cli, tmp_path / "net", later)["RB"]["dh"] == pytest.approx(-3)
 
 
 def test_an_instruments_height_that_contradicts_its_readings_is_reported(cli, tmp_path):
@@ -89,7 +89,7 @@ def test_a_total_station_with_a_set_left_out_gives_the_planted_shift(cli, tmp_pa
     done = cli("init", tmp_path / "net", "--from", first, "--fixed", "A,B,C", "--leave-out", "1.1")
     assert "direction +40.0 cc" in done.out  # twice the planted collimation
     moved = shifts_mm(cli, tmp_path / "net", later)["T"]
-    assert [moved[key] for key in ("dx_mm", "dy_mm", "dh_mm")] == pytest.approx(MOVED["T"], abs=0.01)
+    assert [moved[key] for key in ("dx", "dy", "dh")] == pytest.approx(MOVED["T"], abs=0.01)
 
 
 def test_a_job_without_coordinates_is_cut_by_date(cli, tmp_path):
@@ -98,7 +98,7 @@ def test_a_job_without_coordinates_is_cut_by_date(cli, tmp_path):
     file = written(tmp_path, "job.jxl", text)
     cli("init", tmp_path / "net", "--from", file, "--dates", "2024-05-13", "--leave-out", "3")
     moved = shifts_mm(cli, tmp_path / "net", file, "--dates", "2024-06-10", "--datum", "A,B")["T"]
-    assert [moved[key] for key in ("dx_mm", "dy_mm", "dh_mm")] == pytest.approx(MOVED["T"], abs=0.01)
+    assert [moved[key] for key in ("dx", "dy", "dh")] == pytest.approx(MOVED["T"], abs=0.01)
 
 
 def test_the_scatter_of_directions_is_free_of_the_circles_setting(cli, tmp_path):
@@ -117,7 +117,7 @@ def test_a_gama_file_keeps_its_roles_sigmas_and_results(cli, tmp_path):
     assert not cli("init", tmp_path / "net", "--from", tmp_path / "weir.gkf", "--json").json["roles_proposed"]
     ours, theirs = (shifts_mm(cli, each, weir / "epoch-1.csv") for each in (tmp_path / "net", weir))
     for name, point in theirs.items():
-        assert ours[name]["dx_mm"] == pytest.approx(point["dx_mm"], abs=0.001)
+        assert ours[name]["dx"] == pytest.approx(point["dx"], abs=0.001)
 
 
 @pytest.mark.parametrize(

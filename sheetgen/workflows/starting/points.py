@@ -53,6 +53,7 @@ def with_coordinates(network: Network, may_recompute: bool, account: Account) ->
             return _placed(_restricted(network, computed.points))
         account.warnings.append(
             "The file's coordinates do not fit its readings, so all are computed in local axes. "
+            "If it holds set-ups that it does not mark, this network is wrong. "
             f"The first misfit: {fault.problems[0]}"
         )
         return computed
