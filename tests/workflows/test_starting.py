@@ -1,6 +1,7 @@
 """`init --from`. Expected values come from exact geometry and from sums done by hand."""
 
 import math
+import re
 from itertools import pairwise
 
 import pytest
@@ -99,6 +100,15 @@ def test_a_job_without_coordinates_is_cut_by_date(cli, tmp_path):
     cli("init", tmp_path / "net", "--from", file, "--dates", "2024-05-13", "--leave-out", "3")
     moved = shifts_mm(cli, tmp_path / "net", file, "--dates", "2024-06-10", "--datum", "A,B")["T"]
     assert [moved[key] for key in ("dx", "dy", "dh")] == pytest.approx(MOVED["T"], abs=0.01)
+
+
+def test_a_wrong_instrument_height_is_found_by_the_other_set_ups(cli, tmp_path):
+    right = [job_setup(POINTS, at, {}, "2024-05-13") for at in "ABC"]
+    wrong = job_setup(POINTS, "A", {}, "2024-05-13", name="again").replace("Height>0.25<", "Height>0.35<")
+    file = written(tmp_path, "job.jxl", job(*right, wrong))
+    out = cli("init", tmp_path / "all", "--from", file).out
+    assert re.search(r"the rise of A-B by 10[01]\.\d mm \(set 4\.1\)", out)
+    assert "disagree" not in cli("init", tmp_path / "net", "--from", file, "--leave-out", "4").out
 
 
 def test_the_scatter_of_directions_is_free_of_the_circles_setting(cli, tmp_path):

@@ -14,6 +14,7 @@ from sheetgen.network.kinds import KINDS
 from sheetgen.network.model import Network, Observation
 from sheetgen.network.proposals import ordinary_sigma
 from sheetgen.network.sets import Reading
+from sheetgen.network.sides import misfitting_sides
 from sheetgen.network.weights import levelling_measure
 from sheetgen.workflows.starting.account import Account, counted
 from sheetgen.workflows.starting.sources import run_or_set
@@ -131,6 +132,19 @@ def report_disagreements(network: Network, repeats: list[Repeats], account: Acco
                 f"{each.observation} {each.face_differences[n]:+.1f} {unit} (set {n})" for each, n in odd
             )
             account.warnings.append(f"Face differences unlike the rest: {listing(faces, MOST_CASES_SHOWN)}.")
+
+
+def report_sides(network: Network, readings: list[Reading], account: Account) -> None:
+    cases = [
+        f"the {each.what} of {'-'.join(each.ends)} by {1000 * each.spread_m:.1f} mm "
+        f"({' or '.join(map(run_or_set, each.sets))})"
+        for each in misfitting_sides(network, readings)
+    ]
+    if cases:
+        account.warnings.append(
+            f"Set-ups disagree from mark to mark: {listing(cases, MOST_CASES_SHOWN)}. "
+            "Check the heights of instrument and target and the prism, or use --leave-out."
+        )
 
 
 def report_closures(network: Network, account: Account) -> None:

@@ -65,6 +65,9 @@ def _read(content: bytes, file: str, choices: Choices, before: list[Survey], acc
             f"{file} begins with sights from no named station, which is called {station}. "
             "If it has an id, give that with --station."
         )
+    elif not choices.station:
+        stated = {name: point for name, point in survey.points.items() if name != station or point.place.file}
+        survey = replace(survey, points=stated)
     return survey
 
 

@@ -32,6 +32,7 @@ def start_network(folder: Path, files: Sequence[Path], choices: Choices) -> Acco
         whole = baseline.with_means(network, readings, account)
         repeats = repeats_of(network, readings)
         quality.report_disagreements(whole, repeats, account)
+        quality.report_sides(whole, readings, account)
         quality.report_closures(whole, account)
         sigmas = quality.choose_sigmas(whole, repeats, surveys, account)
         whole = replace(whole, sigma={key: sigma.value for key, sigma in sigmas.items()})
