@@ -65,8 +65,11 @@ class Trial:
             ]
 
     def solution(self, rank: int, datum: tuple[str, ...]) -> Solution:
+        """By the sheets' own equations, so with no error of the instrument that they do not estimate."""
         if (rank, datum) not in self._solutions:
-            self._solutions[rank, datum] = sheetgen.solve(self.network, self.epochs[rank], datum=datum)
+            self._solutions[rank, datum] = sheetgen.solve(
+                self.network, self.epochs[rank], datum=datum, estimate=self.network.estimate or "none"
+            )
         return self._solutions[rank, datum]
 
     def gap_mm(self, rank: int, fill: Fill) -> float:

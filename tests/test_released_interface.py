@@ -2,6 +2,7 @@
 
 import pytest
 
+import sheetgen
 from tests.support import interface
 from tests.support.cases import case
 
@@ -50,6 +51,13 @@ def test_returned_objects_keep_their_attributes(tmp_path):
         if not hasattr(objects[name], attribute)
     ]
     assert lost == []
+
+
+def test_conditions_are_still_a_tuple_of_three():
+    conditions = sheetgen.Conditions(None, 412.6, 8.0, observer="first crew")
+    assert tuple(conditions) == (None, 412.6, 8.0)
+    assert conditions._replace(temperature_c=9.0) == sheetgen.Conditions(None, 412.6, 9.0)
+    assert conditions.observer == "first crew"
 
 
 def test_a_stored_pack_reads_as_it_did():

@@ -242,11 +242,30 @@ class Epoch:
     warnings: tuple[Notice, ...] = ()  # of its file: what could shift a point
 
 
-class Conditions(NamedTuple):
-    """When an epoch was observed, and how things stood."""
-
+class _Circumstances(NamedTuple):
     day: date | None = None
     water_level_m: float | None = None
     temperature_c: float | None = None
-    observer: str = ""
-    instrument: str = ""
+
+
+class Conditions(_Circumstances):
+    """When an epoch was observed, how things stood, and who observed it with what.
+
+    Programs unpack it into its first three, so the last two are attributes and no part of the tuple.
+    """
+
+    observer = ""
+    instrument = ""
+
+    def __new__(
+        cls,
+        day: date | None = None,
+        water_level_m: float | None = None,
+        temperature_c: float | None = None,
+        observer: str = "",
+        instrument: str = "",
+    ) -> "Conditions":
+        conditions = super().__new__(cls, day, water_level_m, temperature_c)
+        conditions.observer = observer
+        conditions.instrument = instrument
+        return conditions

@@ -3,7 +3,9 @@
 import unicodedata
 from functools import cache, lru_cache
 from itertools import groupby
+from pathlib import Path
 
+from reportlab import rl_config
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
 
@@ -29,14 +31,19 @@ def register_fonts() -> None:
         _register(name, str(TEMPLATES / "fonts" / file), b"Sheetgen-")
 
 
+def _font_files() -> set[str]:
+    """In the folders where ReportLab knows each system to keep its fonts."""
+    files = (path for folder in rl_config.TTFSearchPath for path in Path(folder).rglob("*"))
+    return {str(path) for path in files if path.suffix.lower() in (".ttf", ".ttc")}
+
+
 @cache
 def _system_letters() -> dict[str, frozenset[int]]:
     """The code points of each installed TrueType font, by its path. Plain faces come first."""
     from fontTools import ttLib
-    from matplotlib.font_manager import findSystemFonts
 
     found = {}
-    for path in sorted(findSystemFonts(), key=lambda each: (len(each), each)):
+    for path in sorted(_font_files(), key=lambda each: (len(each), each)):
         try:
             with ttLib.TTFont(path, lazy=True, fontNumber=0) as font:
                 # A font of last resort has one sign for a whole script, which tells no two ids apart.

@@ -7,6 +7,7 @@ from collections import Counter
 import pytest
 
 import sheetgen
+from sheetgen.worksheet.blank import label_ranges
 from sheetgen.worksheet.cells import Box, Constant, Text
 from sheetgen.worksheet.operations import fill, multiplications
 from sheetgen.worksheet.pages import Prose
@@ -47,9 +48,12 @@ def form_of(pack, code):
 
 
 def routed_needs(pack):
-    """By sheet, the sheets that the routing page says it needs."""
+    """By sheet, the codes of the sheets that the routing page says it needs."""
     rows = [row.cells for table in tables(form_of(pack, "routing")) for row in table.rows]
-    return {row[2]: set(filter(None, row[-1].text.split(", "))) for row in rows}
+    needs = {boxes.text: set(filter(None, needed.text.split(", "))) for *_, boxes, _, _, needed in rows}
+    worked = [form for form in pack.forms if form.printing == "epoch"]
+    assert len(rows) == len(worked)
+    return {form.id: needs[label_ranges(form.labels())] for form in worked}
 
 
 def dam_work(scheme, lang="en"):
@@ -100,7 +104,7 @@ def test_every_constant_of_a_rule_is_printed_and_every_blank_stands_once(name, s
     )
 
 
-def test_the_check_column_is_the_alternating_sum_of_the_printed_entries():
+def test_a_printed_row_and_its_check_cancel_when_added_with_alternating_signs():
     form = form_of(example_pack("dam-65", scheme="classic", lang="en", pairs="best:3")[0], "T")
     rows = [
         [cell.value for cell in row.cells[3:]]
@@ -109,9 +113,9 @@ def test_the_check_column_is_the_alternating_sum_of_the_printed_entries():
         if isinstance(row.cells[-1], Constant)
     ]
     assert len(rows) > 500
-    for *entries, check in rows:
-        assert sum(entries[::2]) - sum(entries[1::2]) == pytest.approx(check, abs=1e-12)
-        assert any(entries)
+    for row in rows:
+        assert sum(row[::2]) - sum(row[1::2]) == pytest.approx(0, abs=1e-12)
+        assert any(row[:-1])
 
 
 class TestAmountOfWork:
@@ -237,13 +241,11 @@ class TestSharing:
             if form.calculator:
                 if blank.role == "control":
                     controls[form.calculator] += 1
-                elif (
-                    form.code != "R"
-                ):  # it is shared by readings, and its few products are means or doublings
+                elif form.code != "R":  # shared by readings: its few products are means or doublings
                     rounds.setdefault(form.round, Counter())[form.calculator] += multiplications(blank)
                 foreign = [home[name] for name in operands(blank.terms) if home[name] is not form]
                 assert all(other.round < form.round for other in foreign)
-                assert {other.id for other in foreign} <= needs[form.id]
+                assert {other.code for other in foreign} <= needs[form.id]
         for number, loads in rounds.items():
             # A round of fewer than ten products each is not worth dividing evenly.
             if sum(loads.values()) > 10 * people:
@@ -264,11 +266,10 @@ class TestSharing:
     def test_the_routing_page_says_what_passes_to_whom(self):
         pack = example_pack("janusz-example", calculators=2)[0]
         needs = routed_needs(pack)
-        assert needs.keys() == {form.id for form in pack.forms if form.printing == "epoch"}
         assert needs["R-1"] == set()
-        assert needs["T-1"] == {"R-1", "R-2"}
+        assert needs["T-1"] == {"R"}
         assert label_of(pack, "dx 1", "T") in form_of(pack, "T-1").labels()
-        assert "T-1" in needs["K"] & needs["V-2"]
+        assert "T" in needs["K"] & needs["V-2"]
 
 
 class TestOtherSheets:

@@ -184,6 +184,5 @@ def test_two_fixed_points_give_results_but_are_not_said_to_have_held(shown):
 def test_a_negative_angle_keeps_its_sign(shown):
     pack = example_pack("lazzarini-station")[0]
     written = read_filled([shown["turned"]], pack).entries
-    (turn,) = (blank for blank in pack.blanks.values() if blank.name.startswith("z ") and blank.unit == "dms")
-    assert written[turn.label] == pytest.approx(-1.034, abs=0.01)
+    assert written[cases.label_of(pack, "turn XII")] == pytest.approx(-1.034, abs=0.01)
     assert cases.result_gap_mm(pack, written, example("lazzarini-station")[2]) <= 0.05
