@@ -92,9 +92,7 @@ def test_the_sheets_say_to_stop_and_give_no_result(scheme, name, shifts_mm, reas
     fill = fill_of(sheets, epoch)
     assert not fill.is_finished
     form = sheets.pack.forms[fill.sheets.step[sheets.verdicts[-1]].sheet]
-    printed = " ".join(
-        line for page in form.pages for part in page.parts for line in getattr(part, "lines", ())
-    )
+    printed = " ".join(form.pages[-1].tables[-1].rows[-1].cells[0].text.split())
     assert "STOP" in printed
     assert reason in printed
     assert not sheetgen.solve(sheets.network, epoch).on_paper.conclusive
