@@ -1,3 +1,4 @@
+import gc
 import json
 from typing import NamedTuple
 
@@ -7,6 +8,9 @@ from hypothesis import HealthCheck, settings
 import sheetgen
 from sheetgen.cli.main import run
 from tests.support.cases import JANUSZ, copied
+
+# The tests keep packs of millions of objects, which by default are searched for garbage again and again.
+gc.set_threshold(100_000, 20, 20)
 
 settings.register_profile(
     "seeded",

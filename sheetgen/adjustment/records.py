@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, fields, is_dataclass
+from enum import StrEnum
 from functools import cache
 from typing import Any, Self, TypedDict, TypeVar, dataclass_transform
 
@@ -17,7 +18,7 @@ def json_value(value: object) -> object:
     """Made only of the types that JSON has."""
     if type(value) in _PLAIN_TYPES:
         return value
-    if isinstance(value, Notice):
+    if isinstance(value, Notice | StrEnum):
         return str(value)
     if hasattr(value, "to_json"):
         return value.to_json()

@@ -83,7 +83,7 @@ def main() -> None:
     if arguments and arguments[0] in _WITHOUT_COLLECTOR:
         gc.disable()
     elif arguments[:1] == ["history"]:
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, 1, 1)
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     status = run(windows.with_wildcards_expanded(arguments) if sys.platform == "win32" else arguments)
     gc.freeze()  # spares the sweep at exit: 0.1 s of `solve`
     sys.exit(status)

@@ -160,7 +160,7 @@ def over_time(history: "History") -> None:
     print("\n".join(["", *summary.basis(history, words)]))
     remarks("WARNING", summary.warning_lines(history, words))
     _text_table(summary.trend_table(history, words, only_notable=True))
-    rows = history_rows(history)
+    rows = history_rows(history, with_structure=False)
     shown = history.solutions
     if len(shown) > MOST_EPOCHS_ON_SCREEN and sys.stdout.isatty():
         shown = shown[-1:]

@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from sheetgen.storage.text import evident_encoding
+
 # Enough for a long comment before the root of an XML file.
 START_BYTES = 20_000
 _BY_SIGNATURE = {
@@ -23,7 +25,8 @@ class Sort(NamedTuple):
 
 def start_of(content: bytes) -> str:
     """The ASCII letters at the start, whatever the encoding. They are enough to tell a format by."""
-    return content[:START_BYTES].replace(b"\0", b"").decode("ascii", "ignore").replace("\r", "\n")
+    text = content[:START_BYTES].decode(evident_encoding(content) or "ascii", "ignore")
+    return text.encode("ascii", "ignore").decode().replace("\0", "").replace("\r", "\n")
 
 
 def xml_root(start: str) -> str:

@@ -90,7 +90,7 @@ class Observation:
     @property
     def named_points(self) -> tuple[str, ...]:
         target = self.target if self.heading is None else ""
-        return tuple(point for point in (self.station, target, self.backsight) if point)
+        return tuple(filter(None, (self.station, target, self.backsight)))
 
     @property
     def moving_points(self) -> tuple[str, ...]:

@@ -19,12 +19,20 @@ _IS_COLUMN = frozenset(STRUCTURE_COLUMNS)
 _CHANGES_TO_READ = (("across", "along"), ("dx", "dy"), ("dp",))
 
 
-def structure_cells(point: Displacement) -> dict[str, float]:
+def _numbers(point: Displacement) -> dict[str, float]:
     numbers: dict[str, float] = dict(point.on_structure or {})
     if point.change:
         numbers |= {f"change_{name}": value for name, value in point.change.shift_mm.items()}
         numbers |= {f"s_change_{name}": value for name, value in point.change.error_mm.items()}
-    return {name: round(value, 3) + 0.0 for name, value in numbers.items() if name in _IS_COLUMN}
+    return numbers
+
+
+def _rounded(cell: object) -> object:
+    return round(cell, 3) + 0.0 if isinstance(cell, float) else cell
+
+
+def structure_cells(point: Displacement) -> dict[str, object]:
+    return {name: _rounded(value) for name, value in _numbers(point).items() if name in _IS_COLUMN}
 
 
 def level_cells(solution: Solution) -> dict[str, str]:
@@ -59,19 +67,19 @@ def structure_rows(solutions: Sequence[Solution], test_errors: bool) -> list[lis
     for solution in solutions:
         levels = level_cells(solution)
         for name, point in solution.points.items():
-            cells = {**structure_cells(point), "level": levels.get(name, "")}
+            cells = {**_numbers(point), "level": levels.get(name, "")}
             if any(cells.get(column, "") != "" for column in columns):
                 records.append({"epoch": solution.epoch, "point": name, **cells})
     if not records:
         return []
-    given = {name for record in records for name in record if name in columns}
+    given = set(columns) & set[str]().union(*records)
     plan = next((each for each in _CHANGES_TO_READ if any(f"change_{name}" in given for name in each)), ())
     error = "s" if test_errors else "m"
     wanted = ["chainage", "across", "along", f"{error}_across", f"{error}_along"]
     wanted += [f"{lead}_{name}" for lead in ("change", "s_change") for name in (*plan, "dh")]
     heading = ["epoch", "point"] if len(solutions) > 1 else ["point"]
     heading += [name for name in (*wanted, "level") if name in given]
-    rows = [[record.get(name) for name in heading] for record in records]
+    rows = [[_rounded(record.get(name)) for name in heading] for record in records]
     return [
         list(heading),
         *(row for row in rows if any(cell not in (None, "") for cell in row[heading.index("point") + 1 :])),

@@ -44,7 +44,6 @@ def _cells(point: Displacement) -> dict[str, object]:
         numbers |= {"major": ellipse.major_mm, "minor": ellipse.minor_mm, "azimuth": ellipse.azimuth_deg}
     return {
         **{name: round(value, 3) + 0.0 for name, value in numbers.items()},
-        **structure_cells(point),
         "verdict": point.verdict,
         "verdict_plan": point.verdict_plan,
         "verdict_height": point.verdict_height,
@@ -62,12 +61,15 @@ def why_no_shift(solution: Solution, name: str) -> str:
     return "undetermined"
 
 
-def _records(solution: Solution, points: dict[str, Displacement]) -> list[dict[str, object]]:
+def _records(
+    solution: Solution, points: dict[str, Displacement], with_structure: bool = True
+) -> list[dict[str, object]]:
     network = solution.network
     levels = level_cells(solution) if points is solution.points else {}
     return [
         {"point": name, "role": network.points[name].role, "level": levels.get(name)}
         | (_cells(points[name]) if name in points else {"verdict": why_no_shift(solution, name)})
+        | (structure_cells(points[name]) if with_structure and name in points else {})
         for name in network.with_role("fixed", "auxiliary", "target")
     ]
 
@@ -104,8 +106,8 @@ def residual_rows(solution: Solution, words: Words) -> Table:
     return [["number", "observation", "v", "limit", "unit"], *rows]
 
 
-def history_rows(history: History) -> Table:
-    """Each point in each epoch."""
+def history_rows(history: History, with_structure: bool = True) -> Table:
+    """Each point in each epoch. The structure's columns may be left empty."""
     alarmed = {(each.epoch, each.point) for each in history.alarms}
     events = history.series_events
     records = []
@@ -116,7 +118,7 @@ def history_rows(history: History) -> Table:
             "water_level": conditions.water_level_m,
             "temperature": conditions.temperature_c,
         }
-        for record in _records(solution, solution.points):
+        for record in _records(solution, solution.points, with_structure):
             alarm = "ALARM" if (solution.epoch, record["point"]) in alarmed else None
             event = events.get((solution.epoch, str(record["point"])))
             records.append(record | when | {"alarm": alarm, "series": event})

@@ -52,6 +52,14 @@ def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
     return content
 
 
+def evident_encoding(content: bytes) -> str | None:
+    """By the mark at its start, or by the zeros that UTF-16 has in every other byte."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if encoding is None and content[:200].count(0) > len(content[:200]) // 4:
+        return "utf-16-le" if content[1:200:2].count(0) > content[0:200:2].count(0) else "utf-16-be"
+    return encoding
+
+
 def decode(
     content: bytes, place: Place, declared: str | None = None, notes: list[Notice] | None = None
 ) -> str:
@@ -59,9 +67,7 @@ def decode(
 
     A guessed code page goes into `notes`.
     """
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and content[:200].count(0) > len(content[:200]) // 4:
-        encoding = "utf-16-le" if content[1:200:2].count(0) > content[0:200:2].count(0) else "utf-16-be"
+    encoding = evident_encoding(content)
     try:
         text = content.decode(encoding or declared or "utf-8")
     except (UnicodeError, LookupError):

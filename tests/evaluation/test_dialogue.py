@@ -1,5 +1,6 @@
 """`sheetgen check PACK`, through a real terminal."""
 
+import signal
 import sys
 
 import pytest
@@ -12,11 +13,23 @@ pexpect = pytest.importorskip("pexpect")
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="pexpect needs a POSIX terminal")
 
 
+def heed_interrupts():
+    """A test run in the background would pass on that they are ignored."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.fixture
 def start(janusz_pack, tmp_path):
     def spawn():
         arguments = ["-m", "sheetgen", "check", str(janusz_pack), "--save", str(tmp_path / "typed.csv")]
-        return pexpect.spawn(sys.executable, arguments, encoding="utf-8", timeout=30, dimensions=(50, 200))
+        return pexpect.spawn(
+            sys.executable,
+            arguments,
+            encoding="utf-8",
+            timeout=30,
+            dimensions=(50, 200),
+            preexec_fn=heed_interrupts,
+        )
 
     return spawn
 

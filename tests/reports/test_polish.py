@@ -48,7 +48,8 @@ def troubled(name, folder):
 
 
 def english_in(text, network):
-    return words_in(re.sub(r"\S+\.(csv|toml)", "", text)) & ENGLISH - words_in(" ".join(network.points))
+    users_own = words_in(" ".join([*network.points, *network.structure.groups]))
+    return words_in(re.sub(r"\S+\.(csv|toml)", "", text)) & ENGLISH - users_own
 
 
 @pytest.fixture(autouse=True)
