@@ -1,4 +1,6 @@
 import re
+import tomllib
+from collections import Counter
 from string import Formatter
 
 import pytest
@@ -28,6 +30,18 @@ def test_no_entry_is_missing_and_each_keeps_its_fields(code):
         assert all(fields(form) == fields(ENGLISH[key]) for form in plurals or [text]), key
     untranslated = [key for key, text in entries.items() if text == ENGLISH[key] and len(own_text(text)) > 12]
     assert code == "en" or untranslated == []
+
+
+@pytest.mark.parametrize("code", languages())
+def test_no_file_of_a_catalogue_overrides_another(code):
+    keys = Counter(
+        f"{section}.{key}"
+        for path in (ROOT / "templates" / "lang" / code).glob("*.toml")
+        for section, texts in tomllib.loads(path.read_text(encoding="utf-8")).items()
+        for key in texts
+    )
+    assert keys.keys() == ENGLISH.keys()
+    assert [key for key, count in keys.items() if count > 1] == []
 
 
 def test_every_entry_that_the_code_names_exists():

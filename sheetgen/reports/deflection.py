@@ -29,7 +29,7 @@ class Line(NamedTuple):
     component: str  # across, dp or dh
     group: str
     along: dict[str, float]  # by point, in order
-    measure: str  # what `along` is: chainage or distance, in metres, or rank
+    measure: str  # what `along` is: chainage or distance_along, in metres, or rank
 
 
 def component_mm(point: Displacement | None, component: str) -> tuple[float, float]:
@@ -47,7 +47,7 @@ def _through(network: Network, names: Sequence[str], component: str, group: str 
     if not all(point.located for point in places):
         return Line(component, group, {name: float(rank) for rank, name in enumerate(names)}, "rank")
     distances_m = accumulate((abs(b.plan_m - a.plan_m) for a, b in pairwise(places)), initial=0.0)
-    return Line(component, group, dict(zip(names, distances_m, strict=False)), "distance")
+    return Line(component, group, dict(zip(names, distances_m, strict=False)), "distance_along")
 
 
 def _alignments(network: Network, known: Sequence[str]) -> list[Line]:
@@ -73,7 +73,7 @@ def _alignments(network: Network, known: Sequence[str]) -> list[Line]:
         for row in rows:
             along = {name: places[name].real for name in sorted(row, key=lambda each: places[each].real)}
             sign = "" if len(rows) == 1 else "|| "
-            lines.append(Line("dp", f"{sign}{first.station}→{first.backsight}", along, "distance"))
+            lines.append(Line("dp", f"{sign}{first.station}→{first.backsight}", along, "distance_along"))
     return lines
 
 
