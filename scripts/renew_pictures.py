@@ -110,7 +110,10 @@ def main() -> None:
     for cutting in CUTTINGS:
         save(cutting.name, cut(key, cutting))
     save("result", side_by_side(drawn(page_with(key, "Z.1")), drawn(page_with(key, "as an arrow"))))
-    save("overview", side_by_side(drawn(page_with(key, "T.47")), drawn(report[0])))
+    save(
+        "overview",
+        side_by_side(drawn(page_with(key, "T.47")), drawn(page_with(report, "Plan of the shifts"))),
+    )
 
 
 if __name__ == "__main__":

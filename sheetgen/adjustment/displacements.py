@@ -1,8 +1,8 @@
 """Each point's shift on a datum, with its errors, its verdict and how well it is checked."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -184,7 +184,22 @@ class Assessment:
             )
         return points
 
-    def other_datum(self, held: Sequence[str], given: dict[str, Displacement]) -> OtherDatum:
+    def other_datums(
+        self,
+        decision: Decision,
+        held_on: Callable[[Sequence[str]], Adjustment],
+        differences: np.ndarray,
+        given: dict[str, Displacement],
+    ) -> list[OtherDatum]:
+        """One for each other set that may be the stable one. `held_on` gives the adjustment for a set."""
+        others = []
+        for points in decision.other_sets:
+            held = held_on(points)
+            assessment = replace(self, adjustment=held, unknowns=held.transfer @ differences)
+            others.append(assessment._other_datum(points, given))
+        return others
+
+    def _other_datum(self, held: Sequence[str], given: dict[str, Displacement]) -> OtherDatum:
         """What would become of the `given` displacements if these fixed points were the stable ones."""
         moved = [point for point in self.adjustment.fixed_points if point not in held]
         points = self.displacements(Decision(list(held), list(held), moved, [], []))

@@ -194,11 +194,6 @@ def _solve(
         explanations(free, findings.residuals, findings.test.suspects),
     )
     points = assessment.displacements(decision)
-    other_datums = []
-    for each in decision.other_sets:
-        held = diagnosis.held_on(each)
-        other = replace(assessment, adjustment=held, unknowns=held.transfer @ differences)
-        other_datums.append(other.other_datum(each, points))
     return Solution(
         network=network,
         epoch=epoch.name,
@@ -238,7 +233,7 @@ def _solve(
         ],
         notes=[*instrument.notes(), *network.notes, *epoch.notes],
         test_sigma=findings.test.reference_sigma.value,
-        other_datums=other_datums,
+        other_datums=assessment.other_datums(decision, diagnosis.held_on, differences, points),
         on_paper=on_paper,
         datum_given=bool(chosen),
         instrument=instrument.record(),

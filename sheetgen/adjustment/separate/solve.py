@@ -120,11 +120,6 @@ def solve_separately(
         explanations(diagnosis.free, findings.residuals, test.suspects),
     )
     points = assessment.displacements(decision)
-    other_datums = []
-    for each in decision.other_sets:
-        held = diagnosis.held_on(each)
-        other = replace(assessment, adjustment=held, unknowns=held.transfer @ differences)
-        other_datums.append(other.other_datum(each, points))
     permanent = pair.network.with_role("fixed", "auxiliary", "target")
     new_points = [name for name in permanent if name in pair.current.axes and name not in pair.initial.axes]
     accounted_for = {*points, *new_points, *surveys.undeclared}
@@ -179,7 +174,7 @@ def solve_separately(
             *epoch.notes,
         ],
         test_sigma=test.reference_sigma.value,
-        other_datums=other_datums,
+        other_datums=assessment.other_datums(decision, diagnosis.held_on, differences, points),
         on_paper=None,
         datum_given=bool(chosen),
         instrument=instrument.record(),
