@@ -17,6 +17,7 @@ from sheetgen.cli.starting import announce, settings_lost
 )
 @series.rebuilt
 @series.exclude
+@options.leave_out
 @options.datum
 @options.separately
 @options.significance
@@ -30,6 +31,7 @@ def carry_on(
     output: Path,
     rebuilt: tuple[str, ...],
     exclude: tuple[str, ...],
+    leave_out: tuple[str, ...],
     datum: tuple[str, ...],
     separately: bool,
     significance: float,
@@ -50,7 +52,7 @@ def carry_on(
     network = sheetgen.read_network(source, test_fixed=test_fixed)
     new, warnings = carrying.carry_on(
         network,
-        series.read_epochs(epoch_paths, dates, network, station, separately),
+        series.read_epochs(epoch_paths, dates, network, station, separately, leave_out),
         rebuilt=options.items(rebuilt, network.points),
         exclude=options.items(exclude, network.points),
         datum=options.items(datum, network.points),

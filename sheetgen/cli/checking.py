@@ -31,6 +31,7 @@ SLIPS_FOUND = 1
 @click.option("--ask", is_flag=True, help="After reading FILLED, ask for the numbers that lead to the slip.")
 @options.station
 @options.dates
+@options.leave_out
 @options.as_json
 def check(
     pack_path: Path,
@@ -41,6 +42,7 @@ def check(
     ask: bool,
     station: str,
     dates: str,
+    leave_out: tuple[str, ...],
     as_json: bool,
 ) -> int:
     """Verify hand results from the readings, and explain each slip.
@@ -62,11 +64,15 @@ def check(
     pack = read_pack(pack_path)
     epoch = None
     if epoch_path:
+        (runs,) = options.runs_left_out(leave_out, [(epoch_path, dates)])
         epoch = sheetgen.read_epoch(
-            epoch_path, sheetgen.read_network(pack_path), station=station, dates=dates
+            epoch_path, sheetgen.read_network(pack_path), station=station, dates=dates, leave_out=runs
         )
-    elif dates:
-        raise refusal(NOWHERE, "--dates chooses from an epoch's file, and there is none", "Add --epoch FILE")
+    elif dates or leave_out:
+        option = "--dates" if dates else "--leave-out"
+        raise refusal(
+            NOWHERE, f"{option} chooses from an epoch's file, and there is none", "Add --epoch FILE"
+        )
     is_dialogue = ask or not filled
     sources = list(filled)
     if is_dialogue:

@@ -55,6 +55,7 @@ def analyse(
 @click.option(
     "--exclude", multiple=True, metavar="SIGHT,…", help="Leave out points, STATION-TARGET or #NUMBER."
 )
+@options.leave_out
 @click.option(
     "--previous",
     multiple=True,
@@ -97,6 +98,7 @@ def solve(
     estimate: tuple[str, ...],
     separately: bool,
     exclude: tuple[str, ...],
+    leave_out: tuple[str, ...],
     previous: tuple[Path, ...],
     conditions: Path | None,
     fail_on: str | None,
@@ -140,10 +142,13 @@ def solve(
             [epoch_path, *previous, conditions, *reporting.own_files(source, network)],
             output is key,
         )
+    left_out = options.runs_left_out(leave_out, dated, last_by_default=True)
     epochs = earlier.named_apart(
         [
-            sheetgen.read_epoch(path, network, station=station, dates=days, separately=separately)
-            for path, days in dated
+            sheetgen.read_epoch(
+                path, network, station=station, dates=days, separately=separately, leave_out=runs
+            )
+            for (path, days), runs in zip(dated, left_out, strict=True)
         ],
         dated,
     )

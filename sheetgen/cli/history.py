@@ -44,6 +44,7 @@ def _alarm_limits(alarms: tuple[str, ...]) -> tuple[float | None, dict[str, floa
 )
 @series.rebuilt
 @series.exclude
+@options.leave_out
 @failing.option
 @options.datum
 @options.simultaneous
@@ -65,6 +66,7 @@ def history(
     alarm: tuple[str, ...],
     rebuilt: tuple[str, ...],
     exclude: tuple[str, ...],
+    leave_out: tuple[str, ...],
     fail_on: str | None,
     datum: tuple[str, ...],
     simultaneous: bool,
@@ -95,7 +97,7 @@ def history(
         options.require_output(
             output, HISTORY_ENDINGS, [*epoch_paths, conditions, *reporting.own_files(source, network)]
         )
-    epochs = series.read_epochs(epoch_paths, dates, network, station, separately)
+    epochs = series.read_epochs(epoch_paths, dates, network, station, separately, leave_out)
     alarm_mm, point_alarms_mm = _alarm_limits(alarm)
     remarks: list[str] = []
     known = read_conditions(conditions, [epoch.name for epoch in epochs], remarks) if conditions else None

@@ -54,6 +54,12 @@ dates_of_epochs = click.option(
     metavar="DAY[..DAY]",
     help="The days (2024-05-13) of one epoch in a JobXML job. Repeat it for each, oldest first.",
 )
+leave_out = click.option(
+    "--leave-out",
+    multiple=True,
+    metavar="RUN[.SET][@EPOCH],…",
+    help="Runs or sets of an epoch's file, as the warnings number them.",
+)
 lang = click.option("--lang", metavar="en|pl", help="The report's language [the pack's].")
 paper = click.option("--paper", metavar="a4|a3|letter", help="The report's paper [the pack's].")
 
@@ -79,6 +85,31 @@ def dated(paths: Sequence[Path], dates: Sequence[str]) -> list[tuple[Path, str]]
         cause = f"there are {len(paths)} files and {len(dates)} --dates"
         raise refusal(NOWHERE, cause, "Give one file, or --dates for each, with '' for a whole file")
     return list(zip(paths, dates, strict=True))
+
+
+def _epoch_names(path: Path, days: str) -> set[str]:
+    files = {path.stem, path.name, path.as_posix(), str(path)}
+    return {*files, days, *(f"{file} {days}" for file in files)} if days else files
+
+
+def runs_left_out(
+    given: Iterable[str], epochs: Sequence[tuple[Path, str]], last_by_default: bool = False
+) -> list[list[str]]:
+    """The items of --leave-out for each of the `dated` epochs. After an @ comes an epoch's name or days."""
+    unwanted: list[list[str]] = [[] for _ in epochs]
+    for item in items(given):
+        name, at, when = (part.strip() for part in item.partition("@"))
+        if not at and (last_by_default or len(epochs) == 1):
+            unwanted[-1].append(name)
+            continue
+        meant = [rank for rank, epoch in enumerate(epochs) if when in _epoch_names(*epoch)]
+        if len(meant) != 1:
+            path, days = epochs[-1]
+            cause = f"--leave-out {item[:60]} does not name just one of the epochs given"
+            remedy = f"Add its file or its days, as in --leave-out {name[:20]}@{days or path.as_posix()}"
+            raise refusal(NOWHERE, cause, remedy)
+        unwanted[meant[0]].append(name)
+    return unwanted
 
 
 def require_output(

@@ -40,11 +40,17 @@ def with_progress(items: Sequence[Item], label: str) -> Iterator[Item]:
 
 
 def read_epochs(
-    paths: Sequence[Path], dates: Sequence[str], network: "Network", station: str, separately: bool
+    paths: Sequence[Path],
+    dates: Sequence[str],
+    network: "Network",
+    station: str,
+    separately: bool,
+    leave_out: Sequence[str],
 ) -> list["Epoch"]:
     dated = options.dated(paths, dates)
+    unwanted = options.runs_left_out(leave_out, dated)
     epochs = [
-        sheetgen.read_epoch(path, network, station=station, dates=days, separately=separately)
-        for path, days in with_progress(dated, "Reading")
+        sheetgen.read_epoch(path, network, station=station, dates=days, separately=separately, leave_out=runs)
+        for (path, days), runs in zip(with_progress(dated, "Reading"), unwanted, strict=True)
     ]
     return earlier.named_apart(epochs, dated)

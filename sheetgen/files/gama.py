@@ -1,6 +1,7 @@
 """A GNU Gama input file (.gkf), as a network or as an epoch."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -12,7 +13,8 @@ from sheetgen.files.gama_unused import (
     overridden_points,
     unused_content,
 )
-from sheetgen.files.survey import Run, StatedPoint, Survey
+from sheetgen.files.runs import visits_as_runs, visits_left_out
+from sheetgen.files.survey import StatedPoint, Survey
 from sheetgen.files.xml_tree import Element
 from sheetgen.network.model import Epoch, Network, Observation, Point
 from sheetgen.network.sets import Reading
@@ -117,7 +119,9 @@ def gama_network(content: bytes, file: str, test_fixed: bool = False) -> Network
     return replace(network, notes=tuple(notes), warnings=tuple(warnings))
 
 
-def gama_epoch(content: bytes, file: str, network: Network, station: str = "") -> Epoch:
+def gama_epoch(
+    content: bytes, file: str, network: Network, station: str = "", leave_out: Sequence[str] = ()
+) -> Epoch:
     """Only the observations count. The file's own points are merely compared with the network's."""
     document = Document(content, file, network.angles)
     observations = document.observations
@@ -128,23 +132,18 @@ def gama_epoch(content: bytes, file: str, network: Network, station: str = "") -
         ]
     notes, warnings = unused_content(document)
     warnings += epoch_point_warnings(document, network)
-    return Epoch(PurePath(file).stem, tuple(observations), Place(file), tuple(notes), tuple(warnings))
+    kept, on_request = visits_left_out([Reading(each) for each in observations], leave_out, Place(file))
+    means = tuple(each.observation for each in kept)
+    return Epoch(PurePath(file).stem, means, Place(file), tuple(notes), (*on_request, *warnings))
 
 
 def gama_survey(content: bytes, file: str, station: str = "") -> Survey:
     """Each visit to a station is a run. The observations are means already."""
     network = gama_network(content, file)
-    visits: dict[tuple[str, int], list[Observation]] = {}
-    for each in network.observations:
-        visits.setdefault(each.setup, []).append(each)
-    runs = [
-        Run(number, group[0].station, group[0].place, readings=tuple(Reading(each) for each in group))
-        for number, group in enumerate(visits.values(), 1)
-    ]
     return Survey(
         NAME,
         Place(file),
-        tuple(runs),
+        visits_as_runs(map(Reading, network.observations)),
         {p.id: StatedPoint(p.id, p.x_m, p.y_m, p.h_m, p.place) for p in network.points.values()},
         network.angles,
         network.axes,

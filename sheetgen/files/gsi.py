@@ -1,22 +1,25 @@
 """Leica GSI-8 and GSI-16 files, from total stations and digital levels."""
 
 import re
+from collections.abc import Sequence
+from functools import partial
 from itertools import groupby
 from pathlib import PurePath
 
-from sheetgen.errors import Place, Problems, did_you_mean, refusal
+from sheetgen.errors import Place, Problems, did_you_mean, refusal, remarks_on_refusal
 from sheetgen.files.gsi_level import Level, is_levelling, without_cancelled
 from sheetgen.files.gsi_points import account_for_coordinates, holds_only_coordinates, stated_points
 from sheetgen.files.gsi_settings import compare_with_baseline, with_mean_settings
 from sheetgen.files.gsi_station import TotalStation
 from sheetgen.files.gsi_unused import name_unused
 from sheetgen.files.gsi_words import Block, Names, parse_blocks
-from sheetgen.files.reduction import nothing_observed, strangers_note, with_new_points
+from sheetgen.files.reduction import disagreements, nothing_observed, strangers_note, with_new_points
 from sheetgen.files.remarks import Remarks, with_lines
+from sheetgen.files.runs import left_out
 from sheetgen.files.sections import section_readings
 from sheetgen.files.survey import Run, StatedPoint, Survey
 from sheetgen.network.model import Epoch, Network, Observation, Point
-from sheetgen.network.sets import Reading, reduce_sets
+from sheetgen.network.sets import reduce_sets
 from sheetgen.notices import Notice
 
 NAME = "Leica GSI"
@@ -57,30 +60,29 @@ def gsi_survey(content: bytes, file: str, station: str = "") -> Survey:
         account_for_coordinates(blocks, points, problems)
         name_unused(blocks, levelling=False, remarks=remarks)
     else:
-        runs = _setups(_station_readings(blocks, network, station, remarks, problems))
+        runs = _setups(blocks, network, station, remarks, problems)
     problems.raise_if_any()
     points |= {run.label: StatedPoint(run.label) for run in runs if run.readings and run.label not in points}
     notes, warnings = tuple(with_lines(remarks.notes)), tuple(with_lines(remarks.warnings))
     return Survey(NAME, Place(file), tuple(runs), points, network.angles, notes=notes, warnings=warnings)
 
 
-def _setups(readings: list[Reading]) -> list[Run]:
-    runs = []
-    for number, (_, group) in enumerate(groupby(readings, lambda each: each.set), 1):
-        read = tuple(group)
-        runs.append(Run(number, read[0].observation.station, read[0].observation.place, readings=read))
-    return runs
-
-
-def gsi_epoch(content: bytes, file: str, network: Network, station: str = "") -> Epoch:
+def gsi_epoch(
+    content: bytes, file: str, network: Network, station: str = "", leave_out: Sequence[str] = ()
+) -> Epoch:
     """Not by way of `gsi_survey`, since the network's ids and coordinates help to find the stations."""
     warnings: list[Notice] = []
-    observations, notes = gsi_observations(content, file, network, station, warnings)
+    observations, notes = gsi_observations(content, file, network, station, warnings, leave_out)
     return Epoch(PurePath(file).stem, tuple(observations), Place(file), tuple(notes), tuple(warnings))
 
 
 def gsi_observations(
-    content: bytes, file: str, network: Network, station: str = "", warnings: list[Notice] | None = None
+    content: bytes,
+    file: str,
+    network: Network,
+    station: str = "",
+    warnings: list[Notice] | None = None,
+    leave_out: Sequence[str] = (),
 ) -> tuple[list[Observation], list[Notice]]:
     """The means of what was measured between the network's points, and notes on the rest.
 
@@ -94,24 +96,26 @@ def gsi_observations(
     if holds_only_coordinates(blocks):
         remedy = "Name it as points in network.toml, and give the measurements here"
         raise refusal(Place(file), "this GSI file holds coordinates and no measurements", remedy)
-    disagreements: list[Notice] = []
-    if is_levelling(blocks):
-        lines = _lines(blocks, network, remarks, problems)
-        readings = section_readings(lines, network, remarks)
-        _, disagreements = Survey(NAME, Place(file), tuple(lines), {}).remarks()
-    else:
-        readings = _station_readings(blocks, network, station, remarks, problems)
+    read_runs = _lines if is_levelling(blocks) else partial(_setups, station=station)
+    all_runs = read_runs(blocks, network, remarks=remarks, problems=problems)
+    if leave_out:
+        problems.raise_if_any()  # the runs of a damaged file may be misnumbered
+    runs, on_runs = left_out(all_runs, leave_out, Place(file))
+    readings = [each for run in runs for each in run.readings] + section_readings(runs, network, remarks)
+    on_runs += Survey(NAME, Place(file), runs, {}).remarks()[1]
     network = with_new_points(network, readings)
     named = dict.fromkeys(point for each in readings for point in each.observation.named_points)
     strangers = [point for point in named if point not in network.points]
     known = [
         each for each in readings if all(point in network.points for point in each.observation.named_points)
     ]
+    on_runs += disagreements(network, known, runs, file)
     means, notes = reduce_sets(network, known, problems)
-    problems.raise_if_any()
+    with remarks_on_refusal(Epoch("", (), warnings=tuple(on_runs))):
+        problems.raise_if_any()
     with_settings = with_mean_settings(means, [each.observation for each in known], remarks)
     compare_with_baseline(network, with_settings, remarks)
-    (notes if warnings is None else warnings).extend([*with_lines(remarks.warnings), *disagreements])
+    (notes if warnings is None else warnings).extend([*with_lines(remarks.warnings), *on_runs])
     if not means:
         raise nothing_observed(file, strangers)
     if strangers:
@@ -147,9 +151,9 @@ def _lines(blocks: list[Block], network: Network, remarks: Remarks, problems: Pr
     return level.runs()
 
 
-def _station_readings(
+def _setups(
     blocks: list[Block], network: Network, station: str, remarks: Remarks, problems: Problems
-) -> list[Reading]:
+) -> list[Run]:
     instrument = TotalStation(
         network, Names(network), remarks, station, network.kinds or frozenset(network.sigma)
     )
@@ -157,4 +161,9 @@ def _station_readings(
         with problems.at(block.place):
             instrument.read(block)
     name_unused(blocks, levelling=False, remarks=remarks)
-    return instrument.readings
+    runs = []
+    for name, group in groupby(instrument.readings, lambda each: each.set):
+        read = tuple(group)
+        first = read[0].observation
+        runs.append(Run(int(name.partition(".")[0]), first.station, first.place, readings=read))
+    return runs

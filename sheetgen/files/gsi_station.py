@@ -28,7 +28,8 @@ class TotalStation:
     remarks: Remarks
     station: str
     kinds: frozenset[str]
-    occupation: int = 0
+    run: int = 1  # set-ups count only if they have sights, of whatever kind
+    has_sights: bool = False  # in this set-up
     instrument_m: float | None = None
     target_m: float | None = None
     target_coded_at: Place | None = None  # the code block that gave target_m, if one did
@@ -40,7 +41,9 @@ class TotalStation:
         self.station = station
         self.instrument_m = None
         self.position = ()
-        self.occupation += 1
+        if self.has_sights:
+            self.run += 1
+        self.has_sights = False
 
     def read(self, block: Block) -> None:
         words = block.words.keys()
@@ -160,6 +163,7 @@ class TotalStation:
             "distance": self.settings | source,
         }
         face = 0 if zenith is None else 1 + (zenith > 0.5)
+        self.has_sights |= any(value is not None for value in measured.values())
         taken = [kind for kind, value in measured.items() if value is not None and kind in self.kinds]
         for kind in taken:
             observation = Observation(
@@ -173,7 +177,7 @@ class TotalStation:
                 place=block.place,
             )
             require_sensible(observation, self.network)
-            self.readings.append(Reading(observation, str(self.occupation), face))
+            self.readings.append(Reading(observation, f"{self.run}.1", face))
         self._account_for_sight(block, set(taken), reduced=source[gsi_settings.FROM_WORD_32] == 0)
 
     def _account_for_sight(self, block: Block, taken: set[str], reduced: bool) -> None:

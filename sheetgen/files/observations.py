@@ -1,16 +1,17 @@
 """The table of observations, for a baseline or an epoch."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 from sheetgen import limits
-from sheetgen.errors import BadValue, did_you_mean, escaped, refusal
+from sheetgen.errors import BadValue, Place, did_you_mean, escaped, refusal
 from sheetgen.files.decimal_commas import find_split_numbers
 from sheetgen.files.height_columns import HEIGHT_SPELLINGS
 from sheetgen.files.ids import KnownIds
 from sheetgen.files.new_stations import refuse_new_stations
 from sheetgen.files.packed_angles import find_packed_angles
+from sheetgen.files.runs import visits_left_out
 from sheetgen.files.unused_cells import name_unused_cells
 from sheetgen.files.unused_columns import is_weather, name_unused_columns
 from sheetgen.network.kinds import KINDS
@@ -64,10 +65,14 @@ MOST_READINGS_PER_OBSERVATION = 2 * limits.SETS
 
 
 def observations_in(
-    table: Table, network: Network, is_baseline: bool, admit_new: bool = False
+    table: Table, network: Network, is_baseline: bool, admit_new: bool = False, leave_out: Sequence[str] = ()
 ) -> tuple[list[Observation], list[Notice]]:
     """The observations, with sets reduced to means, and notes. Warnings are added to the table's."""
     readings = readings_in(table, network, is_baseline, admit_new)
+    if leave_out:
+        table.problems.raise_if_any()  # without its faulty rows, the runs may be misnumbered
+        readings, on_request = visits_left_out(readings, leave_out, Place(table.file))
+        table.warnings += on_request
     observations, notes = reduce_sets(network, readings, table.problems)
     table.problems.raise_if_any()
     return observations, [*table.notes, *notes]

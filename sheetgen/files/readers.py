@@ -6,8 +6,8 @@ files/survey.py describes what a reader gives.
 import gzip
 import io
 import zlib
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sheetgen import limits
@@ -15,6 +15,7 @@ from sheetgen.errors import Place, refusal
 from sheetgen.files import gama, gsi, jobxml, m5
 from sheetgen.files.days import Days
 from sheetgen.files.reduction import reduce_survey
+from sheetgen.files.runs import left_out
 from sheetgen.files.sorts import foreign_sort, start_of
 from sheetgen.files.survey import Survey, undated
 from sheetgen.network.model import Epoch, Network
@@ -28,20 +29,29 @@ class Reader:
     recognises: Callable[[str], bool]  # given the start of the text
     survey: Callable[[bytes, str, str], Survey]  # given content, file and the station of a file with none
     # Only for a format without dates that is read better with the network at hand.
-    own_epoch: Callable[[bytes, str, Network, str], Epoch] | None = None
+    # It is given content, file, network, station, and the runs and sets to leave out.
+    own_epoch: Callable[[bytes, str, Network, str, Sequence[str]], Epoch] | None = None
     # Only for a format that holds a whole network. It is given content, file and `test_fixed`.
     network: Callable[[bytes, str, bool], Network] | None = None
 
     def epoch(
-        self, content: bytes, file: str, network: Network, station: str = "", days: Days | None = None
+        self,
+        content: bytes,
+        file: str,
+        network: Network,
+        station: str = "",
+        days: Days | None = None,
+        leave_out: Sequence[str] = (),
     ) -> Epoch:
         """Or the baseline, if the network has no observations yet."""
         if self.own_epoch:
             if days:
                 raise undated(Place(file))
-            return self.own_epoch(content, file, network, station)
+            return self.own_epoch(content, file, network, station, leave_out)
         survey = self.survey(content, file, station or _only_station(network))
-        return reduce_survey(survey.on_days(days) if days else survey, network)
+        survey = survey.on_days(days) if days else survey
+        runs, on_request = left_out(survey.runs, leave_out, survey.place)
+        return reduce_survey(replace(survey, runs=runs, warnings=(*on_request, *survey.warnings)), network)
 
 
 READERS = [

@@ -1,14 +1,17 @@
 """A survey as the baseline or an epoch of a network: one mean for each observation."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import PurePath
 
 from sheetgen import limits
 from sheetgen.errors import InputError, Place, Problems, listing, nearest_word, refusal, remarks_on_refusal
+from sheetgen.files.disagreements import epoch_disagreements
 from sheetgen.files.gsi_settings import PRISM, compare_with_baseline, with_mean_settings
 from sheetgen.files.remarks import Remarks, with_lines
+from sheetgen.files.runs import require_reducible, with_runs_of_sections
 from sheetgen.files.sections import section_readings
-from sheetgen.files.survey import Survey
+from sheetgen.files.survey import Run, Survey
 from sheetgen.network.kinds import ANGLE_UNITS
 from sheetgen.network.model import Epoch, Network, Observation, Point
 from sheetgen.network.sets import Reading, reduce_sets
@@ -27,6 +30,8 @@ def reduce_survey(survey: Survey, network: Network) -> Epoch:
     epoch = Epoch(PurePath(file).stem, (), survey.place, tuple(notes), tuple(warnings))
     with remarks_on_refusal(epoch):
         readings, strangers = survey_readings(survey, network, remarks)
+    warnings += disagreements(network, readings, survey.runs, file)
+    with remarks_on_refusal(replace(epoch, warnings=tuple(warnings))):
         means, scatter = reduce_sets(network, readings, problems)
         problems.raise_if_any()
         if not means:
@@ -49,10 +54,16 @@ def reduce_survey(survey: Survey, network: Network) -> Epoch:
     )
 
 
+def disagreements(network: Network, readings: list[Reading], runs: Iterable[Run], file: str) -> list[Notice]:
+    """None for a baseline, whose runs `init --from` tests and leaves out."""
+    if not network.observations:
+        return []
+    return epoch_disagreements(network, _with_visits(with_runs_of_sections(readings, runs)), file)
+
+
 def survey_readings(survey: Survey, network: Network, remarks: Remarks) -> tuple[list[Reading], list[str]]:
     """The unreduced readings in the network's units, with their visits, and the ids that it lacks."""
-    if refusals := [each for run in survey.runs for each in run.refusals]:
-        raise InputError(*dict.fromkeys(refusals))
+    require_reducible(survey.runs, can_leave_out=bool(network.observations))
     kinds = network.kinds or frozenset(network.sigma)
     sighted = [each for run in survey.runs for each in run.readings]
     readings = [
@@ -118,7 +129,9 @@ def _with_visits(readings: list[Reading]) -> list[Reading]:
         elif each.traits.is_sloping:
             heights = visit_of_height.setdefault((each.station, each.target), {})
             visit = heights.setdefault(round(each.raised_m, 6), len(heights) + 1)
-        numbered.append(reading._replace(observation=replace(each, visit=visit)))
+        numbered.append(
+            reading if visit == each.visit else reading._replace(observation=replace(each, visit=visit))
+        )
     return numbered
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from statistics import fmean, median
+from statistics import NormalDist, fmean, median
 from typing import NamedTuple
 
 from sheetgen.network.model import Identity, Network, Observation
@@ -20,6 +20,10 @@ FEWEST_FOR_MEDIAN = 6
 MEDIAN_PER_SIGMA = 0.6745
 # Precise work is judged by its own scatter, down to this share of an ordinary sigma.
 FINEST_SHARE = 0.25
+# An epoch is checked again and again, so each test of one kind may raise a false alarm in this share only.
+FALSE_ALARM_RISK = 0.002
+# A sigma from the median of n differences is as good as one from the squares of 0.37·n.
+MEDIAN_EFFICIENCY = 0.37
 # Settings and means are fitted in turn. Full sets need one round, and partial ones a few.
 ORIENTING_ROUNDS = 20
 
@@ -37,6 +41,11 @@ class Repeats:
     @property
     def spread(self) -> float:
         return max(self.by_set.values()) - min(self.by_set.values())
+
+    @property
+    def widest(self) -> float:
+        """Between its sets, or within one."""
+        return max(self.spread, self.widest_in_set[0])
 
     @property
     def suspects(self) -> list[str]:
@@ -138,11 +147,18 @@ def repeats_of(network: Network, readings: Iterable[Reading]) -> list[Repeats]:
     return oriented
 
 
+def by_kind(repeats: list[Repeats]) -> dict[str, list[Repeats]]:
+    kinds: dict[str, list[Repeats]] = {}
+    for each in repeats:
+        kinds.setdefault(each.observation.kind, []).append(each)
+    return kinds
+
+
 def is_gross(network: Network, repeats: Repeats) -> bool:
     """Whether its readings cannot be of one thing, so that no mean of them makes sense."""
     units = network.units(repeats.observation.kind)
     limit = GROSS_ANGLE_RAD * units.small_per_radian if units.circle else 1000 * GROSS_LENGTH_M
-    return max(repeats.spread, repeats.widest_in_set[0]) > limit
+    return repeats.widest > limit
 
 
 def _limit(differences: list[float], ordinary_sigma: float) -> float:
@@ -154,22 +170,48 @@ def _limit(differences: list[float], ordinary_sigma: float) -> float:
     return DISAGREEING_SIGMAS * max(own, FINEST_SHARE * ordinary)
 
 
-def disagreeing(alike: list[Repeats], ordinary_sigma: float) -> list[Repeats]:
-    """Of observations of one kind, those whose sets differ by far more than is usual."""
+def _beyond_chance(differences: list[float], expected_sigma: float, comparisons: int) -> float:
+    """What noise parts no two readings by, judged by the expected sigma or, if less, by their own scatter.
+
+    The risk is shared among the comparisons, and a scatter from few differences counts by Student's t.
+    """
+    quantile = 1 - FALSE_ALARM_RISK / (2 * max(comparisons, 1))
+    by_expected = NormalDist().inv_cdf(quantile) * math.sqrt(2) * expected_sigma
+    if len(differences) < FEWEST_FOR_MEDIAN:
+        return by_expected
+    from scipy.special import stdtrit
+
+    own = median(map(abs, differences)) / MEDIAN_PER_SIGMA
+    return min(by_expected, float(stdtrit(MEDIAN_EFFICIENCY * len(differences), quantile)) * own)
+
+
+def disagreeing(alike: list[Repeats], ordinary_sigma: float, expected_sigma: float = 0.0) -> list[Repeats]:
+    """Of observations of one kind, those whose sets differ by far more than is usual.
+
+    Where a network states the `expected_sigma` of one set, what chance explains is passed over too.
+    """
     differences = [
         (second - first) / math.sqrt(each.size)
         for each in alike
         for first, second in pairwise(each.by_set.values())
     ]
     limit = _limit(differences, ordinary_sigma)
+    if expected_sigma:
+        pairs = sum(math.comb(len(each.by_set), 2) for each in alike)
+        limit = max(limit, _beyond_chance(differences, expected_sigma, pairs))
     return [each for each in alike if each.spread > limit * math.sqrt(each.size)]
 
 
-def odd_faces(alike: list[Repeats], ordinary_sigma: float) -> list[tuple[Repeats, str]]:
+def odd_faces(
+    alike: list[Repeats], ordinary_sigma: float, expected_sigma: float = 0.0
+) -> list[tuple[Repeats, str]]:
     """The sets whose face difference is far from the usual one, which is the instrument's own error."""
     differences = [value for each in alike for value in each.face_differences.values()]
     usual = median(differences) if differences else 0.0
-    limit = _limit([value - usual for value in differences], math.sqrt(2) * ordinary_sigma)
+    departures = [value - usual for value in differences]
+    limit = _limit(departures, math.sqrt(2) * ordinary_sigma)
+    if expected_sigma:
+        limit = max(limit, _beyond_chance(departures, math.sqrt(2) * expected_sigma, len(departures)))
     return [
         (each, name)
         for each in alike

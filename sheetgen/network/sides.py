@@ -62,6 +62,22 @@ def misfitting_sides(network: Network, readings: Iterable[Reading]) -> list[Misf
     return sorted(misfits, key=lambda each: -each.spread_m)
 
 
+def new_misfits(network: Network, readings: list[Reading]) -> list[Misfit]:
+    """An epoch's, less those that the baseline has alike, which cancel. Omitted heights give no rise."""
+    misfits = misfitting_sides(network, readings)
+    if not misfits:
+        return []
+    with_heights = misfitting_sides(network, (each for each in readings if each.observation.has_heights))
+    misfits = [each for each in with_heights if each.what == "rise"] + [
+        each for each in misfits if each.what == "length"
+    ]
+    baseline = (Reading(each, str(each.setup)) for each in network.observations)
+    before_m = {(each.what, each.ends): each.spread_m for each in misfitting_sides(network, baseline)}
+    return [
+        each for each in misfits if abs(each.spread_m - before_m.get((each.what, each.ends), 0.0)) > ALLOWED_M
+    ]
+
+
 def _spread(what: Literal["rise", "length"], ends: tuple[str, str], by_set_m: dict[str, float]) -> Misfit:
     middle_m = median(by_set_m.values())
     farthest = max(by_set_m, key=lambda name: abs(by_set_m[name] - middle_m))

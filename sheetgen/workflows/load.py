@@ -1,6 +1,7 @@
 """A network or an epoch, from a file of any supported format."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -143,7 +144,12 @@ def _require_named_points(settings: Settings, network: Network) -> None:
 
 
 def _read_survey(
-    path: Path, network: Network, is_baseline: bool, station: str = "", days: Days | None = None
+    path: Path,
+    network: Network,
+    is_baseline: bool,
+    station: str = "",
+    days: Days | None = None,
+    leave_out: Sequence[str] = (),
 ) -> Epoch:
     content = read_content(path)
     place = Place(str(path))
@@ -151,13 +157,15 @@ def _read_survey(
         if is_baseline and reader.network:
             cause = f"a {reader.name} file is a whole network"
             raise refusal(place, cause, f"Give it in place of {NETWORK_FILE}")
-        epoch = reader.epoch(content, str(path), network, station, days)
+        epoch = reader.epoch(content, str(path), network, station, days, leave_out)
         return replace(epoch, name=f"{path.stem} {days}" if days else path.stem)
     if days:
         raise undated(place)
     table = parse_table(content, str(path), OBSERVATIONS)
     with remarks_on_refusal(table):
-        observations, notes = observations_in(table, network, is_baseline, network.admits_new_points)
+        observations, notes = observations_in(
+            table, network, is_baseline, network.admits_new_points, leave_out
+        )
     return Epoch(path.stem, tuple(observations), place, tuple(notes), tuple(table.warnings))
 
 
@@ -168,17 +176,22 @@ def read_epoch(
     station: str = "",
     dates: str = "",
     separately: bool = False,
+    leave_out: Sequence[str] = (),
 ) -> Epoch:
     """Read a table, or a file of GNU Gama, Leica GSI, Zeiss or Trimble M5, or Trimble JobXML.
 
     `station` is for a total station's file that marks none. `dates`, as "2024-05-13" or
     "2024-05-13..2024-05-15", takes only those days from a JobXML job. An epoch that is to be solved
-    `separately` may name points that the network lacks.
+    `separately` may name points that the network lacks. `leave_out`, as ["3", "5.2"], drops run 3 and the
+    second set of run 5.
     """
+    unwanted = [leave_out] if isinstance(leave_out, str) else [str(name) for name in leave_out]
     network = replace(network, admits_new_points=separately)
     problems, days = Problems(), None
     with problems.at(Place(str(path))):
         days = parse_days(dates) if dates else None
     problems.raise_if_any()
     with remarks_on_refusal(network):
-        return _read_survey(Path(path), network, is_baseline=False, station=station, days=days)
+        return _read_survey(
+            Path(path), network, is_baseline=False, station=station, days=days, leave_out=unwanted
+        )

@@ -7,6 +7,7 @@ from sheetgen.errors import NOWHERE, Problems, did_you_mean, listing, refusal
 from sheetgen.files.gsi_settings import PRISM, with_mean_settings
 from sheetgen.files.reduction import survey_readings
 from sheetgen.files.remarks import Remarks, with_lines
+from sheetgen.files.runs import with_runs_of_sections
 from sheetgen.files.survey import Survey
 from sheetgen.files.turning_points import is_unnamed, likely_turning_points
 from sheetgen.network.model import Network, Point
@@ -69,13 +70,7 @@ def readings_of(surveys: list[Survey], network: Network, choices: Choices, accou
     readings, _ = survey_readings(measured, replace(network, sigma=dict.fromkeys(kinds, 1.0)), remarks)
     account.notes += [each for each in with_lines(remarks.notes) if each.code != "other_kinds"]
     account.warnings += with_lines(remarks.warnings)
-    run_at = {leg.place: run.number for run in runs for leg in run.legs}
-    readings = [
-        each._replace(set=f"{run_at[each.observation.place]}.{each.set}")
-        if each.observation.traits.is_levelled
-        else each
-        for each in readings
-    ]
+    readings = with_runs_of_sections(readings, runs)
     if not choices.kinds:
         sloping = {each.observation.place for each in readings if each.observation.kind == "slope"}
         readings = [

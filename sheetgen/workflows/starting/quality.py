@@ -5,6 +5,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from sheetgen.errors import listing, refusal
+from sheetgen.files.disagreements import face_cases, repeats_case, side_case
 from sheetgen.files.sections import CLOSURE_MM
 from sheetgen.files.survey import Run, Survey
 from sheetgen.network import agreement
@@ -17,7 +18,6 @@ from sheetgen.network.sets import Reading
 from sheetgen.network.sides import misfitting_sides
 from sheetgen.network.weights import levelling_measure
 from sheetgen.workflows.starting.account import Account, counted
-from sheetgen.workflows.starting.sources import run_or_set
 
 # A sigma from fewer degrees of freedom is uncertain by more than a quarter.
 SOUND_FREEDOM = 8
@@ -34,25 +34,6 @@ class Sigma(NamedTuple):
     origin: str
 
 
-def _by_kind(repeats: list[Repeats]) -> dict[str, list[Repeats]]:
-    kinds: dict[str, list[Repeats]] = {}
-    for each in repeats:
-        kinds.setdefault(each.observation.kind, []).append(each)
-    return kinds
-
-
-def _suspects(repeats: Repeats) -> str:
-    """As --leave-out names them. A level's sections can be left out only with their run."""
-    if repeats.observation.traits.is_levelled:
-        return " or ".join(dict.fromkeys(run_or_set(name.partition(".")[0]) for name in repeats.suspects))
-    return " or ".join(map(run_or_set, repeats.suspects))
-
-
-def _case(network: Network, repeats: Repeats, amount: float) -> str:
-    unit = network.units(repeats.observation.kind).small
-    return f"{repeats.observation} by {amount:.2f} {unit} ({_suspects(repeats)})"
-
-
 def _sight(each: Observation) -> tuple[str, ...]:
     return tuple(sorted(each.named_points)) if each.traits.is_levelled else each.named_points
 
@@ -66,7 +47,7 @@ def without_contradictions(network: Network, readings: list[Reading], account: A
     }
     if not gross:
         return readings
-    cases = [_case(network, each, max(each.spread, each.widest_in_set[0])) for each in gross.values()]
+    cases = [repeats_case(network, each, each.widest) for each in gross.values()]
     cause = f"readings of one sight contradict each other: {listing(cases, MOST_CASES_SHOWN)}"
     remedy = "Look for an id used twice or a wrong target, and drop the wrong run or set with --leave-out"
     kept = [each for each in readings if _sight(each.observation) not in gross]
@@ -118,29 +99,20 @@ def _setup(run: Run, network: Network, faces: dict[str, list[float]]) -> str:
 
 
 def report_disagreements(network: Network, repeats: list[Repeats], account: Account) -> None:
-    for kind, alike in _by_kind(repeats).items():
-        ordinary, unit = ordinary_sigma(network, kind), network.units(kind).small
+    for kind, alike in agreement.by_kind(repeats).items():
+        ordinary = ordinary_sigma(network, kind)
         if wide := sorted(agreement.disagreeing(alike, ordinary), key=lambda each: -each.spread):
-            cases = listing((_case(network, each, each.spread) for each in wide), MOST_CASES_SHOWN)
+            cases = listing((repeats_case(network, each, each.spread) for each in wide), MOST_CASES_SHOWN)
             account.warnings.append(
                 f"Runs or sets disagree: {cases}. They are in the baseline's means and in the sigma, "
                 "unless you drop the wrong one with --leave-out."
             )
-        if odd := agreement.odd_faces(alike, ordinary):
-            odd.sort(key=lambda case: -abs(case[0].face_differences[case[1]]))
-            faces = (
-                f"{each.observation} {each.face_differences[n]:+.1f} {unit} (set {n})" for each, n in odd
-            )
+        if faces := face_cases(network, agreement.odd_faces(alike, ordinary)):
             account.warnings.append(f"Face differences unlike the rest: {listing(faces, MOST_CASES_SHOWN)}.")
 
 
 def report_sides(network: Network, readings: list[Reading], account: Account) -> None:
-    cases = [
-        f"the {each.what} of {'-'.join(each.ends)} by {1000 * each.spread_m:.1f} mm "
-        f"({' or '.join(map(run_or_set, each.sets))})"
-        for each in misfitting_sides(network, readings)
-    ]
-    if cases:
+    if cases := [side_case(each) for each in misfitting_sides(network, readings)]:
         account.warnings.append(
             f"Set-ups disagree from mark to mark: {listing(cases, MOST_CASES_SHOWN)}. "
             "Check the heights of instrument and target and the prism, or use --leave-out."
@@ -182,7 +154,7 @@ def choose_sigmas(
     """For each kind with rows that have none: the scatter, or else the maker's figure, or else a default."""
     makers = {key: value for survey in surveys for key, value in survey.sigma.items()}
     unweighted = {each.kind: each for each in network.observations if each.sigma is None}
-    by_kind = _by_kind(repeats)
+    by_kind = agreement.by_kind(repeats)
     sigmas = {}
     for kind, sample in unweighted.items():
         unit, ordinary = network.units(kind).small, ordinary_sigma(network, kind)

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from sheetgen.errors import NOWHERE, InputError, Place, Problems, listing, refusal
+from sheetgen.errors import NOWHERE, Place, Problems, listing, refusal
 from sheetgen.files import gama
 from sheetgen.files.days import parse_days
 from sheetgen.files.readers import read_content, reader_for
+from sheetgen.files.runs import renumbered, require_reducible, require_runs, run_or_set, without
 from sheetgen.files.survey import Run, Survey
 from sheetgen.network.kinds import ANGLE_UNITS
-from sheetgen.network.sets import Reading
 from sheetgen.workflows.starting.account import Account, Choices, counted
 from sheetgen.workflows.starting.tables import TABLE, table_survey
 
@@ -40,16 +40,16 @@ def read_surveys(paths: Sequence[Path], choices: Choices, account: Account) -> l
     count = 0
     for survey in surveys:
         factor = ANGLE_UNITS[angles].circle / ANGLE_UNITS[survey.angles].circle
-        runs = tuple(_renumbered(run, count + run.number, survey, factor) for run in survey.runs)
+        runs = tuple(
+            renumbered(_with_angles_times(run, factor), count + run.number, survey.format == TABLE)
+            for run in survey.runs
+        )
         count += len(runs)
         # A maker's sigma of angles is in the file's own unit.
         sigma = survey.sigma if factor == 1 else {}
         numbered.append(replace(survey, runs=runs, angles=angles, sigma=sigma))
     chosen = _without(_on_days(numbered, choices.dates), choices.leave_out, account)
-    if refusals := [(run, each) for survey in chosen for run in survey.runs for each in run.refusals]:
-        numbers = ",".join(dict.fromkeys(str(run.number) for run, _ in refusals))
-        remedy = f"To go on without these runs, use --leave-out {numbers}"
-        raise InputError(*dict.fromkeys(each for _, each in refusals), remedy)
+    require_reducible(run for survey in chosen for run in survey.runs)
     return chosen
 
 
@@ -83,16 +83,14 @@ def _require_one_survey(surveys: list[Survey], choices: Choices) -> None:
         raise refusal(NOWHERE, "--angles is for tables, as other files state their unit", "Leave it out")
 
 
-def _renumbered(run: Run, number: int, survey: Survey, angle_factor: float) -> Run:
-    """A table's sets keep their own names after the full stop."""
-    ranks = {name: str(rank) for rank, name in enumerate(dict.fromkeys(r.set for r in run.readings), 1)}
+def _with_angles_times(run: Run, factor: float) -> Run:
     readings = []
-    for each, name, face in run.readings:
+    for reading in run.readings:
+        each = reading.observation
         if each.traits.is_angular and each.value is not None:
-            each = replace(each, value=each.value * angle_factor)
-        own = name if survey.format == TABLE and name else ranks[name]
-        readings.append(Reading(each, f"{number}.{own}", face))
-    return replace(run, number=number, readings=tuple(readings))
+            each = replace(each, value=each.value * factor)
+        readings.append(reading._replace(observation=each))
+    return replace(run, readings=tuple(readings))
 
 
 def _on_days(surveys: list[Survey], dates: str) -> list[Survey]:
@@ -106,30 +104,10 @@ def _on_days(surveys: list[Survey], dates: str) -> list[Survey]:
 
 
 def _without(surveys: list[Survey], unwanted: list[str], account: Account) -> list[Survey]:
-    runs = [run for survey in surveys for run in survey.runs]
-    known = {str(run.number) for run in runs} | {each.set for run in runs for each in run.readings}
-    if unknown := [name for name in unwanted if name not in known]:
-        raise refusal(
-            NOWHERE,
-            f"--leave-out names {listing(unknown)}, and there is no such run or set",
-            f"The runs are {listing(f'{run.number} ({run.label})' for run in runs)}, "
-            "and 3.2 is the second set of run 3",
-        )
-    kept = []
-    for survey in surveys:
-        thinned = (
-            replace(run, readings=tuple(each for each in run.readings if each.set not in unwanted))
-            for run in survey.runs
-            if str(run.number) not in unwanted
-        )
-        kept.append(replace(survey, runs=tuple(thinned)))
+    require_runs(unwanted, [run for survey in surveys for run in survey.runs], NOWHERE)
     if unwanted:
         account.found.append(f"Left out on request: {listing(map(run_or_set, unwanted), len(unwanted))}.")
-    return kept
-
-
-def run_or_set(name: str) -> str:
-    return f"set {name}" if "." in name else f"run {name}"
+    return [replace(survey, runs=without(survey.runs, unwanted)) for survey in surveys]
 
 
 def describe_files(surveys: list[Survey], account: Account) -> None:

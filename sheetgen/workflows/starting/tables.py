@@ -8,11 +8,11 @@ from sheetgen.files.ids import clean_id
 from sheetgen.files.observations import OBSERVATIONS, readings_in
 from sheetgen.files.points import POINTS, points_in
 from sheetgen.files.readers import formats
+from sheetgen.files.runs import visits_as_runs
 from sheetgen.files.sorts import sort_other_than_settings, start_of
-from sheetgen.files.survey import Run, StatedPoint, Survey
+from sheetgen.files.survey import StatedPoint, Survey
 from sheetgen.network.kinds import KINDS
 from sheetgen.network.model import Network, Point
-from sheetgen.network.sets import Reading
 from sheetgen.storage import values
 from sheetgen.storage.table import Table, parse_table, plain
 
@@ -97,16 +97,10 @@ def _observations_survey(table: Table, angles: str) -> Survey:
                 points.setdefault(name, Point(name, "target", place=table.place(row)))
     readings = readings_in(table, replace(blank, points=points), is_baseline=True)
     table.problems.raise_if_any()
-    visits: dict[tuple[str, int], list[Reading]] = {}
-    for each in readings:
-        visits.setdefault(each.observation.setup, []).append(each)
     return Survey(
         TABLE,
         Place(table.file),
-        tuple(
-            Run(number, station, group[0].observation.place, readings=tuple(group))
-            for number, ((station, _), group) in enumerate(visits.items(), 1)
-        ),
+        visits_as_runs(readings),
         {name: StatedPoint(name, place=point.place) for name, point in points.items()},
         blank.angles,
         network=blank,
