@@ -10,7 +10,7 @@ from sheetgen.errors import Place, listing, refusal
 from sheetgen.files.carried import carried_lines
 from sheetgen.files.gama_export import write_gama, written_value
 from sheetgen.files.observations import RAW_COLUMNS
-from sheetgen.files.settings import FORMAT
+from sheetgen.files.settings import FORMAT, unused_lines
 from sheetgen.files.structure import structure_lines
 from sheetgen.network.model import Network, Observation
 from sheetgen.network.trigonometric import ENDS, zenith_sets
@@ -103,6 +103,7 @@ def write_network(folder: Path, network: Network) -> None:
             for key, value in section.items()
             if value is not None
         ]
+    lines += unused_lines(network)
     lines += structure_lines(network)
     lines += carried_lines(network)
     points: list[dict[str, object]] = [

@@ -13,6 +13,8 @@ from sheetgen.files.gsi_settings import compare_with_baseline, with_mean_setting
 from sheetgen.files.gsi_station import TotalStation
 from sheetgen.files.gsi_unused import name_unused
 from sheetgen.files.gsi_words import Block, Names, parse_blocks
+from sheetgen.files.ids import KnownIds
+from sheetgen.files.new_stations import runs_from_new_stations
 from sheetgen.files.reduction import disagreements, nothing_observed, strangers_note, with_new_points
 from sheetgen.files.remarks import Remarks, with_lines
 from sheetgen.files.runs import left_out
@@ -110,8 +112,11 @@ def gsi_observations(
         each for each in readings if all(point in network.points for point in each.observation.named_points)
     ]
     on_runs += disagreements(network, known, runs, file)
+    # Other formats refuse a new station. Release 1.0.0 solved such a GSI file from its other stations.
+    if new := list(runs_from_new_stations(runs, network)):
+        on_runs.append(Notice("warning.new_stations", file=file, stations=new))
     means, notes = reduce_sets(network, known, problems)
-    with remarks_on_refusal(Epoch("", (), warnings=tuple(on_runs))):
+    with remarks_on_refusal(Epoch("", (), warnings=(*with_lines(remarks.warnings), *on_runs))):
         problems.raise_if_any()
     with_settings = with_mean_settings(means, [each.observation for each in known], remarks)
     compare_with_baseline(network, with_settings, remarks)
@@ -129,13 +134,10 @@ def _first_station(network: Network, station: str, file: str) -> str:
     stations = {each.station for each in network.observations}
     station = station or network.gsi.get("station") or (stations.pop() if len(stations) == 1 else "")
     if station and station not in network.points and not network.admits_new_points:
-        raise refusal(
-            Place(file),
-            f"there is no station '{station}'",
-            did_you_mean(
-                station, network.points, "Correct it, or for a new station use 'solve --separately'"
-            ),
-        )
+        remedy = "Correct it, or for a new station use 'solve --separately'"
+        if not KnownIds(network.points).is_plainly_new(station):
+            remedy = did_you_mean(station, network.points, remedy)
+        raise refusal(Place(file), f"there is no station '{station}'", remedy)
     return station
 
 

@@ -61,9 +61,14 @@ class TotalStation:
         if measured and not is_code:
             self._read_sight(block)
 
+    def _is_station(self, named: str, measured: bool) -> bool:
+        """Of word 16. Amid the sights from a known station, an unknown id in it may be anything."""
+        points = self.network.points
+        return named in points or self.network.admits_new_points or not measured or self.station not in points
+
     def _read_station(self, block: Block, measured: bool) -> None:
         words = block.words.keys()
-        if "16" in words and (named := self.names.of(block.text("16"))) in self.network.points:
+        if "16" in words and self._is_station(named := self.names.of(block.text("16")), measured):
             block.used.add("16")
             if named != self.station or not measured:
                 self._set_up(named)
@@ -72,9 +77,12 @@ class TotalStation:
         elif words >= {"84", "85"}:
             station = self.names.at(block)
             position = block.length_m("84"), block.length_m("85")
+            is_elsewhere = not station and self.position not in ((), position)
             if station not in ("", self.station):
                 self._set_up(station)
-            elif not station and self.position not in ((), position):
+            elif self.network.admits_new_points and (is_elsewhere or not self.station):
+                self._set_up(f"(line {block.place.line})")
+            elif is_elsewhere:
                 self.remarks.warn(
                     Notice("warning.gsi_unknown_station", station=self.station),
                     block.place,
@@ -139,7 +147,8 @@ class TotalStation:
             self.station = "?"  # one message is enough
             raise BadValue(
                 "sights are recorded before any station",
-                "Mark stations with words 84 to 88 or a code block, or name the only one with --station",
+                "Mark stations with words 84 to 88 or a code block, or name the only one with --station. "
+                "If they are marked and new, use 'solve --separately'",
             )
         target = self.names.of(block.text("11"))
         circle = self.network.angle_units.circle

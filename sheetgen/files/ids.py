@@ -60,7 +60,7 @@ class KnownIds:
         if name in self.refused or (self.admit_new and not padded):
             return name
         remedy = (
-            "Correct the id, list the point in the points file, or put # before the row. "
+            "Correct the id, list the point in the points file or under [unused], or put # before the row. "
             "With --separately, an epoch may name new points"
         )
         if padded:

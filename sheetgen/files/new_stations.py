@@ -1,9 +1,12 @@
-"""Stations that a table names and the network lacks."""
+"""Stations that an epoch names and the network lacks."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 
-from sheetgen.errors import BadValue
+from sheetgen.errors import BadValue, Problems
 from sheetgen.files.ids import KnownIds, clean_id
+from sheetgen.files.survey import Run
+from sheetgen.network.model import Network
 from sheetgen.storage.table import Row, Table
 
 # An id that is the station of sights to this many targets is no slip of the pen.
@@ -30,3 +33,32 @@ def refuse_new_stations(table: Table, ids: KnownIds, is_baseline: bool) -> None:
             cause = f"there is no point '{station}', which is the station of {len(rows)} rows"
             table.problems.add(table.place(rows[0]), cause, remedy)
             ids.refused.add(station)
+
+
+def runs_from_new_stations(runs: Iterable[Run], network: Network) -> dict[str, list[Run]]:
+    """By station, in an epoch that is compared sight by sight. Set-ups of other work tie to no two points."""
+    if network.admits_new_points or not network.observations:
+        return {}
+    by_station: dict[str, list[Run]] = {}
+    for run in runs:
+        if run.readings and run.label not in network.points and run.label not in network.unused:
+            by_station.setdefault(run.label, []).append(run)
+    return {
+        station: own
+        for station, own in by_station.items()
+        if len({each.observation.target for run in own for each in run.readings} & network.points.keys())
+        >= FEWEST_TARGETS
+    }
+
+
+def require_no_new_station(runs: Iterable[Run], network: Network) -> None:
+    problems = Problems()
+    for station, own in runs_from_new_stations(runs, network).items():
+        problems.add(
+            own[0].place,
+            f"the network has no station '{station}'",
+            "If it is a new station, use 'solve --separately' or 'history --separately', which find its "
+            f"coordinates. To do without its sights, use --leave-out {','.join(str(r.number) for r in own)}, "
+            "or list it under [unused] in network.toml",
+        )
+    problems.raise_if_any()

@@ -73,9 +73,19 @@ def observations_in(
         table.problems.raise_if_any()  # without its faulty rows, the runs may be misnumbered
         readings, on_request = visits_left_out(readings, leave_out, Place(table.file))
         table.warnings += on_request
+    if network.unused and not admit_new:
+        readings = _without_unused(readings, network, table)
     observations, notes = reduce_sets(network, readings, table.problems)
     table.problems.raise_if_any()
     return observations, [*table.notes, *notes]
+
+
+def _without_unused(readings: list[Reading], network: Network, table: Table) -> list[Reading]:
+    named = dict.fromkeys(name for each in readings for name in each.observation.named_points)
+    unused = [name for name in named if name in network.unused and name not in network.points]
+    if unused:
+        table.notes.append(Notice("note.unknown_points", file=table.file, points=unused, count=len(unused)))
+    return [each for each in readings if set(each.observation.named_points).isdisjoint(unused)]
 
 
 def readings_in(table: Table, network: Network, is_baseline: bool, admit_new: bool = False) -> list[Reading]:
@@ -151,7 +161,7 @@ class _RowReader:
         self.is_baseline = is_baseline
         self.kind_names = vocabulary({name: " ".join(kind.aliases) for name, kind in KINDS.items()})
         self.readers: dict[str, dict[str, Callable[[Row], Any]]] = {}  # by kind and field
-        self.ids = KnownIds(network.points, admit_new)
+        self.ids = KnownIds([*network.points, *network.unused], admit_new)
         kinds = [self.kind_names.get(plain(row.cells.get("kind", ""))) for row in table.rows]
         angles = [
             row.cells.get("value", "")

@@ -8,6 +8,7 @@ from sheetgen import limits
 from sheetgen.errors import InputError, Place, Problems, listing, nearest_word, refusal, remarks_on_refusal
 from sheetgen.files.disagreements import epoch_disagreements
 from sheetgen.files.gsi_settings import PRISM, compare_with_baseline, with_mean_settings
+from sheetgen.files.new_stations import require_no_new_station
 from sheetgen.files.remarks import Remarks, with_lines
 from sheetgen.files.runs import require_reducible, with_runs_of_sections
 from sheetgen.files.sections import section_readings
@@ -15,7 +16,7 @@ from sheetgen.files.survey import Run, Survey
 from sheetgen.network.kinds import ANGLE_UNITS
 from sheetgen.network.model import Epoch, Network, Observation, Point
 from sheetgen.network.sets import Reading, reduce_sets
-from sheetgen.notices import Notice
+from sheetgen.notices import Notice, code_of
 
 
 def reduce_survey(survey: Survey, network: Network) -> Epoch:
@@ -25,11 +26,13 @@ def reduce_survey(survey: Survey, network: Network) -> Epoch:
     its points' ids, `angles` and `sigma`.
     """
     problems, remarks = Problems(), Remarks()
+    survey = replace(survey, runs=tuple(_without_needless_warning(run, network) for run in survey.runs))
     notes, warnings = survey.remarks()
     file = survey.place.file
     epoch = Epoch(PurePath(file).stem, (), survey.place, tuple(notes), tuple(warnings))
     with remarks_on_refusal(epoch):
         readings, strangers = survey_readings(survey, network, remarks)
+        require_no_new_station(survey.runs, network)
     warnings += disagreements(network, readings, survey.runs, file)
     with remarks_on_refusal(replace(epoch, warnings=tuple(warnings))):
         means, scatter = reduce_sets(network, readings, problems)
@@ -52,6 +55,14 @@ def reduce_survey(survey: Survey, network: Network) -> Epoch:
         notes=(*notes, *scatter, *with_lines(remarks.notes)),
         warnings=(*warnings, *with_lines(remarks.warnings)),
     )
+
+
+def _without_needless_warning(run: Run, network: Network) -> Run:
+    """A free station is no danger where it is taken as one, or is not used at all."""
+    station = network.points.get(run.label)
+    if station and station.role != "free":
+        return run
+    return replace(run, warnings=tuple(each for each in run.warnings if code_of(each) != "free_station"))
 
 
 def disagreements(network: Network, readings: list[Reading], runs: Iterable[Run], file: str) -> list[Notice]:
@@ -165,8 +176,9 @@ def strangers_note(file: str, strangers: list[str], network: Network, readings: 
     stations = {each.observation.station for each in readings if not each.observation.traits.is_levelled}
     if not stations.isdisjoint(strangers):
         return Notice("phrase.hinted", notice=note, hint=Notice("phrase.new_station_hint"))
-    if meant := nearest_word(strangers[0], network.points, 0.6):
+    unforeseen = [name for name in strangers if name not in network.unused]
+    if unforeseen and (meant := nearest_word(unforeseen[0], network.points, 0.6)):
         return Notice(
-            "phrase.hinted", notice=note, hint=Notice("phrase.meant_as", written=strangers[0], name=meant)
+            "phrase.hinted", notice=note, hint=Notice("phrase.meant_as", written=unforeseen[0], name=meant)
         )
     return note

@@ -1,5 +1,6 @@
 """network.toml."""
 
+import json
 import re
 import tomllib
 from dataclasses import dataclass, field
@@ -9,6 +10,7 @@ from typing import Any
 from sheetgen import limits
 from sheetgen.errors import BadValue, Place, Problems, did_you_mean, refusal
 from sheetgen.files.days import Days, parse_days
+from sheetgen.files.ids import clean_id
 from sheetgen.network.instrument import error_names
 from sheetgen.network.kinds import ANGLE_UNITS, KINDS, sigma_keys
 from sheetgen.network.model import AXES, ROLES, Network
@@ -22,7 +24,7 @@ KEYS = (
     *("format", "name", "angles", "axes", "clockwise", "points", "baseline", "datum", "sigma"),
     *("face", "profile", "largest_shift", "level_division", "bubble_grows", "circle_grows", "gsi"),
     "estimate",
-    *("baseline_dates", "roles"),
+    *("baseline_dates", "roles", "unused"),
 )
 GSI_KEYS = ("station", "station_code")
 _CHOICES = {
@@ -126,7 +128,7 @@ def _setting(key: str, value: object) -> Any:
         )
     if key == "clockwise" and not isinstance(value, bool):
         raise BadValue("clockwise must be true or false", "Write clockwise = true")
-    if key in ("sigma", "gsi", "roles") and not isinstance(value, dict):
+    if key in ("sigma", "gsi", "roles", "unused") and not isinstance(value, dict):
         raise BadValue(f"{key} must be a section", f"Write [{key}] on a line of its own, with its keys below")
     if key == "baseline_dates":
         return parse_days(str(value))
@@ -155,6 +157,20 @@ def _require_known(key: str, known: tuple[str, ...], section: str = "") -> None:
         raise BadValue(f"'{key[:40]}' is not a known key{section}", did_you_mean(key, known, remedy, 0.6))
 
 
+def unused_lines(network: Network) -> list[str]:
+    """The section [unused], less any point that has joined the network since."""
+    lines = [
+        f"{json.dumps(name, ensure_ascii=False)} = {json.dumps(reason, ensure_ascii=False)}"
+        for name, reason in network.unused.items()
+        if name not in network.points
+    ]
+    heading = [
+        "\n# Points that are no part of the network. Their sights are named, and not used.",
+        "[unused]",
+    ]
+    return [*heading, *lines] if lines else []
+
+
 def parse_settings(text: str, path: Path) -> Settings:
     file = str(path)
     problems = Problems()
@@ -179,6 +195,10 @@ def parse_settings(text: str, path: Path) -> Settings:
         with problems.at(_place_of(key, text, file)):
             _require_known(key, ROLES, " of [roles]")
             roles[key] = _ids(key, value)
+    unused: dict[str, str] = {}
+    for key, value in read.get("unused", {}).items():
+        with problems.at(_place_of(key, text, file)):
+            unused[clean_id(key)] = _text(f'"{key[:40]}"', value)
     if "angles" not in document and any(KINDS[key].is_angular for key in sigma if key in KINDS):
         problems.add(
             Place(file, 1), "the unit of the angles is not stated", 'Add angles = "gon", "dms" or "deg"'
@@ -196,6 +216,7 @@ def parse_settings(text: str, path: Path) -> Settings:
         level_division=read.get("level_division"),
         profile=read.get("profile", ()),
         gsi=gsi,
+        unused=unused,
         packed_angles=packed_angles,
         bubble_grows=read.get("bubble_grows", "right"),
         circle_grows=read.get("circle_grows", "down"),

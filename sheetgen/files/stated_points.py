@@ -50,9 +50,15 @@ def with_stated_points(
     return replace(network, points=points, notes=notes, warnings=survey.warnings)
 
 
-def fitted_to_baseline(network: Network, observations: Iterable[Observation], named: set[str]) -> Network:
-    """Of the points that [roles] has not `named`, stations are auxiliary and unobserved ones are left out."""
-    observed, stations = set(named), set()
+def fitted_to_baseline(
+    network: Network, observations: Iterable[Observation], named: set[str], watched: set[str]
+) -> Network:
+    """Of the points that [roles] has not `named`, stations are auxiliary and unobserved ones are left out.
+
+    Those that a group or a limit has `watched` stay, as they may be installed later.
+    """
+    observed = named | watched
+    stations = set()
     for each in observations:
         observed.update(each.named_points)
         if each.traits.has_orientation:

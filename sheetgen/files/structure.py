@@ -209,6 +209,20 @@ def _level_mm(key: str, value: object) -> float:
     return size_mm
 
 
+def _expected_components(network: Network) -> dict[str, set[str]]:
+    """A point that was installed after the baseline may come to have whatever another point has."""
+    planned = planned_components(network)
+    sighted = {name for each in network.observations for name in each.named_points}
+    of_any = set().union(*planned.values())
+    on_structure = structure_points(network)
+    for name in planned.keys() - sighted:
+        has_chainage = name in on_structure and network.points[name].located
+        planned[name] = of_any - {ACROSS, ALONG}
+        if has_chainage and "dx" in of_any:
+            planned[name] |= {ACROSS, ALONG}
+    return planned
+
+
 def _require_sense(limit: Limit, network: Network) -> None:
     if (limit.warning_mm or 0.0) >= (limit.alarm_mm or math.inf):
         raise BadValue("the warning level is not below the alarm level", "Lower it, or leave it out")
@@ -218,7 +232,7 @@ def _require_sense(limit: Limit, network: Network) -> None:
         raise BadValue(
             f"a limit on '{limit.component}' needs an axis", "Add axis and downstream under [structure]"
         )
-    planned = planned_components(network)
+    planned = _expected_components(network)
     for name in limit.points:
         points = members(network, name)
         if any(limit.component in planned.get(point, ()) for point in points):
@@ -228,6 +242,8 @@ def _require_sense(limit: Limit, network: Network) -> None:
             raise BadValue(f"'{ALL}' means the points on the structure, and there is none", "Name the points")
         if name in planned and limit.component in (ACROSS, ALONG) and name not in structure_points(network):
             raise BadValue(cause, "Put it in a group, so that it counts as on the structure")
+        if name in planned and limit.component in (ACROSS, ALONG) and not network.points[name].located:
+            raise BadValue(cause, "Give it x and y in the points file")
         known = [each for each in COMPONENTS if any(each in planned.get(point, ()) for point in points)]
         raise BadValue(cause, f"Use {listing(known)}" if known else "Name points that have a shift")
 
@@ -281,6 +297,22 @@ def _limits(settings: Settings, network: Network, problems: Problems) -> tuple[L
         except InputError as fault:
             problems.found += fault.problems
     return tuple(limits)
+
+
+def _leaves(value: object) -> list[object]:
+    if isinstance(value, dict):
+        return _leaves(list(value.values()))
+    return [leaf for part in value for leaf in _leaves(part)] if isinstance(value, list) else [value]
+
+
+def watched_names(settings: Settings) -> set[str]:
+    """The ids in the groups and limits, before those can be read and judged."""
+    structure, blocks = settings.sections.get("structure"), settings.sections.get("limits")
+    stated = [structure.get("groups")] if isinstance(structure, dict) else []
+    if isinstance(blocks, list):
+        stated += [block.get("points") for block in blocks if isinstance(block, dict)]
+    texts = [str(leaf) for leaf in _leaves(stated) if _is_id(leaf)]
+    return {*texts, *(part.strip() for text in texts for part in text.split(","))}
 
 
 def with_structure(network: Network, settings: Settings) -> Network:

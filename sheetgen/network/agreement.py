@@ -49,13 +49,17 @@ class Repeats:
 
     @property
     def suspects(self) -> list[str]:
-        """The set farthest from the others, or both of two."""
+        """The sets that stand apart from the others, or the one whose own pointings do."""
         if self.widest_in_set[0] > self.spread:
             return [self.widest_in_set[1]]
-        if len(self.by_set) == 2:
-            return list(self.by_set)
-        middle = median(self.by_set.values())
-        return [max(self.by_set, key=lambda name: abs(self.by_set[name] - middle))]
+        return standing_apart(self.by_set)
+
+
+def standing_apart(by_set: dict[str, float]) -> list[str]:
+    """The sets far from the median. Where half disagree with half, nothing says which is right: all are."""
+    middle = median(by_set.values())
+    distances = {name: abs(value - middle) for name, value in by_set.items()}
+    return [name for name, distance in distances.items() if distance >= max(distances.values()) / 2]
 
 
 class Scatter(NamedTuple):

@@ -167,6 +167,8 @@ class Network:
     admits_new_points: bool = field(default=False, compare=False)  # in an epoch that is being read
     carried: tuple[Carried, ...] = ()  # the displacements up to the baseline, which every result includes
     carried_to: str = ""  # the name that the baseline had as an epoch
+    # Ids whose sights are passed over, each with the reason.
+    unused: dict[str, str] = field(default_factory=dict, kw_only=True)
 
     @property
     def angle_units(self) -> Units:

@@ -5,9 +5,10 @@ Set-ups with other heights are separate observations, so only this shows a wrong
 
 import math
 from collections.abc import Iterable
-from statistics import fmean, median
+from statistics import fmean
 from typing import Literal, NamedTuple
 
+from sheetgen.network.agreement import standing_apart
 from sheetgen.network.model import Network, Observation
 from sheetgen.network.sets import Reading
 
@@ -23,7 +24,7 @@ class Misfit(NamedTuple):
     what: Literal["rise", "length"]
     ends: tuple[str, str]
     spread_m: float
-    sets: list[str]  # the one farthest from the others, or both of two
+    sets: list[str]  # those that stand apart
 
 
 def _level_and_rise_m(network: Network, read: list[Observation]) -> tuple[float, float] | None:
@@ -79,7 +80,5 @@ def new_misfits(network: Network, readings: list[Reading]) -> list[Misfit]:
 
 
 def _spread(what: Literal["rise", "length"], ends: tuple[str, str], by_set_m: dict[str, float]) -> Misfit:
-    middle_m = median(by_set_m.values())
-    farthest = max(by_set_m, key=lambda name: abs(by_set_m[name] - middle_m))
     spread_m = max(by_set_m.values()) - min(by_set_m.values())
-    return Misfit(what, ends, spread_m, list(by_set_m) if len(by_set_m) == 2 else [farthest])
+    return Misfit(what, ends, spread_m, standing_apart(by_set_m))

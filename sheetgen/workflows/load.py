@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from sheetgen.errors import Place, Problems, did_you_mean, refusal, remarks_on_refusal
+from sheetgen.errors import Place, Problems, did_you_mean, listing, refusal, remarks_on_refusal
 from sheetgen.files.carried import with_carried
 from sheetgen.files.days import Days, parse_days
 from sheetgen.files.observations import OBSERVATIONS, observations_in
@@ -14,7 +14,7 @@ from sheetgen.files.readers import read_content, reader_for
 from sheetgen.files.settings import Settings, parse_settings
 from sheetgen.files.sorts import sort_other_than_settings
 from sheetgen.files.stated_points import fitted_to_baseline, with_stated_points
-from sheetgen.files.structure import with_structure
+from sheetgen.files.structure import watched_names, with_structure
 from sheetgen.files.survey import undated
 from sheetgen.network.completion import complete
 from sheetgen.network.model import Epoch, Network
@@ -87,7 +87,7 @@ def _described_network(settings: Settings, first_notes: list[Notice]) -> Network
         named = {
             name for names in (*settings.roles.values(), settings.face, network.profile) for name in names
         }
-        network = fitted_to_baseline(network, baseline.observations, named)
+        network = fitted_to_baseline(network, baseline.observations, named, watched_names(settings))
     network = replace(
         network,
         observations=baseline.observations,
@@ -105,6 +105,8 @@ def _with_points(settings: Settings, network: Network) -> Network:
     file = str(settings.points)
     if reader := reader_for(content, file):
         survey = reader.survey(content, file, network.gsi.get("station", ""))
+        wanted = {name: point for name, point in survey.points.items() if name not in network.unused}
+        survey = replace(survey, points=wanted)
         return with_stated_points(network, survey, settings.roles, settings.place("roles"))
     if settings.roles:
         cause = "[roles] is for an instrument's file of points, and a table has its own"
@@ -129,6 +131,9 @@ def _assumed_senses(settings: Settings, baseline: Epoch) -> list[Notice]:
 
 def _require_named_points(settings: Settings, network: Network) -> None:
     problems = Problems()
+    if both := [name for name in network.unused if name in network.points]:
+        cause = f"[unused] names {listing(both)}, which the points file has"
+        problems.add(settings.place("unused"), cause, "Remove it from one of the two")
     for key, names in (("datum", network.datum), ("face", settings.face), ("profile", network.profile)):
         for name in names:
             if name not in network.points:

@@ -295,6 +295,24 @@ def test_the_limits_watch_a_new_target_and_a_replaced_one(tmp_path):
     assert "limits_unjudged" not in result.warning_codes
 
 
+@pytest.mark.parametrize("separately", [False, True])
+@pytest.mark.parametrize(("named", "component"), [("W5", "dx"), ("late", "across")])
+def test_a_limit_or_group_may_name_a_target_that_the_baseline_lacks(tmp_path, named, component, separately):
+    survey = weir()
+    survey.write(tmp_path, without(survey.readings(), "W5"))
+    with (tmp_path / "network.toml").open("a", encoding="utf-8") as settings:
+        settings.write('[structure]\naxis = [[50, 50], [50, 200]]\ndownstream = "A"\ngroups.late = ["W5"]\n')
+        settings.write(f'[[limits]]\npoints = "{named}"\ncomponent = "{component}"\nalarm = 3\n')
+    rows = [survey.readings(creep(count)) for count in (1, 2, 3, 4)]
+    network, epochs = read_all(tmp_path, [without(rows[0], "W5"), *rows[1:]])
+    result = sheetgen.history(network, epochs, separately=separately)
+    passed = {(each.epoch, each.point): each.value_mm for each in result.exceedances}
+    assert passed == pytest.approx({("epoch-4", "W5"): 4}, abs=EXACT_MM)
+    assert "limits_unjudged" not in result.warning_codes
+    edit(tmp_path / "network.toml", f'"{component}"', '"dh"')
+    assert "could never apply" in refusal_of(sheetgen.read_network, tmp_path)
+
+
 def test_a_pillar_that_stands_elsewhere_does_not_start_again_from_zero_unnoticed(tmp_path):
     survey = weir(fixed="ACDE")
     network, epochs = read_all(survey.write(tmp_path), [survey.readings(on_new_mark(creep(1), "B"))])

@@ -118,6 +118,27 @@ def m3(points, stations, shifts, unit="gon", prism_m=-0.018):
     return "".join(records)
 
 
+def gsi_setup(points, station, shifts, marking="coordinates", **how):
+    """A total station's GSI-16 blocks, with the station marked in one of the ways that the format has."""
+    height = ("88..16", round(how.get("instrument_m", 0.25) * 1e4))
+    place = [("84..10", round(points[station][1] * 1000)), ("85..10", round(points[station][0] * 1000))]
+    first, in_each = {
+        "coordinates": ([("110001", station), *place, height], []),
+        "code": ([("410001", 2), ("42....", station), height], []),
+        "word 16": ([("16....", station), height], []),
+        "word 16 in each": ([], [("16....", station), height]),
+        "coordinates in each": ([], [*place, height]),
+    }[marking]
+    blocks = [first] if first else []
+    for target, _, direction, zenith, slope in pointings(points, station, shifts, **how):
+        read = {"21.322": direction, "22.322": zenith, "31..08": slope}
+        words = [(head, round(value * 1e5)) for head, value in read.items()]
+        blocks.append([("110002", target), *words, ("87..10", 100), *in_each])
+    return "".join(
+        "*" + "".join(f"{head}+{str(data).zfill(16)} " for head, data in words) + "\r\n" for words in blocks
+    )
+
+
 def element(name, identifier="", day="", **children):
     attributes = f' ID="{identifier}" TimeStamp="{day}T10:00:00"' if identifier else ""
     return f"<{name}{attributes}>{''.join(f'<{k}>{v}</{k}>' for k, v in children.items())}</{name}>\n"

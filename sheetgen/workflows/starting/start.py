@@ -15,7 +15,6 @@ from sheetgen.storage.text import printable
 from sheetgen.workflows.starting import baseline, points, quality
 from sheetgen.workflows.starting.account import Account, Choices, counted
 from sheetgen.workflows.starting.sources import UNNAMED_STATION, describe_files, read_surveys
-from sheetgen.workflows.starting.tables import TABLE
 from sheetgen.workflows.starting.writing import write_folder
 
 
@@ -25,6 +24,7 @@ def start_network(folder: Path, files: Sequence[Path], choices: Choices) -> Acco
         surveys = read_surveys(files, choices, account)
         describe_files(surveys, account)
         network = baseline.network_of_points(surveys, choices, account)
+        listed = list(network.points)
         readings = baseline.readings_of(surveys, network, choices, account)
         readings = quality.without_contradictions(network, readings, account)
         quality.describe_runs(surveys, network, readings, account)
@@ -44,7 +44,8 @@ def start_network(folder: Path, files: Sequence[Path], choices: Choices) -> Acco
         network = points.determined_part(network, whole, choices.fixed, account)
         name = printable(folder.resolve().name)[: limits.NAME_LETTERS].strip() or "network"
         network = replace(network, name=name, gsi=_gsi_settings(surveys, network, choices))
-        _describe_network(network, surveys, account)
+        network = replace(network, unused=_unused(listed, surveys, whole, network))
+        _describe_network(network, account)
     write_folder(folder, network, sigmas, account)
     return account
 
@@ -56,7 +57,17 @@ def _gsi_settings(surveys: list[Survey], network: Network, choices: Choices) -> 
     return {"station": station} if is_needed else {}
 
 
-def _describe_network(network: Network, surveys: list[Survey], account: Account) -> None:
+def _unused(listed: list[str], surveys: list[Survey], whole: Network, network: Network) -> dict[str, str]:
+    """The points of the observations' files that the network lacks. Later files will name them again."""
+    in_files = {name for survey in surveys if survey.runs for name in survey.points}
+    return {
+        name: "not determined" if name in whole.points else "not in the baseline"
+        for name in listed
+        if name in in_files and name not in network.points
+    }
+
+
+def _describe_network(network: Network, account: Account) -> None:
     account.notes += [each for each in network.notes if each.fields.get("count") != 0]
     kinds = Counter(each.kind for each in network.observations)
     account.found.append(
@@ -65,11 +76,9 @@ def _describe_network(network: Network, surveys: list[Survey], account: Account)
         f"{listing(f'{count} {kind}' for kind, count in kinds.items())}."
     )
     account.found += [f"  {role}: {listing(names)}" for role in ROLES if (names := network.with_role(role))]
-    tables = [survey for survey in surveys if survey.format == TABLE and survey.runs]
-    if absent := [name for survey in tables for name in survey.points if name not in network.points]:
-        account.warnings.append(
-            f"A later table is refused if it names a point that the network lacks: {listing(absent)}. "
-            "Put # before those rows."
+    if network.unused:
+        account.notes.append(
+            f"Later epochs may name the points under [unused] in network.toml: {listing(network.unused)}."
         )
     if account.roles_proposed:
         account.warnings.append(

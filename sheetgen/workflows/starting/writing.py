@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 from sheetgen.errors import Place, escaped, refusal
 from sheetgen.files.export import write_network
-from sheetgen.files.settings import FORMAT
+from sheetgen.files.settings import FORMAT, unused_lines
 from sheetgen.network.model import Network
 from sheetgen.storage.text import write_text
 from sheetgen.storage.values import PACKED
@@ -60,6 +60,7 @@ def _settings_text(network: Network, sigmas: dict[str, Sigma], account: Account)
         text += "".join(_setting(key, sigma.value, f"{sigma.origin}.") for key, sigma in sigmas.items())
     if network.gsi:
         text += "\n[gsi]\n" + _setting("station", network.gsi["station"], "Until a file marks another.")
+    text += "".join(f"{line}\n" for line in unused_lines(network))
     text += "\n" + _led("", account.found) + _led("Note: ", account.notes)
     return text + _led("Guessed: ", account.guessed) + _led("WARNING: ", account.warnings)
 
