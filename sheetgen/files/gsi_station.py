@@ -35,6 +35,7 @@ class TotalStation:
     target_coded_at: Place | None = None  # the code block that gave target_m, if one did
     position: tuple[float | None, ...] = ()  # words 84 and 85 of this set-up
     settings: dict[str, float] = field(default_factory=dict)  # each holds until it is recorded again
+    labels: set[str] = field(default_factory=set)  # in word 16, and taken for no station
     readings: list[Reading] = field(default_factory=list)
 
     def _set_up(self, station: str) -> None:
@@ -62,9 +63,16 @@ class TotalStation:
             self._read_sight(block)
 
     def _is_station(self, named: str, measured: bool) -> bool:
-        """Of word 16. Amid the sights from a known station, an unknown id in it may be anything."""
+        """Of word 16. Beside a known station, an unknown id may be only the instrument's label for it.
+
+        It is a new station if it first comes after that station's sights, in a block of its own.
+        """
         points = self.network.points
-        return named in points or self.network.admits_new_points or not measured or self.station not in points
+        if named in points or self.network.admits_new_points or self.station not in points:
+            return True
+        if measured or not self.has_sights:
+            self.labels.add(named)
+        return named not in self.labels
 
     def _read_station(self, block: Block, measured: bool) -> None:
         words = block.words.keys()

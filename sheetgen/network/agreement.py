@@ -24,6 +24,8 @@ FINEST_SHARE = 0.25
 FALSE_ALARM_RISK = 0.002
 # A sigma from the median of n differences is as good as one from the squares of 0.37·n.
 MEDIAN_EFFICIENCY = 0.37
+# In the small unit: below any instrument's last digit, and above the noise of floating point.
+NO_DIFFERENCE = 1e-6
 # Settings and means are fitted in turn. Full sets need one round, and partial ones a few.
 ORIENTING_ROUNDS = 20
 
@@ -202,6 +204,10 @@ def disagreeing(alike: list[Repeats], ordinary_sigma: float, expected_sigma: flo
     limit = _limit(differences, ordinary_sigma)
     if expected_sigma:
         pairs = sum(math.comb(len(each.by_set), 2) for each in alike)
+        if alike[0].observation.traits.has_arbitrary_zero:
+            # A set is oriented on its median sight. That differs by nothing, and lends the rest its error.
+            differences = [each for each in differences if abs(each) > NO_DIFFERENCE]
+            expected_sigma *= math.sqrt(1 + len(_batches(alike)) / len(alike))
         limit = max(limit, _beyond_chance(differences, expected_sigma, pairs))
     return [each for each in alike if each.spread > limit * math.sqrt(each.size)]
 

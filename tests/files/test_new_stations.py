@@ -98,3 +98,15 @@ def test_a_new_station_that_the_file_does_not_mark(cli, tmp_path):
     arguments = network(tmp_path, "auxiliary"), file, "--station", "S11"
     solved_separately(cli, *arguments)
     assert_sent_to_separately(cli("solve", *arguments))
+
+
+def test_an_instruments_own_label_for_the_named_station_is_no_new_station(cli, tmp_path):
+    shifts = {"W1": MOVED["W1"]}
+    twice = gsi_setup(PERMANENT | {"STN1": BEFORE["S1"]}, "STN1", shifts, "word 16") * 2
+    (tmp_path / "epoch.gsi").write_text(twice, encoding="utf-8", newline="")
+    result = cli(
+        "solve", network(tmp_path, "auxiliary"), tmp_path / "epoch.gsi", "--station", "S1", "--json"
+    ).json
+    assert [result["points"]["W1"][key] for key in ("dx", "dy", "dh")] == pytest.approx(
+        shifts["W1"], abs=0.02
+    )

@@ -118,6 +118,13 @@ def test_a_gsi_file_of_coordinates_serves_as_the_points(tmp_path, axes):
     )
 
 
+def test_a_point_that_a_limit_watches_stays_though_unobserved_and_an_unused_one_goes(tmp_path):
+    limit = '[[limits]]\npoints = "X"\ncomponent = "dh"\nalarm = 3\n[unused]\nW2 = "lost"\n'
+    network = with_gsi_points(tmp_path, f'[roles]\nfixed = ["A", "B", "C"]\n{limit}', [("X", (1, 2, 3, ""))])
+    assert network.points.keys() == POINTS.keys() - {"W2"} | {"X"}
+    assert network.limits[0].points == ("X",)
+
+
 @pytest.mark.parametrize(
     ("roles", "more", "cause"),
     [

@@ -6,6 +6,7 @@ from openpyxl import load_workbook
 
 import sheetgen
 from sheetgen.evaluation.filled import read_filled
+from sheetgen.workflows.key import key_inputs
 from sheetgen.worksheet.decisions import readings_and_results
 from sheetgen.worksheet.operations import fill
 from tests.support import cases
@@ -30,6 +31,7 @@ KINDS = ("crest-alignment", "janusz-tilt", "lazzarini-levelling", "mountain-leve
 SMALL = [(name, {"pairs": "best:1"}) for name in KINDS]
 SMALL += [("raw-sets", {"sets": 3, "scheme": "compact", "calculators": 2, "pairs": "best:2"})]
 SCHEMES = {"classic": {}, "compact": {"scheme": "compact"}}
+CARRIED = DATA / "format-2-carried"
 LONGEST_FORMULA = 8192  # characters, in Excel
 
 
@@ -48,6 +50,12 @@ def recalculated(tmp_path_factory):
         pack, inputs = example_pack(name, **options)
         workbook(pack, empty, live=True)
         paths.append(type_into(empty, folder / f"{name}.xlsx", pack, readings_among(pack, inputs)))
+    pack = sheetgen.read_pack(CARRIED)
+    network = sheetgen.read_network(CARRIED / "pack.json")
+    epoch = sheetgen.read_epoch(CARRIED / "epoch.csv", network)
+    readings = readings_among(pack, key_inputs(pack, epoch, sheetgen.solve(network, epoch)))
+    live = workbook(pack, folder / "unfilled.xlsx", live=True)
+    paths.append(type_into(live, folder / "carried.xlsx", pack, readings))
     return {path.stem: path for path in through_libreoffice([*paths, empty], folder / "out")}
 
 
@@ -86,6 +94,13 @@ def test_a_column_pasted_into_the_dams_default_workbook_gives_its_results(recalc
     with zipfile.ZipFile(path) as archive:
         sheets = b"".join(archive.read(name) for name in archive.namelist() if "worksheets/" in name)
     assert max(map(len, re.findall(rb"<f[^>]*>([^<]*)</f>", sheets))) < LONGEST_FORMULA
+
+
+def test_a_carried_networks_workbook_gives_the_planted_sums(recalculated):
+    path = recalculated["carried"]
+    results = results_in_front(path)
+    assert [*results["W1"][0][:2], *results["W2"][0][:2]] == pytest.approx([8, -6, 5, 0], abs=0.05)
+    assert (has_error_cell(path), alarms_in(path)) == (False, [])
 
 
 def test_an_empty_live_workbook_shows_neither_errors_nor_results(recalculated):

@@ -13,7 +13,8 @@ import sheetgen
 from sheetgen.render import workbook
 from sheetgen.workflows import folder as pack_folder
 from tests.support import cases
-from tests.support.cases import DAM, DATA, example, refusal_of
+from tests.support.cases import DAM, DATA, example, pack_for, refusal_of
+from tests.support.survey import read_csv
 from tests.support.workbooks import type_into
 
 
@@ -164,3 +165,36 @@ class TestFormatTwo:
             [-6.497, -2.935], abs=0.005
         )
         assert key.stat().st_size > 1000
+
+
+class TestCarriedPack:
+    """W1 has moved by (8, -6) mm and W2 by (5, 0), of which (4, -3) and (2, 1) are carried.
+
+    The axis runs along (0.6, 0.8), so they are 10 and 4 mm across. The crew forgot what W1 carries in x.
+    """
+
+    FOLDER = DATA / "format-2-carried"
+
+    def test_it_is_of_format_2(self):
+        pack = sheetgen.read_pack(self.FOLDER)
+        anew = pack_for(sheetgen.read_network(self.FOLDER), pairs="best:1")
+        assert pack.network.keys() >= {"structure", "limits", "carried", "unused"}
+        for content in ((self.FOLDER / "pack.json").read_bytes(), anew.to_bytes()):
+            assert content.startswith(b'{"format":2')
+
+    def test_filled_results_are_checked(self):
+        result = sheetgen.check(sheetgen.read_pack(self.FOLDER), self.FOLDER / "filled.csv")
+        assert [(slip.cell, slip.name) for slip in result.wrong] == [("Z.24", "dx W1")]
+
+    @pytest.mark.parametrize("ending", ["csv", "xlsx", "pdf"])
+    def test_the_epoch_is_solved_and_gets_a_key(self, cli, tmp_path, ending):
+        pack, key = self.FOLDER / "pack.json", tmp_path / f"key.{ending}"
+        answer = cli("solve", pack, self.FOLDER / "epoch.csv", "--key", key, "--json").json
+        assert [answer["points"]["W1"][axis] for axis in ("dx", "dy")] == pytest.approx([8, -6], abs=0.02)
+        passed = {(each["point"], each["level"]): each["value_mm"] for each in answer["exceedances"]}
+        assert passed == pytest.approx({("W1", "alarm"): 10, ("W2", "warning"): 4}, abs=0.02)
+        assert key.stat().st_size > 1000
+        if ending == "csv":
+            written = {row["cell"]: row["value"] for row in read_csv(key)}
+            results = [float(written[cell]) for cell in ("Z.24", "Z.25", "Z.26", "Z.27", "Z.30", "Z.32")]
+            assert results == pytest.approx([8, -6, 5, 0, 10, 4], abs=0.05)
