@@ -11,6 +11,7 @@ from sheetgen.adjustment.point_series import PointSeries, point_series
 from sheetgen.adjustment.records import JsonObject, Record, json_value
 from sheetgen.adjustment.series.baselines import Baseline, Baselines, Series
 from sheetgen.adjustment.series.choices import Exclusions, rebuilt_by_epoch
+from sheetgen.adjustment.series.dates import days_of, on_baseline_date, on_dates
 from sheetgen.adjustment.series.doubts import on_order, on_repeats, with_baseline_blunders
 from sheetgen.adjustment.solution import Solution
 from sheetgen.adjustment.solve import Solver
@@ -22,6 +23,7 @@ from sheetgen.adjustment.verdicts import NoReference
 from sheetgen.errors import NOWHERE, InputError, listing, refusal
 from sheetgen.network.model import Conditions, Epoch, Network
 from sheetgen.network.selection import select_points
+from sheetgen.network.thresholds import Watched, thresholds_mm
 from sheetgen.notices import Notice, code_of, located
 
 Progress = Callable[[Sequence[Epoch], str], Iterable[Epoch]]
@@ -48,6 +50,8 @@ class History:
     alarms: list[Alarm]
     warnings: list[Notice]
     series: dict[str, Series] = field(default_factory=dict)  # of the points that were added or rebuilt
+    # The network's limits by level, on added and rebuilt points too.
+    thresholds_mm: dict[Watched, dict[str, float]] = field(default_factory=dict, repr=False)
 
     @property
     def warning_codes(self) -> list[str]:
@@ -122,6 +126,14 @@ def _stable_throughout(
     return common
 
 
+def _on_turning_points(solutions: Sequence[Solution]) -> list[Notice]:
+    """Once for the series, in case one of them is a new benchmark."""
+    unlisted = dict.fromkeys(
+        name for solution in solutions if solution.separately for name in solution.separately.turning_points
+    )
+    return [Notice("warning.turning_points", points=list(unlisted))] if unlisted else []
+
+
 def history(
     network: Network,
     epochs: Sequence[Epoch],
@@ -154,7 +166,7 @@ def history(
             "There is no epoch, or two have the same name",
             "Give each epoch's file a name of its own",
         )
-    days = {name: conditions[name].day for name in names if name in conditions and conditions[name].day}
+    days = days_of(conditions, names)
     if days and len(days) < len(names):
         raise refusal(
             NOWHERE, f"There is no date for {listing(set(names) - set(days))}", "Date every epoch, or none"
@@ -208,10 +220,26 @@ def history(
         for note in solution.notes
         if code_of(note) == "set_up_anew"
     ]
-    warnings[:0] = [*([] if days else on_order(epochs)), *on_repeats(epochs), *recurring, *baselines.warnings]
+    warnings += _on_turning_points(solutions)
+    in_order = [epoch.name for epoch in epochs]
+    warnings[:0] = [
+        *(on_dates(days_of(conditions, in_order)) if days else on_order(epochs)),
+        *on_baseline_date(network, conditions, in_order),
+        *on_repeats(epochs),
+        *recurring,
+        *baselines.warnings,
+    ]
     if 0 < len(shared) < 3 and not datum:
         warnings.insert(0, Notice("warning.weak_shared_datum", points=shared, count=len(shared)))
     epoch_conditions = [conditions.get(solution.epoch, Conditions()) for solution in solutions]
     return History(
-        network, shared, solutions, epoch_conditions, limits_mm, alarms, warnings, baselines.series
+        network,
+        shared,
+        solutions,
+        epoch_conditions,
+        limits_mm,
+        alarms,
+        warnings,
+        baselines.series,
+        thresholds_mm(baselines.with_all_sights),
     )

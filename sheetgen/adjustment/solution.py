@@ -53,6 +53,20 @@ class Displacement:
         """The length of the shift, over the components that are known."""
         return math.hypot(*(self.plan_mm or ()), self.shift_mm.get("h", 0.0))
 
+    @property
+    def verdict_note(self) -> str | None:
+        """Why the verdicts in plan and in height seem to contradict the one on the whole, if they do."""
+        parts = (self.verdict_plan, self.verdict_height)
+        if self.verdict_plan is None or (self.verdict == MOVED and MOVED in parts):
+            return None
+        if UNDECIDED in (self.verdict, *parts):
+            return None if parts == (self.verdict, self.verdict) else "partly undecided"
+        if self.verdict == MOVED:
+            return "only as a whole"
+        if parts == (MOVED, MOVED):
+            return "only in parts"
+        return {self.verdict_plan: "only in plan", self.verdict_height: "only in height"}.get(MOVED)
+
     def to_json(self) -> JsonObject:
         return {
             **{f"d{axis}": value for axis, value in self.shift_mm.items()},
@@ -69,6 +83,7 @@ class Displacement:
             "verdict": self.verdict,
             **({"verdict_plan": self.verdict_plan} if self.verdict_plan else {}),
             **({"verdict_height": self.verdict_height} if self.verdict_height else {}),
+            **({"verdict_note": note} if self.verdict_plan and (note := self.verdict_note) else {}),
             **{f"s{axis}": value for axis, value in self.test_error_mm.items()},
             "unchecked": [f"d{axis}" for axis in self.unchecked],
             "weakly_checked": [f"d{axis}" for axis in self.weakly_checked],

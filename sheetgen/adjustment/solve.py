@@ -21,6 +21,7 @@ from sheetgen.adjustment.instrument import (
     diagnose,
 )
 from sheetgen.adjustment.instrument_findings import InstrumentFindings
+from sheetgen.adjustment.large_shifts import on_large_differences
 from sheetgen.adjustment.localisation import localise, point_test
 from sheetgen.adjustment.marks import station_tests
 from sheetgen.adjustment.pairs import PairVerdict, pair_rule
@@ -80,9 +81,9 @@ def solve(
             lambda points: alike(previous, datum=points),
             datum,
         )
-        return judged(now, before)
+        return judged(now, before, network.points)
     solver = Solver(simultaneous, significance, forced, separately)
-    return judged(solver.solve(network, epoch, datum, exclude))
+    return judged(solver.solve(network, epoch, datum, exclude), listed=network.points)
 
 
 @dataclass(frozen=True)
@@ -223,6 +224,7 @@ def _solve(
         loops=findings.loops,
         benchmark_pairs=findings.benchmark_changes(free.transfer @ differences),
         warnings=[
+            *on_large_differences(network, points, adjustment.datum.onto(decision.datum, unknowns)),
             *instrument.warnings(points),
             *decision.warnings,
             *findings.warnings(),

@@ -1,6 +1,6 @@
 """A finished solution, held against the network's limits."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from sheetgen.adjustment.changes import with_changes
@@ -107,9 +107,15 @@ def _judged(
     return replace(solution, exceedances=exceedances, warnings=warnings)
 
 
-def judged(solution: Solution, previous: Solution | None = None) -> Solution:
-    """In the structure's terms, with the change since `previous`, and with the limits that it passes."""
-    return _judged(solution, previous, thresholds_mm(solution.network))
+def judged(solution: Solution, previous: Solution | None = None, listed: Collection[str] = ()) -> Solution:
+    """In the structure's terms, with the change since `previous`, and with the limits that it passes.
+
+    `listed` are the ids of the points file, if the epoch may name others. No limit watches those.
+    """
+    thresholds = thresholds_mm(solution.network)
+    if listed:
+        thresholds = {watched: levels for watched, levels in thresholds.items() if watched.point in listed}
+    return _judged(solution, previous, thresholds)
 
 
 def judged_in_turn(solutions: Sequence[Solution], network: Network | None = None) -> list[Solution]:

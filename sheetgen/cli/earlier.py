@@ -43,20 +43,29 @@ def conditions_in_order(path: Path | None, epochs: Sequence["Epoch"]) -> dict[st
     """Epochs out of order would give a change of the wrong sign, or since the wrong one."""
     if path is None:
         return {}
+    from sheetgen.adjustment.series.dates import BASELINE, days_of, on_years
     from sheetgen.files.conditions import read_conditions
 
     remarks: list[str] = []
     known = read_conditions(path, [epoch.name for epoch in epochs], remarks)
     for remark in remarks:
         _note(remark)
-    dated = [(epoch.name, day) for epoch in epochs if (day := known[epoch.name].day)]
-    for (first, first_day), (second, second_day) in pairwise(dated):
+    days = days_of(known, [BASELINE, *(epoch.name for epoch in epochs)])
+    for (first, first_day), (second, second_day) in pairwise(days.items()):
+        if first_day > second_day and first == BASELINE:
+            raise refusal(
+                Place(str(path)),
+                f"the baseline ({first_day}) is dated after {second} ({second_day})",
+                "Correct the dates. If that epoch really is the older, leave the baseline's date empty",
+            )
         if first_day > second_day:
             raise refusal(
                 Place(str(path)),
                 f"{first} ({first_day}) is given as earlier than {second} ({second_day})",
                 "Give --previous the epochs before this one, oldest first, or correct the dates",
             )
+    for warning in on_years(days):
+        click.echo(f"WARNING: {warning}", err=True)
     return known
 
 

@@ -13,7 +13,7 @@ from sheetgen.language import Words
 from sheetgen.network.axis import positions
 from sheetgen.network.model import Network
 from sheetgen.network.structure import ACROSS, ALONG, LEVELS, TOTAL
-from sheetgen.network.thresholds import Watched, thresholds_mm
+from sheetgen.network.thresholds import Watched
 from sheetgen.reports.kit.chart import BACKGROUND, LIMIT_STYLES, LINE_MM, SERIES_STYLES, Chart, Series, legend
 
 # Points nearer than this share of a line's length stand one above another, and a line through them misleads.
@@ -158,11 +158,12 @@ def _epoch_series(
 
 
 def deflection_charts(
-    solutions: Sequence[Solution], labels: Sequence[str], words: Words
+    solutions: Sequence[Solution],
+    labels: Sequence[str],
+    thresholds: Mapping[Watched, dict[str, float]],
+    words: Words,
 ) -> dict[str, list[Chart]]:
     """By component, a chart for each line, all to one scale. The epochs are in order, on one datum."""
-    network = solutions[-1].network
-    thresholds = thresholds_mm(network)
     lines = deflection_lines(solutions)
     charts: dict[str, list[Chart]] = {}
     for component in dict.fromkeys(line.component for line in lines):

@@ -12,7 +12,8 @@ from sheetgen.notices import worded
 from sheetgen.reports import document
 from sheetgen.reports.map_content import epoch_map
 from sheetgen.reports.map_files import write_map
-from sheetgen.reports.surveys import SHIFTS, Surveys, rates_mm_per_year, surveys_of
+from sheetgen.reports.origin import origin_lines
+from sheetgen.reports.surveys import SHIFTS, Surveys, rates_mm_per_year, surveys_of, with_date_warnings
 from sheetgen.reports.tables import (
     Table,
     point_rows,
@@ -49,7 +50,7 @@ def _survey_lines(surveys: Surveys, words: Words) -> list[str]:
 
 def _with_rates(table: Table, solution: Solution, surveys: Surveys) -> Table:
     heading, *rows = table
-    rates = {name: rates_mm_per_year(point, surveys) for name, point in solution.points.items()}
+    rates = rates_mm_per_year(solution, surveys)
     given = [component for component in SHIFTS if any(component in each for each in rates.values())]
     for row in rows:
         own = rates.get(str(row[heading.index("point")]), {})
@@ -63,6 +64,7 @@ def _write_tables(
     lines = [
         f"{words('report.title')}. {words('report.epoch', epoch=solution.epoch)}. {solution.network.name}",
         *verdict_lines(solution, words),
+        *origin_lines(solution, words, surveys.first_day),
         *worded(solution.warnings, words),
         *_survey_lines(surveys, words),
         conventions_line(solution.network, words),
@@ -101,6 +103,7 @@ def write_report(
     if ending in MAP_ENDINGS:
         write_map(path, solution.network, epoch_map(solution, words))
         return
+    solution = with_date_warnings(solution, conditions)
     if ending != ".pdf":
         _write_tables(path, solution, surveys_of(solution, conditions), words, decimal_comma)
         return

@@ -8,6 +8,7 @@ from sheetgen.adjustment.history import History
 from sheetgen.language import words_for
 from sheetgen.notices import worded
 from sheetgen.reports import document
+from sheetgen.reports.history_summary import other_latest_lines
 from sheetgen.reports.map_content import history_map
 from sheetgen.reports.map_files import write_map
 from sheetgen.reports.tables import Table, history_rows
@@ -82,7 +83,12 @@ def write_history(
     elif ending in MAP_ENDINGS:
         write_map(path, history.network, history_map(history, words))
     else:
-        lines = [history.network.name, *alarm_lines(history, words), *worded(history.warnings, words)]
+        lines = [
+            history.network.name,
+            *other_latest_lines(history, words),
+            *alarm_lines(history, words),
+            *worded(history.warnings, words),
+        ]
         tables = {"history": history_rows(history)}
         if ending == ".xlsx":
             tables["trends"] = _trend_rows(history)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from sheetgen.adjustment.history import History
 from sheetgen.adjustment.solution import MOVED
 from sheetgen.network.structure import ALARM, LENGTH, LEVELS, TOTAL
-from sheetgen.network.thresholds import thresholds_mm
 
 
 class Passing(NamedTuple):
@@ -28,6 +27,7 @@ class PointAlarms(NamedTuple):
     now: Passing | None  # the gravest in the latest epoch
     worst: Passing
     ranks: list[int]  # of the epochs in which it passed any limit
+    first_ranks: dict[str, int]  # by level: of the first epoch in which a value was at it
 
     @property
     def shown(self) -> Passing:
@@ -62,6 +62,7 @@ def alarms_by_point(history: History) -> list[PointAlarms]:
             max((each for each in own if each.rank == latest), key=lambda each: each.gravity, default=None),
             max(own, key=lambda each: each.gravity),
             sorted({each.rank for each in own}),
+            {each.level: each.rank for each in sorted(own, key=lambda each: -each.rank)},
         )
         for point, own in _passings(history).items()
     ]
@@ -70,6 +71,16 @@ def alarms_by_point(history: History) -> list[PointAlarms]:
 
 def levels_now(history: History) -> dict[str, str]:
     return {each.point: each.now.level for each in alarms_by_point(history) if each.now}
+
+
+def levels_in(history: History, epoch: str) -> dict[str, str]:
+    """By point, the gravest level that it passes in this epoch."""
+    rank = [each.epoch for each in history.solutions].index(epoch)
+    return {
+        point: max(levels, key=LEVELS.index)
+        for point, own in _passings(history).items()
+        if (levels := [each.level for each in own if each.rank == rank])
+    }
 
 
 def limits_of_series(history: History) -> dict[tuple[str, str], list[tuple[str, float]]]:
@@ -82,7 +93,7 @@ def limits_of_series(history: History) -> dict[tuple[str, str], list[tuple[str, 
         components[series.point].append(series.component)
     limits = defaultdict(list)
     on_length = [(point, ALARM, size_mm) for point, size_mm in history.limits_mm.items()]
-    for watched, levels_mm in thresholds_mm(history.network).items():
+    for watched, levels_mm in history.thresholds_mm.items():
         for level, size_mm in levels_mm.items() if watched.on == TOTAL else ():
             if watched.component == LENGTH:
                 on_length.append((watched.point, level, size_mm))

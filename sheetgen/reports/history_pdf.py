@@ -19,6 +19,7 @@ from sheetgen.reports.history_charts import PointCharts
 from sheetgen.reports.kit.chart import Chart, legend
 from sheetgen.reports.kit.pages import Document, file_hashes
 from sheetgen.reports.kit.table import Column
+from sheetgen.reports.origin import origin_phrase
 
 HEADING_MM = 30.0  # with its note and legend
 DEFLECTION_MM = (40.0, 80.0)  # the least and the most height of a chart
@@ -61,12 +62,13 @@ def _opening(document: Document, history: History) -> None:
 def _deflection(document: Document, history: History) -> None:
     words = document.words
     for component, charts in deflection_charts(
-        history.solutions, summary.epoch_labels(history), words
+        history.solutions, summary.epoch_labels(history), history.thresholds_mm, words
     ).items():
         least_mm, most_mm = DEFLECTION_MM
         height_mm = min(max((document.height_mm - HEADING_MM) / len(charts), least_mm), most_mm)
         document.heading(words(f"figure.title_{component}"), HEADING_MM + len(charts) * height_mm)
-        document.note(f"{words(f'figure.sign_{component}')} {words('history.deflection_note')}")
+        sign = words(f"figure.sign_{component}", origin=origin_phrase(history.network, words))
+        document.note(f"{sign} {words('history.deflection_note')}")
         for drawing in stacked_drawings(charts, document.width_mm, height_mm, words):
             document.figure(drawing)
 

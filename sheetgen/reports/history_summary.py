@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from sheetgen.adjustment import large_shifts
 from sheetgen.adjustment.history import History
+from sheetgen.adjustment.series.dates import may_be_latest
 from sheetgen.adjustment.solution import significant_points
 from sheetgen.adjustment.trend_results import Rate, Reason, Trend
 from sheetgen.adjustment.trend_terms import LEAST_FOR_MODEL
@@ -12,7 +14,7 @@ from sheetgen.adjustment.trends import LEAST_FOR_TREND
 from sheetgen.language import Words
 from sheetgen.network.structure import CHANGE, LEVELS
 from sheetgen.notices import Notice, worded
-from sheetgen.reports.history_alarms import alarms_by_point, levels_now
+from sheetgen.reports.history_alarms import alarms_by_point, levels_in, levels_now
 from sheetgen.reports.verdict import history_basis_lines, other_set_lines
 
 MOST_NAMED = 10
@@ -93,6 +95,21 @@ def _limit_lines(history: History, words: Words) -> list[str]:
     return lines or [words("history.now_quiet")]
 
 
+def other_latest_lines(history: History, words: Words) -> list[str]:
+    """A mistyped date must not hide an alarm."""
+    dated = zip(history.solutions, history.conditions, strict=True)
+    lines = []
+    for epoch in may_be_latest({solution.epoch: when.day for solution, when in dated if when.day}):
+        passed = levels_in(history, epoch)
+        sentences = [
+            words(f"history.there_{level}", points=listed(points, words))
+            for level in reversed(LEVELS)
+            if (points := [name for name, own in passed.items() if own == level])
+        ]
+        lines.append(" ".join([words("history.may_be_latest", epoch=epoch), *sentences]))
+    return lines
+
+
 def _shift_lines(history: History, words: Words) -> list[str]:
     latest = history.solutions[-1]
     lines = []
@@ -100,6 +117,8 @@ def _shift_lines(history: History, words: Words) -> list[str]:
         largest = latest.points[moved[0]]
         key = "report.largest_unchecked" if largest.unchecked else "report.largest"
         lines.append(words(key, size=words.number(largest.size_mm, 2), point=moved[0]))
+    if not set(large_shifts.CODES).isdisjoint(latest.warning_codes):
+        lines.append(words("history.now_implausible"))
     if latest.suspects:
         lines.append(words("history.now_suspect"))
     if latest.moved:
@@ -162,6 +181,7 @@ def state_now(history: History, words: Words) -> list[str]:
         *other_set_lines(history.solutions[-1:], words),
         _latest_line(history, words),
         *_limit_lines(history, words),
+        *other_latest_lines(history, words),
         *_shift_lines(history, words),
         *_trend_lines(history.trends, words),
     ]
@@ -227,14 +247,16 @@ def alarm_table(history: History, words: Words) -> TextTable:
             "value": words.number(shown.value_mm, 2, signed=True),
             "limit": words.typeset(f"{shown.limit_mm:+g}"),
             "epoch": labels[shown.rank],
-            "worst": words(f"history_level.{each.worst.level}"),
-            "first": labels[each.ranks[0]],
+            **{
+                f"first_{level}": labels[each.first_ranks[level]] if level in each.first_ranks else ""
+                for level in LEVELS
+            },
             "times": str(len(each.ranks)),
             "remark": " ".join(words(f"passed.{key}") for key in shown.remarks),
         }
         for key, cell in cells.items():
             columns[key].append(cell)
-    texts = ("point", "now", "measure", "epoch", "worst", "first", "remark")
+    texts = ("point", "now", "measure", "epoch", "first_warning", "first_alarm", "remark")
     return _table(words("history.alarms"), columns, texts, words)._replace(
         notes=[words("history.alarms_note")],
         levels={row: each.now.level for row, each in enumerate(alarms) if each.now},

@@ -13,6 +13,7 @@ from sheetgen.notation import MINUS
 from sheetgen.notices import worded
 from sheetgen.reports import history_summary
 from sheetgen.reports.history_alarms import levels_now
+from sheetgen.reports.origin import origin_lines
 from sheetgen.reports.tables import point_rows
 from sheetgen.reports.verdict import verdict_lines
 from sheetgen.sketches.axes import axes_phrase
@@ -139,7 +140,11 @@ def _content(
 def epoch_map(solution: Solution, words: Words) -> MapContent:
     # The gravest come first in the solution, and must win.
     levels = {each.point: each.level for each in reversed(solution.exceedances)}
-    notes = [*verdict_lines(solution, words), *worded(solution.warnings, words)]
+    notes = [
+        *verdict_lines(solution, words),
+        *origin_lines(solution, words),
+        *worded(solution.warnings, words),
+    ]
     title = words("report.epoch", epoch=solution.epoch)
     return _content(solution.network, title, _points([solution], levels), notes, words)
 

@@ -14,7 +14,7 @@ from sheetgen.reports.structure import STRUCTURE_COLUMNS, level_cells, structure
 
 Table = list[list[object]]
 CHECK_COLUMNS = ("unchecked", "weakly_checked")
-PART_VERDICTS = ("verdict_plan", "verdict_height")
+PART_VERDICTS = ("verdict_plan", "verdict_height", "verdict_note")
 _ELLIPSE_COLUMNS = ("major", "minor", "azimuth")
 
 
@@ -47,6 +47,7 @@ def _cells(point: Displacement) -> dict[str, object]:
         "verdict": point.verdict,
         "verdict_plan": point.verdict_plan,
         "verdict_height": point.verdict_height,
+        "verdict_note": point.verdict_plan and point.verdict_note,
         "unchecked": " ".join(f"d{axis}" for axis in point.unchecked) or None,
         "weakly_checked": " ".join(f"d{axis}" for axis in point.weakly_checked) or None,
     }

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from sheetgen.adjustment.history import History
 from sheetgen.adjustment.solution import (
     MOVED,
-    NOT_SIGNIFICANT,
     UNDECIDED,
     Displacement,
     Solution,
@@ -78,13 +77,12 @@ def check_lines(solutions: Sequence[Solution], words: Words) -> list[str]:
 
 
 def part_lines(points: dict[str, Displacement], words: Words) -> list[str]:
-    """A shift along one part can pass that part's test and not the test of the whole."""
-    quiet = {name: point for name, point in points.items() if point.verdict == NOT_SIGNIFICANT}
-    named = {
-        "report.plan_alone": [name for name, point in quiet.items() if point.verdict_plan == MOVED],
-        "report.height_alone": [name for name, point in quiet.items() if point.verdict_height == MOVED],
-    }
-    return [words(key, points=", ".join(names)) for key, names in named.items() if names]
+    """The whole shift, its part in plan and its height each have a test, and the three may differ."""
+    named: dict[str, list[str]] = {}
+    for name, point in points.items():
+        if note := point.verdict_note:
+            named.setdefault(note, []).append(name)
+    return [words(f"verdict_note.{note}", points=", ".join(names)) for note, names in named.items()]
 
 
 def _error_lines(solutions: Sequence[Solution], words: Words) -> list[str]:
@@ -109,7 +107,7 @@ def verdict_lines(solution: Solution, words: Words) -> list[str]:
     ]
     if others := {name: point for name, point in solution.points.items() if point.role != "fixed"}:
         lines.append(_shift_phrase(others, words))
-    lines += part_lines(others, words)
+    lines += part_lines(solution.points, words)
     if in_doubt := [name for name, point in others.items() if point.verdict == UNDECIDED]:
         lines.append(named("in_doubt", in_doubt))
     lines += limit_lines(solution, words)

@@ -10,6 +10,7 @@ import pytest
 
 import sheetgen
 from sheetgen.language import words_for
+from sheetgen.network.thresholds import thresholds_mm
 from sheetgen.reports.deflection import deflection_charts, deflection_lines
 from sheetgen.reports.epoch_pdf.conclusion import conclusion
 from sheetgen.reports.kit.chart import date_ticks
@@ -131,7 +132,8 @@ def test_the_lines_are_the_planted_shifts_and_share_one_datum(wall):
     network = sheetgen.read_network(wall)
     epochs = [sheetgen.read_epoch(wall / f"{name}.csv", network) for name in DOWNSTREAM_MM]
     solutions = [sheetgen.solve(network, each) for each in epochs]
-    (chart,) = deflection_charts(solutions, list(DOWNSTREAM_MM), ENGLISH)["across"]
+    thresholds = thresholds_mm(solutions[-1].network)
+    (chart,) = deflection_charts(solutions, list(DOWNSTREAM_MM), thresholds, ENGLISH)["across"]
     drawn = {each.label: each for each in chart.series}
     for name, moves in DOWNSTREAM_MM.items():
         assert drawn[name].along == pytest.approx([0, 30, 60, 90])

@@ -106,9 +106,13 @@ def _roughly_still(pair: Pair) -> list[str]:
     return still if pair.current.adjustment.datum.is_fixed_by(still) else fixed
 
 
+def far_limit_mm(network: Network) -> float:
+    return max(LEAST_FAR_MM, FAR_IN_LARGEST_SHIFTS * network.largest_shift_mm)
+
+
 def far_stations_mm(pair: Pair) -> dict[str, float]:
     """How far each point that must have been set up anew is from its last place."""
-    limit_mm = max(LEAST_FAR_MM, FAR_IN_LARGEST_SHIFTS * pair.network.largest_shift_mm)
+    limit_mm = far_limit_mm(pair.network)
     distances_mm = {
         name: pair.distance_mm(name) for name in possible_tripods(pair.network) if name in pair.axes
     }

@@ -17,12 +17,14 @@ class Surveys(NamedTuple):
 
     network: Network
     undeclared: list[str]
+    turning_points: list[str]  # among the undeclared
     warnings: list[Notice]
 
 
 def read_surveys(network: Network, epoch: Epoch) -> Surveys:
     _require_adjustable(network, epoch)
-    points = _undeclared_points(network, epoch)
+    turning_points = _turning_points(network, epoch)
+    points = _undeclared_points(network, epoch, turning_points)
     widened = replace(network, points=network.points | points)
     if len(widened.points) > limits.POINTS:
         cause = f"with its new points the network has more than the limit of {limits.POINTS}"
@@ -36,7 +38,7 @@ def read_surveys(network: Network, epoch: Epoch) -> Surveys:
             observations.append(_of_epoch(replace(baseline.completed(each), number=number), is_initial=False))
     problems.raise_if_any()
     both = replace(widened, observations=tuple(observations))
-    return Surveys(both, list(points), list(dict.fromkeys(baseline.warnings)))
+    return Surveys(both, list(points), turning_points, list(dict.fromkeys(baseline.warnings)))
 
 
 def _of_epoch(observation: Observation, is_initial: bool) -> ObservationOfEpoch:
@@ -71,14 +73,28 @@ def _require_adjustable(network: Network, epoch: Epoch) -> None:
             )
 
 
-def _undeclared_points(network: Network, epoch: Epoch) -> dict[str, Point]:
-    """One that an instrument stood on is a free station, and any other a new target."""
-    stations = {each.station for each in epoch.observations if not each.traits.is_levelled}
+def _turning_points(network: Network, epoch: Epoch) -> list[str]:
+    """The new ids that a levelling passes through. Nothing says that such a point is ever found again."""
+    neighbours: dict[str, set[str]] = {}
+    sighted: set[str] = set()
+    for each in epoch.observations:
+        for name in (name for name in each.named_points if name not in network.points):
+            if each.traits.is_levelled:
+                neighbours.setdefault(name, set()).update(set(each.named_points) - {name})
+            else:
+                sighted.add(name)
+    return [name for name, others in neighbours.items() if len(others) > 1 and name not in sighted]
+
+
+def _undeclared_points(network: Network, epoch: Epoch, turning_points: list[str]) -> dict[str, Point]:
+    """One that an instrument stood on is free, as is a turning point. Any other is a new target."""
+    free = {each.station for each in epoch.observations if not each.traits.is_levelled}
+    free.update(turning_points)
     points: dict[str, Point] = {}
     for each in epoch.observations:
         for name in each.named_points:
             if name not in network.points and name not in points:
-                points[name] = Point(name, "free" if name in stations else "target", place=each.place)
+                points[name] = Point(name, "free" if name in free else "target", place=each.place)
     return points
 
 

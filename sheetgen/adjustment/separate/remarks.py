@@ -33,15 +33,22 @@ def _with_coordinates(fitted: Fitted, name: str) -> Notice:
     return Notice("phrase.point_at", point=name, coordinates=coordinates)
 
 
-def on_points_without_shift(pair: Pair, far_mm: dict[str, float], new_points: Sequence[str]) -> list[Notice]:
+def on_points_without_shift(
+    pair: Pair, far_mm: dict[str, float], new_points: Sequence[str], turning_points: Sequence[str]
+) -> list[Notice]:
     notes = [
         Notice("note.set_up_anew", point=name, distance_m=distance_mm / 1000)
         for name, distance_mm in far_mm.items()
     ]
-    if stations := [name for name in pair.network.with_role("free") if name in pair.current.axes]:
-        notes.append(
-            Notice("note.free_stations", points=[_with_coordinates(pair.current, name) for name in stations])
-        )
+    free = {
+        name: _with_coordinates(pair.current, name)
+        for name in pair.network.with_role("free")
+        if name in pair.current.axes
+    }
+    if stations := [placed for name, placed in free.items() if name not in turning_points]:
+        notes.append(Notice("note.free_stations", points=stations))
+    if passed := [placed for name, placed in free.items() if name in turning_points]:
+        notes.append(Notice("note.taken_as_turning", points=passed))
     notes += [Notice("note.new_point", point=_with_coordinates(pair.current, name)) for name in new_points]
     return notes
 
@@ -60,13 +67,16 @@ def _known_point_at(pair: Pair, name: str) -> str | None:
     return nearest if nearest and distances_m[nearest] < limit_m else None
 
 
-def on_undeclared_points(pair: Pair, undeclared: Sequence[str], observed: Collection[str]) -> list[Notice]:
+def on_undeclared_points(
+    pair: Pair, undeclared: Sequence[str], turning_points: Collection[str], observed: Collection[str]
+) -> list[Notice]:
     """A warning for each new id that may be a slip of the pen. `observed` are the epoch's ids in use."""
     points = pair.network.points
     known = [name for name in points if name not in undeclared]
     absent = [name for name in known if name in pair.initial.axes and name not in observed]
     warnings = []
     for name in (each for each in undeclared if each in observed):
+        is_station = points[name].role == "free" and name not in turning_points
         if name not in pair.current.axes:
             warning = Notice("warning.unplaced_point", point=name)
             sights = {each.target for each in pair.network.observations if each.station == name}
@@ -75,7 +85,7 @@ def on_undeclared_points(pair: Pair, undeclared: Sequence[str], observed: Collec
                 warning = Notice("phrase.hinted", notice=warning, hint=hint)
         elif meant := _known_point_at(pair, name):
             warning = Notice("warning.new_id_at_known_point", point=name, known=meant)
-        elif points[name].role != "free" and (meant := nearest_word(name, absent, SIMILAR_ID)):
+        elif not is_station and (meant := nearest_word(name, absent, SIMILAR_ID)):
             warning = Notice("warning.new_id_like_absent_point", point=name, known=meant)
         else:
             continue

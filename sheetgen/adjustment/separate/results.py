@@ -16,5 +16,6 @@ class Separately(Record):
     initial: AdjustedEpoch
     current: AdjustedEpoch
     free_stations: list[str]
+    turning_points: list[str]  # those of `free_stations` that are unlisted, and only levelled through
     new_points: list[str]  # permanent, but not determined by the baseline
     refraction: float | None  # the coefficient applied, where there are zenith angles

@@ -10,6 +10,7 @@ from sheetgen.adjustment.congruence import Stability, find_stable
 from sheetgen.adjustment.displacements import Assessment
 from sheetgen.adjustment.instrument import Diagnosis, diagnose, error_terms
 from sheetgen.adjustment.instrument_findings import InstrumentFindings, error_phrase
+from sheetgen.adjustment.large_shifts import on_large_shifts
 from sheetgen.adjustment.separate import remarks
 from sheetgen.adjustment.separate.findings import SeparateFindings, require_fit
 from sheetgen.adjustment.separate.joint import Pair
@@ -127,6 +128,8 @@ def solve_separately(
     moved_marks = [findings.moved_mark] if findings.moved_mark else []
     observed = observed_points(only_epoch(kept, is_initial=False))
     has_zeniths = any(kind.is_zenith for kind in adjustment.network.traits)
+    initial = _adjusted(pair.initial, adjustment.unit_sigma)
+    current = _adjusted(pair.current, adjustment.unit_sigma)
     return Solution(
         network=_as_drawn(pair, surveys.network, surveys.undeclared),
         epoch=epoch.name,
@@ -156,8 +159,9 @@ def solve_separately(
         loops=findings.loops,
         benchmark_pairs=findings.benchmark_changes(diagnosis.free.transfer @ differences),
         warnings=[
+            *on_large_shifts(kept, points, initial.coordinates, current.coordinates),
             *_without_sheets([*decision.warnings, *instrument.warnings(points)]),
-            *remarks.on_undeclared_points(pair, surveys.undeclared, observed),
+            *remarks.on_undeclared_points(pair, surveys.undeclared, surveys.turning_points, observed),
             *findings.warnings(),
             *remarks.on_gaps(pair, undetermined, excluded),
             *surveys.warnings,
@@ -169,7 +173,7 @@ def solve_separately(
             *([Notice("note.curvature_applied", refraction=REFRACTION)] if has_zeniths else []),
             *instrument.notes(),
             *notes,
-            *remarks.on_points_without_shift(pair, far_mm, new_points),
+            *remarks.on_points_without_shift(pair, far_mm, new_points, surveys.turning_points),
             *network.notes,
             *epoch.notes,
         ],
@@ -179,9 +183,10 @@ def solve_separately(
         datum_given=bool(chosen),
         instrument=instrument.record(),
         separately=Separately(
-            initial=_adjusted(pair.initial, adjustment.unit_sigma),
-            current=_adjusted(pair.current, adjustment.unit_sigma),
+            initial=initial,
+            current=current,
             free_stations=[name for name in pair.network.with_role("free") if name in pair.current.axes],
+            turning_points=[name for name in surveys.turning_points if name in pair.current.axes],
             new_points=new_points,
             refraction=REFRACTION if has_zeniths else None,
         ),

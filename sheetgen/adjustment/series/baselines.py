@@ -7,11 +7,12 @@ baseline is solved beside it, on the same datum, for the few points that count f
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from sheetgen.adjustment import large_shifts
 from sheetgen.adjustment.records import Record
 from sheetgen.adjustment.separate.pairing import with_role
 from sheetgen.adjustment.series.choices import Exclusions, numbered_after
 from sheetgen.adjustment.series.renewal import renewed
-from sheetgen.adjustment.series.totals import adopted, to_carry
+from sheetgen.adjustment.series.totals import adopted, series_notes, to_carry
 from sheetgen.adjustment.solution import MOVED, Solution
 from sheetgen.adjustment.solve import Solver
 from sheetgen.adjustment.thresholds import judged_in_turn
@@ -100,10 +101,21 @@ def _without_mention(
     return kept
 
 
+def _on_large_shifts_of(source: Solution, names: Collection[str]) -> list[Notice]:
+    warnings = []
+    for warning in (each for each in source.warnings if code_of(each) in large_shifts.CODES):
+        named = warning.fields.get("points") or [warning.fields["point"], warning.fields["other"]]
+        assert isinstance(named, list)
+        if any(name in names for name in named):
+            warnings.append(warning)
+    return warnings
+
+
 def _with_points_of(solution: Solution, source: Solution, names: Sequence[str]) -> Solution:
     """With these points from `source`, and with the blunders that it finds in their sights."""
     points = solution.points | {name: adopted(name, source, solution) for name in names}
     warnings = _without_mention(solution.warnings, "undetermined", "items", names)
+    warnings += [each for each in _on_large_shifts_of(source, names) if each not in warnings]
     suspects = []
     if not solution.separately:  # which has tested all the epoch's sights
         suspects = [each for each in source.suspects if {each.station, each.target} & set(names)]
@@ -157,19 +169,32 @@ class Baselines:
             if own and own & _sighted(epoch.observations):
                 source = baseline.solve(epoch, self.datum)
                 solution = _with_points_of(solution, source, [name for name in source.points if name in own])
-        self.solutions.append(solution)
+        self.solutions.append(self._with_series_notes(solution) if self.counts_from else solution)
 
-    def judged(self, solutions: Sequence[Solution]) -> list[Solution]:
-        """Against the network's limits, which watch a new point too, from its first epoch on."""
+    def _with_series_notes(self, solution: Solution) -> Solution:
+        """So that a report on this epoch alone says from when each point counts."""
+        notes = [
+            note
+            for name in self.counts_from
+            for note in series_notes(name, self.series[name].first_epoch or "", self.series[name].breaks)
+        ]
+        return replace(solution, notes=list(dict.fromkeys([*solution.notes, *notes])))
+
+    @property
+    def with_all_sights(self) -> Network:
+        """The first network, with the points and sights of the later baselines."""
         networks = [each.network for each in (self.first, *self.later)]
-        with_all_sights = replace(
+        return replace(
             self.first.network,
             points={name: point for network in networks for name, point in network.points.items()},
             observations=tuple(each for network in networks for each in network.observations),
         )
-        not_yet_there = self.first.unsighted & self.series.keys()
+
+    def judged(self, solutions: Sequence[Solution]) -> list[Solution]:
+        """Against the network's limits, which watch a new point too, from its first epoch on."""
+        not_yet_there = self.series.keys() - _sighted(self.first.network.observations)
         judged = []
-        for solution in judged_in_turn(solutions, with_all_sights):
+        for solution in judged_in_turn(solutions, self.with_all_sights):
             warnings = _without_mention(solution.warnings, "limits_unjudged", "points", not_yet_there)
             judged.append(self._without_assumed_changes(replace(solution, warnings=warnings)))
             not_yet_there -= solution.points.keys()
@@ -210,6 +235,8 @@ class Baselines:
         if not had_old_mark:
             self.series[name] = Series(first_epoch=epoch.name, breaks=[])
             self.warnings.append(Notice("warning.series_started", point=name, epoch=epoch.name))
+            if name not in self.first.network.points:
+                self.warnings.append(Notice("warning.unlisted_target", point=name))
             return Carried(name)
         so_far = self.series.get(name) or Series(first_epoch=None, breaks=[])
         self.series[name] = Series(first_epoch=so_far.first_epoch, breaks=[*so_far.breaks, epoch.name])

@@ -17,20 +17,25 @@ SHARE_OF_USUAL_RESIDUAL = 0.4
 SHARE_OF_EPOCHS = 0.9
 
 
-def _numbers_in(name: str) -> list[int]:
+def numbers_in(name: str) -> list[int]:
     """The weightiest first: a date that ends in its year is read backwards."""
     groups = re.findall(r"\d+", name)
     ends_in_year = len(groups) > 1 and len(groups[-1]) == YEAR_DIGITS and len(groups[0]) < YEAR_DIGITS
     return [int(group) for group in (groups[::-1] if ends_in_year else groups)]
 
 
+def name_pattern(name: str) -> str:
+    """The same for names that differ in nothing but their numbers."""
+    return re.sub(r"\d+", "0", name)
+
+
 def on_order(epochs: Sequence[Epoch]) -> list[Notice]:
     """For undated epochs. Only names that differ in nothing but their numbers are compared."""
     latest: dict[str, str] = {}
     for epoch in epochs:
-        pattern = re.sub(r"\d+", "0", epoch.name)
+        pattern = name_pattern(epoch.name)
         before = latest.get(pattern)
-        if before and _numbers_in(epoch.name) < _numbers_in(before):
+        if before and numbers_in(epoch.name) < numbers_in(before):
             return [Notice("warning.epochs_out_of_order", epoch=epoch.name, before=before)]
         latest[pattern] = epoch.name
     return []

@@ -5,6 +5,7 @@ readings enter the two parts with opposite signs, so their errors in truth cance
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -114,6 +115,13 @@ def adopted(name: str, source: Solution, solution: Solution) -> Displacement:
     return _restated(point, solution, shift_vector_mm(point), *_covariances_mm2(source, point))
 
 
+def series_notes(point: str, first_epoch: str, breaks: Sequence[str]) -> list[Notice]:
+    notes = [Notice("note.counts_from", point=point, epoch=first_epoch)] if first_epoch else []
+    if breaks:
+        notes.append(Notice("note.breaks", point=point, epochs=list(breaks)))
+    return notes
+
+
 def with_totals(solution: Solution) -> Solution:
     """With what its network carries added to each displacement, on every datum."""
     network = solution.network
@@ -138,9 +146,6 @@ def with_totals(solution: Solution) -> Solution:
     if settled := [name for name in solution.stable if points[name].verdict == MOVED]:
         notes.append(Notice("note.moved_before_baseline", points=settled, epoch=network.carried_to))
     for each in network.carried:
-        if each.first_epoch:
-            notes.append(Notice("note.counts_from", point=each.point, epoch=each.first_epoch))
-        if each.breaks:
-            notes.append(Notice("note.breaks", point=each.point, epochs=each.breaks))
+        notes += series_notes(each.point, each.first_epoch, each.breaks)
     others = [replace(other, points=totals(other.points)) for other in solution.other_datums]
     return replace(solution, points=points, other_datums=others, notes=[*notes, *solution.notes])

@@ -6,12 +6,14 @@ from reportlab.lib.units import mm
 
 from sheetgen.adjustment.solution import Solution
 from sheetgen.network.model import Conditions
+from sheetgen.network.thresholds import thresholds_mm
 from sheetgen.reports.deflection import deflection_charts, stacked_drawings
 from sheetgen.reports.epoch_pdf import basis
 from sheetgen.reports.epoch_pdf.conclusion import weaknesses
 from sheetgen.reports.epoch_pdf.front import front_page
 from sheetgen.reports.epoch_pdf.shifts import shift_tables
 from sheetgen.reports.kit.pages import Document
+from sheetgen.reports.origin import origin_phrase
 from sheetgen.reports.plan import Plan
 from sheetgen.reports.surveys import surveys_of
 
@@ -30,12 +32,14 @@ def _deflection(
     labels = [each.epoch for each in solutions]
     if all(days) and len(set(days)) == len(days):
         labels = [str(day) for day in days]
-    for component, charts in deflection_charts(solutions, labels, words).items():
+    thresholds = thresholds_mm(solutions[-1].network)
+    for component, charts in deflection_charts(solutions, labels, thresholds, words).items():
         height_mm = min(
             max((document.height_mm - HEADING_MM) / len(charts), LOWEST_CHART_MM), TALLEST_CHART_MM
         )
         document.heading(words(f"figure.title_{component}"), HEADING_MM + height_mm)
-        document.note(f"{words(f'figure.sign_{component}')} {words('figure.band')}")
+        sign = words(f"figure.sign_{component}", origin=origin_phrase(solutions[-1].network, words))
+        document.note(f"{sign} {words('figure.band')}")
         for drawing in stacked_drawings(charts, document.width_mm, height_mm, words):
             document.figure(drawing)
 
@@ -46,8 +50,9 @@ def _plan(document: Document, solution: Solution) -> None:
     if plan.crowd:
         plan = Plan(solution, words, document.width_mm, CROWDED_PLAN_SHARE * document.height_mm)
     has_ellipses = any(point.ellipse for point in solution.points.values())
+    arrows = words("figure.ellipses", origin=origin_phrase(solution.network, words))
     parts = [
-        ("figure.plan", plan.overview(), words("figure.ellipses") if has_ellipses else ""),
+        ("figure.plan", plan.overview(), arrows if has_ellipses else ""),
         ("figure.enlarged", plan.enlargements(), words("figure.turned")),
     ]
     for title_key, drawings, note in parts:

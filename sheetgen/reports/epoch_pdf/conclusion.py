@@ -8,6 +8,7 @@ from sheetgen.language import Words
 from sheetgen.network.axis import structure_points
 from sheetgen.network.structure import ACROSS, ALARM, ALONG, CHANGE, WARNING
 from sheetgen.notices import code_of, located, worded
+from sheetgen.reports.origin import origin_phrase
 from sheetgen.reports.surveys import shifts_mm
 from sheetgen.reports.verdict import check_lines, other_datum_lines, part_lines
 
@@ -23,10 +24,24 @@ def some_of(names: Sequence[str], words: Words, most: int = MOST_NAMED) -> str:
     return words("phrase.and_more", listed=", ".join(names[:most]), count=len(names) - most)
 
 
+def _new_points(solution: Solution) -> list[str]:
+    new_points = solution.separately.new_points if solution.separately else []
+    return [name for name in new_points if name not in solution.points]
+
+
+def _compared(solution: Solution, names: Sequence[str]) -> list[str]:
+    """Without free stations and new points, from which no shift is expected."""
+    free_stations = solution.separately.free_stations if solution.separately else []
+    passed_over = {*free_stations, *_new_points(solution)} - {*solution.points, *solution.undetermined}
+    return [name for name in names if name not in passed_over]
+
+
 def _monitored(solution: Solution) -> list[str]:
-    """The points on the structure, or whatever a network has in their place."""
+    """The points on the structure, or else the auxiliary ones. None, if there are only reference points."""
     network = solution.network
-    return structure_points(network) or network.with_role("auxiliary") or network.with_role("fixed")
+    return _compared(solution, structure_points(network)) or _compared(
+        solution, network.with_role("auxiliary")
+    )
 
 
 def _size_phrase(point: Displacement, words: Words) -> str:
@@ -43,13 +58,16 @@ def _size_phrase(point: Displacement, words: Words) -> str:
 
 
 def _movement(solution: Solution, words: Words) -> str:
-    names = _monitored(solution)
+    monitored = _monitored(solution)
+    names = monitored or _compared(solution, solution.network.with_role("fixed"))
+    origin = origin_phrase(solution.network, words)
     points = {name: solution.points[name] for name in names if name in solution.points}
     moved = [name for name, point in points.items() if point.verdict == MOVED]
     if moved:
         largest = max(moved, key=lambda name: points[name].size_mm)
         sentence = words(
-            "conclusion.moved",
+            "conclusion.moved" if monitored else "conclusion.references_moved",
+            origin=origin,
             count=len(moved),
             total=len(names),
             point=largest,
@@ -58,7 +76,10 @@ def _movement(solution: Solution, words: Words) -> str:
         if unchecked := sum(bool(points[name].unchecked) for name in moved):
             sentence += words("conclusion.unchecked", count=unchecked)
     else:
-        sentence = words("conclusion.still", total=len(names))
+        key = "conclusion.still" if monitored else "conclusion.references_still"
+        sentence = words(key, origin=origin, total=len(names))
+    if new_points := _new_points(solution):
+        sentence += words("conclusion.new", count=len(new_points))
     open_count = sum(name not in points or points[name].verdict == UNDECIDED for name in names)
     return sentence + (words("conclusion.open", count=open_count) if open_count else "") + "."
 
@@ -125,7 +146,7 @@ def weaknesses(solution: Solution, earlier: Sequence[Solution], words: Words) ->
     points = solution.points
     if in_doubt := [n for n, each in points.items() if each.role != "fixed" and each.verdict == UNDECIDED]:
         lines.append(words("report.in_doubt", points=", ".join(in_doubt)))
-    lines += part_lines({name: each for name, each in points.items() if each.role != "fixed"}, words)
+    lines += part_lines(points, words)
     # This note says why a point that may have moved far has no shift.
     lines += worded([note for note in solution.notes if code_of(note) == "set_up_anew"], words)
     lines += check_lines([solution], words)

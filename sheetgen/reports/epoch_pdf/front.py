@@ -9,6 +9,7 @@ from sheetgen.reports.epoch_pdf.conclusion import conclusion, is_uncertain, some
 from sheetgen.reports.epoch_pdf.shifts import component_name
 from sheetgen.reports.kit.pages import SIGNING_MM, Document
 from sheetgen.reports.kit.table import Column
+from sheetgen.reports.origin import origin_lines
 from sheetgen.reports.surveys import Surveys
 from sheetgen.reports.verdict import axes_line
 from sheetgen.worksheet.measures import shortened
@@ -90,6 +91,8 @@ def front_page(document: Document, solution: Solution, surveys: Surveys, weaknes
     exceedances = sorted(solution.exceedances, key=lambda each: (-LEVELS.index(each.level), not each.sure))
     document.title_block(shortened(solution.network.name, LONGEST_FACT))
     _facts(document, surveys)
+    if origin := origin_lines(solution, words, surveys.first_day):
+        document.text(shortened(" ".join(origin), LONGEST_WEAKNESS))
     document.heading(words("front.conclusion"), 0)
     level = exceedances[0].level if exceedances else WARNING if is_uncertain(solution) else ""
     document.panel(conclusion(solution, len(weaknesses), words), level)

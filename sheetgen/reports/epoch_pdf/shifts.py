@@ -1,7 +1,6 @@
 """The tables of shifts, with the change since the previous epoch and the rate per year."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 
 from sheetgen.adjustment.solution import Displacement, Solution
 from sheetgen.language import Words
@@ -9,9 +8,11 @@ from sheetgen.network.axis import positions
 from sheetgen.network.structure import ACROSS, ALONG, LENGTH
 from sheetgen.reports.kit.pages import Document
 from sheetgen.reports.kit.table import Column, natural_widths_mm
+from sheetgen.reports.origin import origin_phrase
 from sheetgen.reports.structure import level_cells
 from sheetgen.reports.surveys import DAYS_PER_YEAR, Measure, Surveys, changes_mm, rates_mm_per_year, shifts_mm
 from sheetgen.reports.tables import m0_misleads, why_no_shift
+from sheetgen.reports.verdict import part_lines
 
 ON_STRUCTURE = (ACROSS, ALONG, "dh")
 IN_AXES = ("dx", "dy", "dp", "dh")
@@ -33,6 +34,7 @@ class _Columns:
         self.solution = solution
         self.names = names
         self.points = [points.get(name) for name in names]
+        self.known = {name: points[name] for name in names if name in points}
         self.words = words
 
     def _each(self, column: Column, text: Callable[[Displacement], str]) -> Filled:
@@ -63,10 +65,10 @@ class _Columns:
         self,
         group: str,
         components: Sequence[str],
-        of_point: Callable[[Displacement], Mapping[str, Measure]],
+        by_point: Mapping[str, Mapping[str, Measure]],
         decimals: int = 2,
     ) -> Filled:
-        measures = [of_point(point) if point else {} for point in self.points]
+        measures = [by_point.get(name, {}) for name in self.names]
         filled: Filled = []
         for name in (name for name in components if any(name in each for each in measures)):
             values = [
@@ -80,15 +82,16 @@ class _Columns:
 
     def shifts(self, components: Sequence[str]) -> Filled:
         test_errors = m0_misleads(self.solution)
-        return self.measures(
-            self.words("shifts.total"), components, lambda point: shifts_mm(point, test_errors)
-        )
+        group = self.words("shifts.carried_total" if self.solution.network.carried else "shifts.total")
+        totals = {name: shifts_mm(point, test_errors) for name, point in self.known.items()}
+        return self.measures(group, components, totals)
 
     def in_time(self, components: Sequence[str], surveys: Surveys) -> Filled:
-        changes = self.measures(self.words("shifts.change"), components, changes_mm)
-        rates = partial(rates_mm_per_year, surveys=surveys)
+        since_previous = {name: changes_mm(point) for name, point in self.known.items()}
+        changes = self.measures(self.words("shifts.change"), components, since_previous)
+        rates = rates_mm_per_year(self.solution, surveys)
         # A second decimal is noise, unless the change took years.
-        decimals = 1 if abs(surveys.years or 0) < 1 else 2
+        decimals = 1 if (surveys.years or 0) < 1 else 2
         return changes + self.measures(self.words("shifts.rate"), components, rates, decimals)
 
     def ellipses(self) -> Filled:
@@ -159,17 +162,19 @@ def _explanation(solution: Solution, surveys: Surveys, words: Words) -> str:
     points = solution.points.values()
     lines = [
         words("report.test_errors" if m0_misleads(solution) else "shifts.errors"),
-        words("shifts.verdict"),
+        words("shifts.verdict", origin=origin_phrase(solution.network, words)),
     ]
     if any(point.verdict_plan for point in points):
-        lines.append(words("report.part_verdicts"))
+        lines += [words("report.part_verdicts"), *part_lines(solution.points, words)]
     if surveys.previous:
         lines.append(words("shifts.since", epoch=surveys.previous.name))
     if surveys.years is None:
         lines.append(words("shifts.no_rate"))
     else:
         key = "shifts.rate_of_change" if surveys.previous else "shifts.rate_of_total"
-        lines.append(words(key, count=round(abs(surveys.years) * DAYS_PER_YEAR)))
+        lines.append(words(key, count=round(surveys.years * DAYS_PER_YEAR)))
+        if solution.network.carried and not surveys.previous:
+            lines.append(words("shifts.rate_without_carried", epoch=solution.network.carried_to))
     if any(point.ellipse for point in points):
         lines.append(words("shifts.ellipses"))
     if any(point.unchecked for point in points):
