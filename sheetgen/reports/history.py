@@ -8,7 +8,7 @@ from sheetgen.adjustment.history import History
 from sheetgen.language import words_for
 from sheetgen.notices import worded
 from sheetgen.reports import document
-from sheetgen.reports.history_summary import other_latest_lines
+from sheetgen.reports.history_summary import date_lines
 from sheetgen.reports.map_content import history_map
 from sheetgen.reports.map_files import write_map
 from sheetgen.reports.tables import Table, history_rows
@@ -85,7 +85,7 @@ def write_history(
     else:
         lines = [
             history.network.name,
-            *other_latest_lines(history, words),
+            *date_lines(history, words),
             *alarm_lines(history, words),
             *worded(history.warnings, words),
         ]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sheetgen.adjustment import large_shifts
 from sheetgen.adjustment.history import History
-from sheetgen.adjustment.series.dates import may_be_latest
+from sheetgen.adjustment.series.dates import DOUBT_CODES, may_be_latest
 from sheetgen.adjustment.solution import significant_points
 from sheetgen.adjustment.trend_results import Rate, Reason, Trend
 from sheetgen.adjustment.trend_terms import LEAST_FOR_MODEL
@@ -95,7 +95,7 @@ def _limit_lines(history: History, words: Words) -> list[str]:
     return lines or [words("history.now_quiet")]
 
 
-def other_latest_lines(history: History, words: Words) -> list[str]:
+def date_lines(history: History, words: Words) -> list[str]:
     """A mistyped date must not hide an alarm."""
     dated = zip(history.solutions, history.conditions, strict=True)
     lines = []
@@ -107,6 +107,8 @@ def other_latest_lines(history: History, words: Words) -> list[str]:
             if (points := [name for name, own in passed.items() if own == level])
         ]
         lines.append(" ".join([words("history.may_be_latest", epoch=epoch), *sentences]))
+    if not lines and not set(DOUBT_CODES).isdisjoint(history.warning_codes):
+        lines.append(words("history.dates_in_doubt"))
     return lines
 
 
@@ -181,7 +183,7 @@ def state_now(history: History, words: Words) -> list[str]:
         *other_set_lines(history.solutions[-1:], words),
         _latest_line(history, words),
         *_limit_lines(history, words),
-        *other_latest_lines(history, words),
+        *date_lines(history, words),
         *_shift_lines(history, words),
         *_trend_lines(history.trends, words),
     ]

@@ -112,7 +112,7 @@ def test_levelling_by_other_routes_and_turning_points(tmp_path):
     assert shifts(solution, "h") == {
         name: [pytest.approx(planted.get(name, (0, 0, 0))[2], abs=0.01)] for name in PERMANENT
     }
-    assert (solution.moved, solution.separately.new_points) == (["R2"], ["T9"])
+    assert (solution.moved, solution.separately.turning_points) == (["R2"], ["T9"])
     assert [(len(loop.points), loop.closes) for loop in solution.loops] == [(12, True)]
 
 

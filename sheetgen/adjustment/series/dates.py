@@ -17,6 +17,7 @@ PLAUSIBLE_YEARS = range(1900, 2100)
 LONG_PAUSE_DAYS = 5 * 365
 LONG_PAUSE_RATIO = 4
 FEWEST_DIGITS_OF_DATE = 3  # as in 3-21
+DOUBT_CODES = ("implausible_date", "isolated_date", "dates_out_of_order", "epoch_before_baseline")
 
 
 def baseline_file(network: Network) -> PurePath:
