@@ -1,12 +1,13 @@
 """`sheetgen carry-on`."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
 import sheetgen
 from sheetgen.cli import options, series
-from sheetgen.cli.starting import announce, settings_lost
+from sheetgen.cli.starting import PREPARE_ANEW, announce, next_step
 
 
 @click.command("carry-on")
@@ -47,23 +48,28 @@ def carry_on(
     """
     from sheetgen.adjustment.series import carrying
     from sheetgen.files.export import require_new_folder, write_network
+    from sheetgen.files.gsi_settings import with_earlier_prisms
 
     require_new_folder(output)
     network = sheetgen.read_network(source, test_fixed=test_fixed)
+    epochs = series.read_epochs(epoch_paths, dates, network, station, separately, leave_out)
     new, warnings = carrying.carry_on(
         network,
-        series.read_epochs(epoch_paths, dates, network, station, separately, leave_out),
+        epochs,
         rebuilt=options.items(rebuilt, network.points),
         exclude=options.items(exclude, network.points),
         datum=options.items(datum, network.points),
         separately=separately,
         significance=significance,
     )
-    write_network(output, new)
+    sighted = (name for epoch in epochs for each in epoch.observations for name in each.named_points)
+    dropped = [name for name in (*network.points, *sighted) if name not in new.points]
+    unused = dict.fromkeys(dropped, f"not determined in {new.carried_to}") | new.unused
+    write_network(output, replace(with_earlier_prisms(new, network), unused=unused))
     announce(
         output,
         as_json,
         f"Wrote {output}, with {new.carried_to} as its baseline and the displacements carried forward. "
-        "Prepare new sheets from it, and use it for later epochs only.",
-        [*warnings, *settings_lost(new)],
+        f"Use it for later epochs only. {next_step(new, PREPARE_ANEW)}",
+        warnings,
     )

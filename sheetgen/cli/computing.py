@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 import sheetgen
-from sheetgen.cli import earlier, failing, options, reporting, show
+from sheetgen.cli import earlier, failing, options, reporting, series, show
 from sheetgen.errors import NOWHERE, BadValue, refusal
 from sheetgen.storage.text import DOCUMENT_ENDINGS, REPORT_ENDINGS
 
@@ -45,7 +45,7 @@ def analyse(
         show.analysed(analysis)
 
 
-@click.command()
+@click.command(cls=options.OneEpochCommand)
 @options.source
 @options.epoch
 @options.datum
@@ -152,6 +152,7 @@ def solve(
         ],
         dated,
     )
+    series.require_fixed_points(network, epochs, separately)
     *before, epoch = epochs
     known = earlier.conditions_in_order(conditions, epochs)
     is_drawn = report is not None and report.suffix.lower() == ".pdf"

@@ -10,6 +10,7 @@ from types import FrameType
 import click
 
 from sheetgen.cli import windows
+from sheetgen.cli.missing_settings import SOURCE, add_way_to_settings
 from sheetgen.errors import InputError
 
 UNUSABLE = 2
@@ -43,6 +44,13 @@ class _Commands(click.Group):
         if cmd_name not in _MODULES:
             return None
         return getattr(import_module(f"sheetgen.cli.{_MODULES[cmd_name]}"), cmd_name.replace("-", "_"))
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except InputError as fault:
+            add_way_to_settings(fault, ctx.invoked_subcommand, ctx.meta.get(SOURCE))
+            raise
 
 
 @click.group(

@@ -5,13 +5,36 @@ from pathlib import Path
 
 import click
 
-from sheetgen.errors import NOWHERE, Place, refusal
-from sheetgen.storage.text import require_ending
+from sheetgen.cli.missing_settings import SOURCE
+from sheetgen.errors import NOWHERE, Place, listing, refusal
+from sheetgen.storage.text import bare_name, require_ending
 
 PATH = click.Path(path_type=Path, readable=False)
 
-network = click.argument("source", metavar="NETWORK", type=PATH)
-source = click.argument("source", type=PATH)
+
+class OneEpochCommand(click.Command):
+    """Says what to do with further files, where click would only call them unexpected."""
+
+    allow_extra_args = True
+
+    def invoke(self, ctx: click.Context) -> object:
+        if ctx.args:
+            raise refusal(
+                NOWHERE,
+                f"An epoch is one file, and there are more: {listing(ctx.args)}",
+                "If they are parts of one survey, join GSI or M5 files end to end, or put the rows of tables "
+                "under one header. For several surveys, use 'history'",
+            )
+        return super().invoke(ctx)
+
+
+def _remembered(ctx: click.Context, parameter: click.Parameter, path: Path) -> Path:
+    ctx.meta[SOURCE] = path
+    return path
+
+
+network = click.argument("source", metavar="NETWORK", type=PATH, callback=_remembered)
+source = click.argument("source", type=PATH, callback=_remembered)
 epoch = click.argument("epoch_path", metavar="EPOCH", type=PATH)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 calculators = click.option(
@@ -88,7 +111,7 @@ def dated(paths: Sequence[Path], dates: Sequence[str]) -> list[tuple[Path, str]]
 
 
 def _epoch_names(path: Path, days: str) -> set[str]:
-    files = {path.stem, path.name, path.as_posix(), str(path)}
+    files = {bare_name(path), path.stem, path.name, path.as_posix(), str(path)}
     return {*files, days, *(f"{file} {days}" for file in files)} if days else files
 
 

@@ -9,6 +9,7 @@ import click
 
 import sheetgen
 from sheetgen.cli import earlier, options
+from sheetgen.errors import InputError, remarks_on_refusal
 
 if TYPE_CHECKING:
     from sheetgen.network.model import Epoch, Network
@@ -39,6 +40,19 @@ def with_progress(items: Sequence[Item], label: str) -> Iterator[Item]:
         yield from bar
 
 
+def require_fixed_points(network: "Network", epochs: Sequence["Epoch"], separately: bool) -> None:
+    """The adjustment sees only the points that are observed, and would blame the network's roles."""
+    from sheetgen.network.references import fixed_points_missed
+
+    for epoch in epochs:
+        if fault := fixed_points_missed(network, epoch):
+            try:
+                sheetgen.solve(network, epoch, separately=separately)
+            except InputError:
+                with remarks_on_refusal(network, epoch):
+                    raise fault from None
+
+
 def read_epochs(
     paths: Sequence[Path],
     dates: Sequence[str],
@@ -53,4 +67,5 @@ def read_epochs(
         sheetgen.read_epoch(path, network, station=station, dates=days, separately=separately, leave_out=runs)
         for (path, days), runs in zip(with_progress(dated, "Reading"), unwanted, strict=True)
     ]
+    require_fixed_points(network, epochs, separately)
     return earlier.named_apart(epochs, dated)

@@ -11,11 +11,12 @@ from click.core import ParameterSource
 import sheetgen
 from sheetgen.cli import options, show
 from sheetgen.errors import NOWHERE, InputError, Place, did_you_mean, escaped, listing, refusal
-from sheetgen.network.model import Epoch, Network
+from sheetgen.network.model import AXES, Epoch, Network
 from sheetgen.resources import NETWORKS
 from sheetgen.workflows.starting.account import Choices
 
 FIRST_EXAMPLE = "janusz-example"
+PREPARE_ANEW = "Prepare new sheets from it."
 
 
 def copy_example(name: str, folder: Path) -> None:
@@ -85,6 +86,7 @@ def announce(
 @click.option("--turning", multiple=True, metavar="A,B,…", help="Levelled points that are no marks.")
 @click.option("--kinds", multiple=True, metavar="KIND,…", help="Take only these, as direction,distance.")
 @click.option("--angles", type=click.Choice(["gon", "deg", "dms", "ddd.mmss"]), help="A table's unit.")
+@click.option("--axes", type=click.Choice(AXES), help="Where a table's x and y point [ne].")
 @options.dates
 @options.station
 @options.as_json
@@ -101,6 +103,7 @@ def init(
     turning: tuple[str, ...],
     kinds: tuple[str, ...],
     angles: str | None,
+    axes: str | None,
     dates: str,
     station: str,
     as_json: bool,
@@ -114,6 +117,7 @@ def init(
         turning=options.items(turning),
         kinds=options.items(kinds),
         angles=angles or "",
+        axes=axes or "",
         dates=dates,
         station=station,
     )
@@ -141,7 +145,7 @@ def init(
 def _init_from(folder: Path, files: list[Path], choices: Choices, as_json: bool) -> None:
     from sheetgen.workflows.starting.start import start_network
 
-    account = start_network(folder, files, choices)
+    network, account = start_network(folder, files, choices)
     if as_json:
         show.as_json({"written": str(folder)} | asdict(account))
         return
@@ -149,7 +153,8 @@ def _init_from(folder: Path, files: list[Path], choices: Choices, as_json: bool)
     show.remarks("Note", map(escaped, account.notes))
     show.remarks("Guessed", map(escaped, account.guessed))
     show.remarks("WARNING", map(escaped, account.warnings))
-    print(f"Wrote network.toml, points.csv and baseline.csv in {folder}. Next: sheetgen analyse {folder}")
+    step = next_step(network, f"Next: sheetgen analyse {folder}")
+    print(f"Wrote network.toml, points.csv and baseline.csv in {folder}. {step}")
 
 
 @click.command()
@@ -163,7 +168,7 @@ def demo(folder: Path, as_json: bool) -> None:
     demonstrate(folder, as_json)
 
 
-@click.command()
+@click.command(cls=options.OneEpochCommand)
 @options.source
 @click.argument("epoch_path", metavar="[EPOCH]", required=False, type=options.PATH)
 @click.option(
@@ -173,6 +178,7 @@ def demo(folder: Path, as_json: bool) -> None:
     "--initial", type=options.PATH, metavar="FILE.gkf", help="Also write the baseline, matched to EPOCH."
 )
 @options.datum
+@click.option("--separately", is_flag=True, help="Write EPOCH whole, with its new and free stations.")
 @options.test_fixed
 @options.station
 @options.as_json
@@ -182,6 +188,7 @@ def export(
     output: Path,
     initial: Path | None,
     datum: tuple[str, ...],
+    separately: bool,
     test_fixed: bool,
     station: str,
     as_json: bool,
@@ -200,37 +207,60 @@ def export(
         raise refusal(
             NOWHERE, "--initial needs an EPOCH, and a file of its own", "Name both, or leave it out"
         )
+    if separately and not epoch_path:
+        raise refusal(NOWHERE, "--separately needs an EPOCH", "Name one, or leave it out")
     if not output.suffix and not epoch_path:
         if datum:
             raise refusal(NOWHERE, "--datum is for a Gama file", "Name a .gkf file, or leave it out")
         write_network(output, network)
-        announce(output, as_json, f"Wrote {output}", warnings + settings_lost(network), notes)
+        announce(output, as_json, f"Wrote {output}", warnings, notes)
         return
     for path in (output, initial):
         options.require_output(path, [".gkf", ".xml"], [source, epoch_path])
-    epoch = sheetgen.read_epoch(epoch_path, network, station=station) if epoch_path else None
-    chosen = _gama_datum(network, epoch, options.items(datum, network.points))
-    if epoch and initial:
+    epoch = None
+    if epoch_path:
+        epoch = sheetgen.read_epoch(epoch_path, network, station=station, separately=separately)
+        warnings += epoch.warnings
+        notes += epoch.notes
+    chosen = _gama_datum(network, None if separately else epoch, options.items(datum, network.points))
+    if epoch and separately:
+        warnings += _write_separately(output, initial, network, epoch, chosen)
+    elif epoch and initial:
         write_gama_pair(initial, output, network, epoch, chosen)
     else:
         write_gama(output, network, epoch, chosen)
     if epoch:
-        warnings += [*epoch.warnings, *_gaps_from_solve(network, epoch, chosen, is_paired=bool(initial))]
-        notes += epoch.notes
+        warnings += _gaps_from_solve(network, epoch, chosen, bool(initial), separately)
     announce(
         output, as_json, f"Wrote {initial} and {output}" if initial else f"Wrote {output}", warnings, notes
     )
 
 
-def settings_lost(network: Network) -> list[str]:
-    from sheetgen.files.gsi_settings import has_settings
+def next_step(network: Network, otherwise: str) -> str:
+    """`analyse` and `prepare` refuse a network whose baseline has free stations."""
+    from sheetgen.network.free_stations import free_points
 
-    if not any(map(has_settings, network.observations)):
-        return []
-    return [
-        "The tables do not keep the prism constants and other settings that the baseline records, "
-        "so later epochs cannot be compared with them."
-    ]
+    if free := free_points(network, network.observations):
+        return f"There can be no sheets for its free stations ({listing(free)}): use solve --separately."
+    return otherwise
+
+
+def _write_separately(
+    output: Path, initial: Path | None, network: Network, epoch: Epoch, datum: Sequence[str]
+) -> list[str]:
+    """Both files give a point the same rough coordinates, as Gama's datum rests on them. Returns warnings."""
+    from sheetgen.adjustment.series.renewal import renewed
+    from sheetgen.files.gama_export import with_stand_in_heights, write_gama
+
+    # An epoch that cannot be adjusted gives its stations no coordinates, so it is refused with the cause.
+    sheetgen.solve(network, epoch, datum=datum, separately=True)
+    whole = renewed(with_stand_in_heights(network), epoch, (), ())
+    write_gama(output, whole, datum=datum)
+    if initial:
+        write_gama(initial, network, datum=datum)
+    named = dict.fromkeys(name for each in epoch.observations for name in each.named_points)
+    lost = [name for name in named if name not in whole.points]
+    return [f"Not determined, and so not written: {listing(lost)}."] if lost else []
 
 
 def _gama_datum(network: Network, epoch: Epoch | None, names: list[str]) -> tuple[str, ...]:
@@ -247,20 +277,24 @@ def _gama_datum(network: Network, epoch: Epoch | None, names: list[str]) -> tupl
     return chosen
 
 
-def _gaps_from_solve(network: Network, epoch: Epoch, datum: Sequence[str], is_paired: bool) -> list[str]:
-    """A warning for each reason why Gama's shifts will not be those of `solve --simultaneous`."""
+def _gaps_from_solve(
+    network: Network, epoch: Epoch, datum: Sequence[str], is_paired: bool, separately: bool
+) -> list[str]:
+    """A warning for each reason why Gama's shifts will not be those of `solve` in one order."""
     from sheetgen.files.gama_export import unlike_the_baseline
 
     warnings = []
     if network.carried:
         warnings.append(f"Gama's shifts count from {network.carried_to}, without what this network carries.")
-    if not is_paired and (difference := unlike_the_baseline(network, epoch)):
+    if not is_paired and not separately and (difference := unlike_the_baseline(network, epoch)):
         warnings.append(
             f"This epoch {difference}, so Gama's shifts will differ from those of solve. "
             "Add --initial FILE.gkf for a baseline that matches it."
         )
     try:
-        solution = sheetgen.solve(network, epoch, datum=datum, simultaneous=True)
+        solution = sheetgen.solve(
+            network, epoch, datum=datum, simultaneous=not separately, separately=separately
+        )
     except InputError:
         return warnings  # there is no result for Gama's to differ from
     fixed = [name for name in network.with_role("fixed") if name in solution.points]
@@ -270,7 +304,7 @@ def _gaps_from_solve(network: Network, epoch: Epoch, datum: Sequence[str], is_pa
             f"Gama will rest on all the fixed points, and solve rests on {listing(solution.datum)}, so their "
             f"shifts will differ. Export both epochs with --datum {','.join(solution.datum)}"
         )
-    if solution.extra:
+    if solution.extra and not separately:
         warnings.append(f"Not in the baseline, and so not written: {listing(solution.extra)}.")
     return warnings
 
@@ -300,11 +334,12 @@ def replace_mark(
 
     network = marks.with_new_mark(sheetgen.read_network(source), new)
     epoch = sheetgen.read_epoch(epoch_path, network)
-    write_network(output, marks.replace_mark(network, epoch, lost, new, distance))
+    renewed = marks.replace_mark(network, epoch, lost, new, distance)
+    write_network(output, renewed)
     announce(
         output,
         as_json,
-        f"Wrote {output}, with {new} in place of {lost}. Prepare new sheets from it.",
-        [*network.warnings, *epoch.warnings, *settings_lost(network)],
+        f"Wrote {output}, with {new} in place of {lost}. {next_step(renewed, PREPARE_ANEW)}",
+        [*network.warnings, *epoch.warnings],
         [*network.notes, *epoch.notes],
     )

@@ -6,15 +6,17 @@ import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from sheetgen.errors import Place, listing, refusal
+from sheetgen.errors import Place, refusal
 from sheetgen.files.carried import carried_lines
 from sheetgen.files.gama_export import write_gama, written_value
+from sheetgen.files.gsi_settings import SETTING_COLUMNS
 from sheetgen.files.observations import RAW_COLUMNS
+from sheetgen.files.points import HELD_IN
 from sheetgen.files.settings import FORMAT, unused_lines
 from sheetgen.files.structure import structure_lines
 from sheetgen.network.model import Network, Observation
 from sheetgen.network.trigonometric import ENDS, zenith_sets
-from sheetgen.storage.table import as_text_cell
+from sheetgen.storage.table import as_text_cell, is_comment
 from sheetgen.storage.text import write_text
 
 __all__ = ["csv_text", "require_new_folder", "write_gama", "write_network"]
@@ -46,7 +48,7 @@ def _baseline_rows(network: Network, each: Observation) -> list[dict[str, object
         "target_height": each.target_height_m,
     }
     if not each.traits.is_trigonometric or not each.raw:
-        return [row]
+        return [row | {column: each.raw.get(key) for column, key in SETTING_COLUMNS.items()}]
     row |= {"value": None} | {column: each.raw.get(column) for column in RAW_COLUMNS}
     sets: dict[int, dict[str, object]] = {}
     for end in ENDS:
@@ -55,6 +57,24 @@ def _baseline_rows(network: Network, each: Observation) -> list[dict[str, object
                 network, "zenith", zenith
             )
     return list(sets.values())
+
+
+def _point_rows(network: Network) -> list[dict[str, object]]:
+    """An id such as #3 would make a comment of its row, and then the roles come first."""
+    held_in = {axes: word for word, axes in HELD_IN.items()}
+    first = "role" if any(map(is_comment, network.points)) else "id"
+    rows = []
+    for each in network.points.values():
+        row: dict[str, object] = {
+            "id": each.id,
+            "x": each.x_m,
+            "y": each.y_m,
+            "h": each.h_m,
+            "role": each.role,
+            "held_in": held_in.get(each.held_axes),
+        }
+        rows.append({first: row[first]} | row)
+    return rows
 
 
 def _table(rows: list[dict[str, object]], always: tuple[str, ...]) -> str:
@@ -72,9 +92,6 @@ def require_new_folder(folder: Path) -> None:
 
 def write_network(folder: Path, network: Network) -> None:
     """network.toml, points.csv and baseline.csv, with every computed coordinate and sigma written out."""
-    if half_held := [point.id for point in network.points.values() if point.held_axes]:
-        cause = f"a table of points cannot hold {listing(half_held)} in only one of plan and height"
-        raise refusal(network.place, cause, "Export to a .gkf, or give each such point one status")
     require_new_folder(folder)
     settings = {
         "format": FORMAT,
@@ -82,6 +99,7 @@ def write_network(folder: Path, network: Network) -> None:
         "angles": network.angles,
         "axes": network.axes,
         "clockwise": network.clockwise,
+        "sense_in_doubt": network.sense_in_doubt or None,
         "points": "points.csv",
         "baseline": "baseline.csv",
         "datum": network.datum or None,
@@ -106,11 +124,7 @@ def write_network(folder: Path, network: Network) -> None:
     lines += unused_lines(network)
     lines += structure_lines(network)
     lines += carried_lines(network)
-    points: list[dict[str, object]] = [
-        {"id": each.id, "x": each.x_m, "y": each.y_m, "h": each.h_m, "role": each.role}
-        for each in network.points.values()
-    ]
     baseline = [row for each in network.observations for row in _baseline_rows(network, each)]
-    write_text(folder / "points.csv", _table(points, ()))
+    write_text(folder / "points.csv", _table(_point_rows(network), ()))
     write_text(folder / "baseline.csv", _table(baseline, ("target",)))
     write_text(folder / "network.toml", "\n".join(lines) + "\n")

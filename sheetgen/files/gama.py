@@ -91,6 +91,7 @@ def gama_network(content: bytes, file: str, test_fixed: bool = False) -> Network
         observations=tuple(active),
         allows_coarse_points=True,
         exact_marks=True,
+        origin="gama",
     )
     notes, warnings = unused_content(document)
     if half_constrained:
@@ -115,8 +116,9 @@ def gama_network(content: bytes, file: str, test_fixed: bool = False) -> Network
             and declared[name].attributes.get(f"role {dimension}", "held") != "held"
         ]:
             notes.append(Notice(note, file=file, points=idle))
-    warnings += overridden_points(document) + doubtful_sense(network)
-    return replace(network, notes=tuple(notes), warnings=tuple(warnings))
+    doubts = doubtful_sense(network)
+    warnings += overridden_points(document) + doubts
+    return replace(network, sense_in_doubt=bool(doubts), notes=tuple(notes), warnings=tuple(warnings))
 
 
 def gama_epoch(

@@ -42,7 +42,7 @@ def written_value(network: Network, kind: str, value: float) -> str | float:
     return round(value % circle if circle else value, 9)
 
 
-def _with_stand_in_heights(network: Network) -> Network:
+def with_stand_in_heights(network: Network) -> Network:
     """Levelled points without a height get one along the sections, from a known height or else from 0."""
     sections = [each for each in network.observations if each.traits.is_levelled]
     rises_m: dict[str, list[tuple[str, float]]] = {}
@@ -63,7 +63,7 @@ def _with_stand_in_heights(network: Network) -> Network:
 
 
 def _baseline_rows(network: Network) -> list[Row]:
-    placed = _with_stand_in_heights(network)
+    placed = with_stand_in_heights(network)
     return [Row(each, initial_value(placed, each), each.sigma) for each in network.observations]
 
 
@@ -136,7 +136,7 @@ def _document(network: Network, epoch_name: str, rows: list[Row], datum: Sequenc
     parameters = {"sigma-apr": "1", "sigma-act": "apriori", "tol-abs": str(TOLERANCE_MM)}
     ElementTree.SubElement(top, "parameters", parameters)
     body = ElementTree.SubElement(top, "points-observations")
-    _add_points(body, _with_stand_in_heights(network), rows, datum or network.with_role("fixed"))
+    _add_points(body, with_stand_in_heights(network), rows, datum or network.with_role("fixed"))
     _add_observations(body, network, rows)
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import combinations
 
 from sheetgen.errors import BadValue
@@ -148,6 +149,15 @@ def doubtful_sense(network: Network) -> list[Notice]:
     ):
         return []
     return [Notice("warning.gama_doubtful_sense", file=network.place.file)]
+
+
+def with_inherited_doubt(network: Network) -> Network:
+    """A folder or pack has coordinates computed in the doubtful sense, so they cannot confirm it."""
+    if not network.sense_in_doubt:
+        return network
+    doubt = Notice("warning.gama_doubtful_sense", file=Notice("phrase.original_gama_file"))
+    warning = Notice("phrase.hinted", notice=doubt, hint=Notice("phrase.settle_the_sense"))
+    return replace(network, warnings=(*network.warnings, warning))
 
 
 def epoch_point_warnings(document: Document, network: Network) -> list[Notice]:

@@ -125,8 +125,7 @@ def gsi_observations(
         raise nothing_observed(file, strangers)
     if strangers:
         notes.append(strangers_note(file, strangers, network, readings))
-    is_baseline = not network.observations
-    return with_settings if is_baseline else means, notes + with_lines(remarks.notes)
+    return with_settings, notes + with_lines(remarks.notes)
 
 
 def _first_station(network: Network, station: str, file: str) -> str:

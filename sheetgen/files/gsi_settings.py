@@ -2,7 +2,7 @@
 
 The instrument has applied them to the readings already, so a setting that changed passes for a movement
 unless the prism or the weather changed with it. A baseline keeps them in `Observation.raw`, beside its
-readings, and so they reach its packs.
+readings, and so they reach its packs. A table keeps them in the columns of `SETTING_COLUMNS`.
 """
 
 import re
@@ -25,6 +25,14 @@ NEGLIGIBLE_MM = 0.05
 
 # The catalogue words each in its sections [gsi_setting] and [gsi_consequence].
 _COMPARED = (PRISM, PPM, COMPENSATOR, CORRECTION, FROM_WORD_32)
+# A plain heading such as "ppm" may mean a correction that is still due, so it stays an unknown column.
+SETTING_COLUMNS = {
+    "applied_prism_mm": PRISM,
+    "applied_ppm": PPM,
+    "compensator_on": COMPENSATOR,
+    "direction_correction_on": CORRECTION,
+    "from_word_32": FROM_WORD_32,
+}
 
 
 def distance_settings(block: Block) -> dict[str, float]:
@@ -56,8 +64,16 @@ def angle_settings(block: Block, index: str) -> dict[str, float]:
     return settings
 
 
-def has_settings(observation: Observation) -> bool:
-    return not observation.raw.keys().isdisjoint(_COMPARED)
+def with_earlier_prisms(network: Network, earlier: Network) -> Network:
+    """A new baseline that records no prism constant was taken to have the old baseline's, and so keeps it."""
+    prisms_mm = {each.identity: each.raw[PRISM] for each in earlier.observations if PRISM in each.raw}
+    observations = tuple(
+        replace(each, raw={PRISM: prisms_mm[each.identity]} | each.raw)
+        if each.identity in prisms_mm
+        else each
+        for each in network.observations
+    )
+    return replace(network, observations=observations)
 
 
 def _shown(key: str, value: float) -> Notice:
@@ -92,6 +108,9 @@ def with_mean_settings(
     mixed: dict[Notice, list[Observation]] = {}
     completed = []
     for mean in means:
+        if mean.traits.is_trigonometric:  # its raw readings are no settings
+            completed.append(mean)
+            continue
         recorded = {}
         group = groups[mean.identity]
         for key in dict.fromkeys(key for each in group for key in each.raw):

@@ -9,6 +9,7 @@ from sheetgen import limits
 from sheetgen.errors import BadValue, did_you_mean
 from sheetgen.notices import Notice
 from sheetgen.storage.spreadsheet import StoredNumber
+from sheetgen.storage.table import is_comment
 from sheetgen.storage.text import CODE_PAGES
 
 
@@ -63,6 +64,12 @@ class KnownIds:
             "Correct the id, list the point in the points file or under [unused], or put # before the row. "
             "With --separately, an epoch may name new points"
         )
+        if is_comment(name):
+            raise BadValue(
+                f"there is no point '{name}'",
+                "A row that starts with such an id is a comment, so list it in a points file "
+                "whose first column is the role",
+            )
         if padded:
             remedy = "Ids are text, and Excel drops leading zeros: format the columns as text"
         raise BadValue(f"there is no point '{name}'", did_you_mean(name, padded or self.ids, remedy))

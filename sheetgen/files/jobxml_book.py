@@ -4,7 +4,9 @@ Angles are always decimal degrees and lengths always metres, whatever the contro
 """
 
 import math
+from contextlib import suppress
 from datetime import date
+from functools import cached_property
 
 from sheetgen.errors import BadValue
 from sheetgen.files.ids import clean_id
@@ -107,6 +109,16 @@ class FieldBook:
             round=f"{text(record, 'BackBearingID')} {round_name}",
         )
 
+    @cached_property
+    def _largest_doubtful_ppm(self) -> float:
+        """One figure for the whole job, so that the missing flag is one warning."""
+        doubtful = [0.0]
+        for air in (each for each in self.records if each.name == "AtmosphereRecord"):
+            with suppress(BadValue):  # it is refused with the set-up that uses it
+                if flag(air, "ApplyPPMToRawDistances") is None:
+                    doubtful.append(number(air, "PPM") or 0.0)
+        return max(doubtful, key=abs)
+
     def _ppm(self, station: Element, remarks: Remarks) -> float:
         """What is still to be applied to the station's distances."""
         air = self.linked(station, "Atmosphere") if text(station, "AtmosphereID") else None
@@ -116,5 +128,5 @@ class FieldBook:
         if ppm is None:
             remarks.warn(Notice("warning.jobxml_no_ppm"), station.place)
         elif is_due is None and ppm:
-            remarks.warn(Notice("warning.jobxml_doubtful_ppm", ppm=ppm), station.place)
+            remarks.warn(Notice("warning.jobxml_doubtful_ppm", ppm=self._largest_doubtful_ppm), station.place)
         return ppm if ppm and is_due else 0.0

@@ -11,6 +11,10 @@ from sheetgen.storage.table import Row, Table
 
 # An id that is the station of sights to this many targets is no slip of the pen.
 FEWEST_TARGETS = 2
+_IF_NEW = (
+    "If it is a new station, use 'solve --separately' or 'history --separately', which find its "
+    "coordinates. So do carry-on and export with that option"
+)
 
 
 def refuse_new_stations(table: Table, ids: KnownIds, is_baseline: bool) -> None:
@@ -24,10 +28,7 @@ def refuse_new_stations(table: Table, ids: KnownIds, is_baseline: bool) -> None:
     if is_baseline:
         remedy = "List it in the points file, with the role 'free' if it is set up anew in every epoch"
     else:
-        remedy = (
-            "If it is a new station, use 'solve --separately' or 'history --separately', which find its "
-            "coordinates. Otherwise correct the id"
-        )
+        remedy = f"{_IF_NEW}. Otherwise correct the id"
     for station, rows in rows_by_station.items():
         if len({row.text("target") for row in rows}) >= FEWEST_TARGETS and ids.is_plainly_new(station):
             cause = f"there is no point '{station}', which is the station of {len(rows)} rows"
@@ -57,8 +58,7 @@ def require_no_new_station(runs: Iterable[Run], network: Network) -> None:
         problems.add(
             own[0].place,
             f"the network has no station '{station}'",
-            "If it is a new station, use 'solve --separately' or 'history --separately', which find its "
-            f"coordinates. To do without its sights, use --leave-out {','.join(str(r.number) for r in own)}, "
+            f"{_IF_NEW}. To do without its sights, use --leave-out {','.join(str(r.number) for r in own)}, "
             "or list it under [unused] in network.toml",
         )
     problems.raise_if_any()

@@ -7,10 +7,12 @@ from typing import Any
 from sheetgen import limits
 from sheetgen.errors import BadValue, Place, did_you_mean, escaped, refusal
 from sheetgen.files.decimal_commas import find_split_numbers
+from sheetgen.files.gsi_settings import SETTING_COLUMNS, compare_with_baseline, with_mean_settings
 from sheetgen.files.height_columns import HEIGHT_SPELLINGS
 from sheetgen.files.ids import KnownIds
 from sheetgen.files.new_stations import refuse_new_stations
 from sheetgen.files.packed_angles import find_packed_angles
+from sheetgen.files.remarks import Remarks, with_lines
 from sheetgen.files.runs import visits_left_out
 from sheetgen.files.unused_cells import name_unused_cells
 from sheetgen.files.unused_columns import is_weather, name_unused_columns
@@ -43,14 +45,14 @@ OBSERVATIONS = Layout(
             "visit": "",
             "heading": "",
         }
-        | dict.fromkeys(RAW_COLUMNS, "")
+        | dict.fromkeys((*RAW_COLUMNS, *SETTING_COLUMNS), "")
     ),
     ("kind", "station", "target"),
     often_empty="backsight",
     lesser_names=vocabulary(HEIGHT_SPELLINGS),
 )
 _NUMERIC = set(OBSERVATIONS.names.values()) - {"kind", "station", "target", "backsight", "face"}
-_FIELD_OF_COLUMN = dict.fromkeys(RAW_COLUMNS, "raw") | {
+_FIELD_OF_COLUMN = dict.fromkeys((*RAW_COLUMNS, *SETTING_COLUMNS), "raw") | {
     "length": "length_m",
     "length_km": "length_m",
     "instrument_height": "instrument_height_m",
@@ -77,6 +79,12 @@ def observations_in(
         readings = _without_unused(readings, network, table)
     observations, notes = reduce_sets(network, readings, table.problems)
     table.problems.raise_if_any()
+    if table.units.keys() & SETTING_COLUMNS.keys():
+        remarks = Remarks()
+        observations = with_mean_settings(observations, [each.observation for each in readings], remarks)
+        compare_with_baseline(network, observations, remarks)
+        table.notes += with_lines(remarks.notes)
+        table.warnings += with_lines(remarks.warnings)
     return observations, [*table.notes, *notes]
 
 
@@ -243,7 +251,7 @@ class _RowReader:
             "instrument_height_m": partial(self._height_m, column="instrument_height"),
             "target_height_m": partial(self._height_m, column="target_height"),
             "heading": lambda row: self._angle(row, "heading") if traits.is_tilt_reading else None,
-            "raw": lambda row: self._raw(row) if traits.is_trigonometric else {},
+            "raw": self._raw if traits.is_trigonometric else self._settings,
             "face": self._face,
         }
         needed = {_FIELD_OF_COLUMN.get(column, column) for column in self.table.units}
@@ -329,9 +337,14 @@ class _RowReader:
         }
         return {column: value for column, value in read.items() if value is not None}
 
+    def _settings(self, row: Row) -> dict[str, float]:
+        read = {key: self.table.number(row, column) for column, key in SETTING_COLUMNS.items()}
+        return {key: value for key, value in read.items() if value is not None}
+
     def _require_whole(self, each: Observation) -> None:
         require_sensible(each, self.network)
-        given = (each.value is not None) + (each.difference is not None) + bool(each.raw)
+        has_raw_readings = each.traits.is_trigonometric and bool(each.raw)
+        given = (each.value is not None) + (each.difference is not None) + has_raw_readings
         if self.is_baseline and each.difference is not None:
             raise BadValue(
                 "a baseline holds values, not differences", "Give 'value', or leave the row without"

@@ -19,6 +19,7 @@ POINTS = Layout(
             "east": "e easting wschód",
             "h": "h_m z height elevation elev wysokość rzędna",
             "role": "type rola typ rodzaj",
+            "held_in": "",
         }
     ),
     ("id", "role"),
@@ -32,6 +33,7 @@ _ROLES = vocabulary(
         "free": "free_station swobodny swobodne",
     }
 )
+HELD_IN = {"plan": "xy", "height": "h"}
 _SIGHT_HEIGHTS = vocabulary(HEIGHT_SPELLINGS)
 
 
@@ -50,6 +52,7 @@ def points_in(table: Table, network: Network) -> dict[str, Point]:
     for row in table.rows:
         name = ""
         role = ""
+        held_axes = ""
         coordinates = {}
         with table.problems.at(table.place(row)):
             name = clean_id(row.text("id"))
@@ -60,13 +63,15 @@ def points_in(table: Table, network: Network) -> dict[str, Point]:
                 )
         with table.problems.at(table.place(row)):
             role = _role(row)
+            held_axes = _held_axes(row, role)
         for column in ("x", "y", "north", "east", "h"):
             with table.problems.at(table.place(row)):
                 coordinates[column] = table.number(row, column)
         if len(coordinates) == 5:
             with table.problems.at(table.place(row)):
                 x_m, y_m = _plan_m(coordinates, network)
-                points.setdefault(name, Point(name, role, x_m, y_m, coordinates["h"], table.place(row)))
+                point = Point(name, role, x_m, y_m, coordinates["h"], table.place(row), held_axes=held_axes)
+                points.setdefault(name, point)
     if not table.rows and not table.problems.found:
         raise refusal(table.place(), "the table lists no points", "Add a row for each point")
     table.problems.raise_if_any()
@@ -81,6 +86,20 @@ def _role(row: Row) -> str:
             did_you_mean(text, ROLES, f"The roles are {', '.join(ROLES)}"),
         )
     return _ROLES[plain(text)]
+
+
+def _held_axes(row: Row, role: str) -> str:
+    text = row.text("held_in")
+    if not text:
+        return ""
+    if plain(text) not in HELD_IN:
+        raise BadValue(f"held_in cannot be '{text[:40]}'", "Write plan or height, or leave it empty")
+    if role not in ("fixed", "auxiliary"):
+        raise BadValue(
+            f"a point with the role '{role}' cannot be held in {text} alone",
+            "Make it fixed or auxiliary, which is its role in the other dimension, or empty held_in",
+        )
+    return HELD_IN[plain(text)]
 
 
 def _plan_m(coordinates: dict[str, float | None], network: Network) -> tuple[float | None, float | None]:

@@ -43,7 +43,7 @@ def reduce_survey(survey: Survey, network: Network) -> Epoch:
             cause = f"it has more than the limit of {limits.OBSERVATIONS} observations"
             raise refusal(survey.place, cause, "Split it")
     with_settings = with_mean_settings(means, [each.observation for each in readings], remarks)
-    # A baseline that is a table records no prism constant, and there is nothing to compare.
+    # Where the baseline records no prism constant, there is nothing to compare.
     recorded = tuple(each for each in network.observations if PRISM in each.raw)
     compare_with_baseline(replace(network, observations=recorded), with_settings, remarks)
     if strangers:
@@ -51,7 +51,8 @@ def reduce_survey(survey: Survey, network: Network) -> Epoch:
         scatter.append(strangers_note(file, strangers, network, sighted))
     return replace(
         epoch,
-        observations=tuple(means if network.observations else with_settings),
+        observations=tuple(with_settings),
+        day=survey.days[0] if survey.is_cut_by_date else None,
         notes=(*notes, *scatter, *with_lines(remarks.notes)),
         warnings=(*warnings, *with_lines(remarks.warnings)),
     )

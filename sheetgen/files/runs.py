@@ -51,7 +51,7 @@ def require_runs(names: Iterable[str], runs: Sequence[Run], place: Place) -> Non
         raise refusal(
             place,
             f"--leave-out names {listing(unknown)}, and there is no such run or set",
-            f"The runs are {listing(f'{run.number} ({run.label})' for run in runs)}, "
+            f"The runs are {listing(f'{run.number} (from {run.start})' for run in runs)}, "
             "and 3.2 is the second set of run 3",
         )
 
@@ -87,8 +87,7 @@ def left_out(
 
 
 def _described(name: str, run: Run) -> Notice:
-    start = run.legs[0].start if run.legs else run.label
-    return Notice("phrase.run_from", run=run_or_set(name), point=start)
+    return Notice("phrase.run_from", run=run_or_set(name), point=run.start)
 
 
 def visits_left_out(

@@ -24,7 +24,7 @@ KEYS = (
     *("format", "name", "angles", "axes", "clockwise", "points", "baseline", "datum", "sigma"),
     *("face", "profile", "largest_shift", "level_division", "bubble_grows", "circle_grows", "gsi"),
     "estimate",
-    *("baseline_dates", "roles", "unused"),
+    *("baseline_dates", "roles", "unused", "sense_in_doubt"),
 )
 GSI_KEYS = ("station", "station_code")
 _CHOICES = {
@@ -126,8 +126,8 @@ def _setting(key: str, value: object) -> Any:
         raise BadValue(
             f"format {str(value)[:20]} is not one this sheetgen reads", f"Use format = {FORMAT}, or upgrade"
         )
-    if key == "clockwise" and not isinstance(value, bool):
-        raise BadValue("clockwise must be true or false", "Write clockwise = true")
+    if key in ("clockwise", "sense_in_doubt") and not isinstance(value, bool):
+        raise BadValue(f"{key} must be true or false", f"Write {key} = true")
     if key in ("sigma", "gsi", "roles", "unused") and not isinstance(value, dict):
         raise BadValue(f"{key} must be a section", f"Write [{key}] on a line of its own, with its keys below")
     if key == "baseline_dates":
@@ -217,6 +217,7 @@ def parse_settings(text: str, path: Path) -> Settings:
         profile=read.get("profile", ()),
         gsi=gsi,
         unused=unused,
+        sense_in_doubt=read.get("sense_in_doubt", False),
         packed_angles=packed_angles,
         bubble_grows=read.get("bubble_grows", "right"),
         circle_grows=read.get("circle_grows", "down"),

@@ -15,6 +15,8 @@ _BY_SIGNATURE = {
 _XML_ROOT = re.compile(r"\s*(?:(?:<\?[^>]*>|<!--(?:(?!-->).)*-->|<!DOCTYPE[^>]*>)\s*)*<([\w:.-]+)", re.DOTALL)
 # An address, 27 characters of information, and a first value with its type.
 _REC_500 = re.compile(r"^ {3}[ \d]{3}\d [^|\n]{27} (?:R[bfz]|L[rvz]|D |E |Hz) *-?\d+\.\d+ ", re.MULTILINE)
+# Carlson and TDS raw data start with a job or a mode record, after any comments.
+_RW5 = re.compile(r"\s*(?:--[^\n]*\n\s*)*(?:JB,NM|MO,AD)")
 _AS_M5 = "Export it from the instrument in the format M5"
 
 
@@ -46,6 +48,8 @@ def foreign_sort(content: bytes) -> Sort | None:
         return Sort(f"a Zeiss {older[1]} file, which is not read", _AS_M5)
     if _REC_500.search(start):
         return Sort("a Zeiss REC 500 file, which states no units and is not read", _AS_M5)
+    if _RW5.match(start):
+        return Sort("an RW5 file of raw data, which is not read")
     return None
 
 

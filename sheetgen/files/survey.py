@@ -27,9 +27,13 @@ from typing import NamedTuple
 
 from sheetgen.errors import NOWHERE, InputError, Place, listing, refusal
 from sheetgen.files.days import Days
+from sheetgen.files.remarks import said_once
 from sheetgen.network.model import Network
 from sheetgen.network.sets import Reading
 from sheetgen.notices import Notice, located, place_phrase
+
+# Contradictions in more runs than this have a common cause, and get one warning.
+MOST_RUNS_TOLD_APART = 3
 
 
 class StatedPoint(NamedTuple):
@@ -88,6 +92,11 @@ class Run:
     warnings: tuple[Notice, ...] = ()
     refusals: tuple[str, ...] = ()  # why it cannot be reduced, so that the rest of a job can
 
+    @property
+    def start(self) -> str:
+        """The station, or the point that the line starts from."""
+        return self.legs[0].start if self.legs else self.label
+
 
 @dataclass(frozen=True)
 class Survey:
@@ -136,13 +145,13 @@ class Survey:
 
     def remarks(self) -> tuple[list[Notice], list[Notice]]:
         """The notes and the warnings: of the file, of its runs, and on contradictions and dates."""
-        notes = [*self.notes, *(note for run in self.runs for note in run.notes)]
-        warnings = [*self.warnings, *(warning for run in self.runs for warning in run.warnings)]
-        for run in self.runs:
-            if wrong := [check for check in run.checks if not check.agrees]:
-                figures = [_figure(check) for check in wrong]
-                warning = Notice("warning.instrument_disagrees", run=run.label, figures=figures)
-                warnings.append(located(place_phrase(*wrong[0].place), warning))
+        notes = [*self.notes, *said_once(note for run in self.runs for note in run.notes)]
+        warnings = [*self.warnings, *said_once(warning for run in self.runs for warning in run.warnings)]
+        faulty = [run for run in self.runs if not all(check.agrees for check in run.checks)]
+        if len(faulty) > MOST_RUNS_TOLD_APART:
+            warnings.append(_contradiction(faulty))
+        else:
+            warnings += [_contradiction([run]) for run in faulty]
         if len(self.days) > 1 and not self.is_cut_by_date:
             days = [str(day) for day in self.days]
             warnings.append(Notice("warning.several_days", file=self.place.file, days=days))
@@ -151,6 +160,19 @@ class Survey:
 
 def undated(place: Place) -> InputError:
     return refusal(place, "it holds no dates, so it cannot be cut by date", "Give it without dates")
+
+
+def _contradiction(runs: list[Run]) -> Notice:
+    """Only a few figures are printed, so of several runs the largest come first."""
+    wrong = [check for run in runs for check in run.checks if not check.agrees]
+    if len(runs) > 1:
+        wrong.sort(key=lambda check: -abs(check.stated_m - check.computed_m))
+    names = [
+        Notice("phrase.run_from", run=Notice("phrase.run_number", name=run.number), point=run.start)
+        for run in runs
+    ]
+    warning = Notice("warning.instrument_disagrees", runs=names, figures=[_figure(each) for each in wrong])
+    return located(place_phrase(*wrong[0].place), warning)
 
 
 def _figure(check: Check) -> Notice:

@@ -1,5 +1,6 @@
 """Names the figures that stand in a known column, on a row whose kind does not take them."""
 
+from sheetgen.files.gsi_settings import SETTING_COLUMNS
 from sheetgen.network.model import Identity, Observation
 from sheetgen.network.trigonometric import RAW_COLUMNS
 from sheetgen.notices import Notice, lines_phrase
@@ -43,7 +44,7 @@ def name_unused_cells(table: Table, rows: list[tuple[Row, Observation]], is_base
         lead = Notice(
             "note.unused_cells", file=table.file, column=column, kinds=kinds, lines=_lines(observations)
         )
-        if column in _SIZES_OF_SECTIONS:
+        if column in _SIZES_OF_SECTIONS or column in SETTING_COLUMNS:
             table.notes.append(lead)
         else:
             reason = Notice(_REASONS.get(column, "phrase.where_raw_readings_count"))
@@ -68,6 +69,8 @@ def _takes_heights(each: Observation, is_baseline: bool) -> bool:
 def _is_taken(column: str, row: Row, each: Observation, is_baseline: bool) -> bool:
     if column in RAW_COLUMNS:
         return each.traits.is_trigonometric
+    if column in SETTING_COLUMNS:
+        return not each.traits.is_trigonometric
     if column == "heading":
         return each.traits.is_tilt_reading
     if column == "current_sigma":

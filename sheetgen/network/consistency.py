@@ -152,8 +152,16 @@ def _explanations(network: Network) -> list[tuple[Network, str, str]]:
     swapped = (
         "x and y are swapped, or the network is mirrored (one axis reversed, or angles read anticlockwise)"
     )
-    set_axes = f"Set axes = '{mirrored.axes}' or correct the coordinates"
-    set_angles = f"Set angles to {other}"
+    set_axes = {
+        "settings": f"Set axes = '{mirrored.axes}' or correct the coordinates",
+        "gama": f'Write axes-xy="{mirrored.axes}" in <network>, or correct the coordinates',
+        "init": f"Give a table of points with --axes {mirrored.axes}, or correct the coordinates",
+    }[network.origin]
+    set_angles = {
+        "settings": f"Set angles to {other}",
+        "gama": "Write gon as a plain number, and degrees as 57-32-28.4",
+        "init": f"Give --angles {other}",
+    }[network.origin]
     return [
         (mirrored, swapped, set_axes),
         (_rescaled(network, "angle", lambda angle: angle * factor), units, set_angles),

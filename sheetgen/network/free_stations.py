@@ -11,23 +11,24 @@ MANY_UNPAIRED_SHARE = 0.1
 FEWEST_UNPAIRED = 6
 
 
-def _free_points(network: Network, observations: Iterable[Observation]) -> list[str]:
+def free_points(network: Network, observations: Iterable[Observation]) -> list[str]:
     named = {name for each in observations for name in each.named_points}
     return [name for name in network.with_role("free") if name in named]
 
 
 def require_no_free_station_in_epoch(network: Network, observations: Sequence[Observation]) -> None:
-    if free := _free_points(network, observations):
+    if free := free_points(network, observations):
         raise refusal(
             next(each.place for each in observations if free[0] in each.named_points),
             f"the role of {listing(free)} is 'free', and sights from a station that is set up anew "
             "cannot be subtracted from the baseline's",
-            "Use 'solve --separately' or 'history --separately', which adjust each epoch on its own",
+            "Use 'solve --separately' or 'history --separately', which adjust each epoch on its own. "
+            "carry-on and export take that option too",
         )
 
 
 def require_no_free_station_on_sheets(network: Network) -> None:
-    if free := _free_points(network, network.observations):
+    if free := free_points(network, network.observations):
         place = network.points[free[0]].place
         raise refusal(
             place if place.file else network.place,

@@ -165,10 +165,14 @@ class Network:
     allows_coarse_points: bool = False  # mean errors over 1 m, as a Gama file may mean them
     exact_marks: bool = field(default=False, compare=False)  # held coordinates are exact, as Gama's are
     admits_new_points: bool = field(default=False, compare=False)  # in an epoch that is being read
+    # Where its axes and units are stated, so that a refusal can say how to change them.
+    origin: Literal["settings", "gama", "init"] = field(default="settings", compare=False, kw_only=True)
     carried: tuple[Carried, ...] = ()  # the displacements up to the baseline, which every result includes
     carried_to: str = ""  # the name that the baseline had as an epoch
     # Ids whose sights are passed over, each with the reason.
     unused: dict[str, str] = field(default_factory=dict, kw_only=True)
+    # It comes from a Gama file whose anticlockwise sense nothing confirms, so it may be a mirror image.
+    sense_in_doubt: bool = field(default=False, kw_only=True)
 
     @property
     def angle_units(self) -> Units:
@@ -242,6 +246,7 @@ class Epoch:
     place: Place = NOWHERE
     notes: tuple[Notice, ...] = ()
     warnings: tuple[Notice, ...] = ()  # of its file: what could shift a point
+    day: date | None = field(default=None, kw_only=True)  # its first, where it was cut from a job by date
 
 
 class _Circumstances(NamedTuple):

@@ -11,6 +11,8 @@ from pathlib import Path
 from sheetgen import limits
 from sheetgen.storage.checksum import has_true_checksum
 
+SCRATCH_PREFIX = ".sheetgen-"
+
 
 @contextmanager
 def scratch_folder(parent: Path) -> Iterator[Path]:
@@ -19,7 +21,7 @@ def scratch_folder(parent: Path) -> Iterator[Path]:
     On Windows, from Python 3.11.10 and 3.12.4, `tempfile` makes folders that only their owner may open,
     and a file keeps that access list when it is renamed out of one.
     """
-    folder = parent / f".sheetgen-{os.urandom(6).hex()}"
+    folder = parent / f"{SCRATCH_PREFIX}{os.urandom(6).hex()}"
     folder.mkdir()
     try:
         yield folder
@@ -33,7 +35,7 @@ def errors_named_after(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as fault:
-        if fault.errno and (fault.filename is None or ".sheetgen-" in str(fault.filename)):
+        if fault.errno and (fault.filename is None or SCRATCH_PREFIX in str(fault.filename)):
             raise type(fault)(fault.errno, fault.strerror, str(path)) from fault
         raise
 

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import tomllib
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,6 +21,7 @@ from sheetgen.storage.text import decode, read_bytes
 HEADER_WITHIN_LINES = 100
 _DELIMITERS = ("\t", ";", ",", "|")
 _NOT_ALPHANUMERIC = re.compile("[^a-z0-9]+")
+_TRAILING_COMMENT = re.compile(r"[ \t]#\s.*")
 _UNIT = re.compile(r"[\[(]([^\])]*)[\])]\s*$")
 
 
@@ -153,7 +155,11 @@ def parse_table(content: bytes, file: str, layout: Layout) -> Table:
     if is_workbook(content, Place(file)):
         return table_in_workbook(read_workbook(content, Place(file)), file, layout)
     notes: list[Notice] = []
-    lines = decode(content, Place(file), notes=notes).split("\n")
+    text = decode(content, Place(file), notes=notes)
+    if _is_settings(text):
+        cause = "this is a file of settings, such as network.toml, not a table"
+        raise refusal(Place(file), cause, f"Give a table with the columns {', '.join(layout.required)}")
+    lines = text.split("\n")
     if len(lines) > limits.TABLE_ROWS:
         raise refusal(
             Place(file),
@@ -169,11 +175,12 @@ def parse_table(content: bytes, file: str, layout: Layout) -> Table:
     ]
     headers = [each for each in candidates if layout.is_header(each[2])]
     if not headers:
-        raise _no_header([(at + 1, headings) for at, _, headings in candidates], file, layout)
+        first = next((line for line in lines if line.strip() and not is_comment(line)), "")
+        raise _no_header([(at + 1, headings) for at, _, headings in candidates], first, file, layout)
     at, delimiter, headings = max(
         headers,
         key=lambda each: (
-            not _is_comment(lines[each[0]]),
+            not is_comment(lines[each[0]]),
             each[1] != " ",
             layout.fit(each[2]),
             -len(each[2]) if each[1] == " " else 0,
@@ -184,7 +191,7 @@ def parse_table(content: bytes, file: str, layout: Layout) -> Table:
     table.delimiter = delimiter
     table.remarks += lines[:at]
     for index, line in enumerate(lines[at + 1 :], at + 1):
-        if _is_comment(line):
+        if is_comment(line):
             table.remarks.append(line)
             lines[index] = ""
     grid = (
@@ -203,7 +210,8 @@ def table_in_workbook(grids: dict[str, Grid], file: str, layout: Layout) -> Tabl
         if (found := [at for at, (_, row) in enumerate(grid[:HEADER_WITHIN_LINES]) if layout.is_header(row)])
     }
     if not headers:
-        raise _no_header([row for grid in grids.values() for row in grid[:HEADER_WITHIN_LINES]], file, layout)
+        rows = [row for grid in grids.values() for row in grid[:HEADER_WITHIN_LINES]]
+        raise _no_header(rows, ", ".join(rows[0][1]) if rows else "", file, layout)
     if len(headers) > 1:
         raise refusal(
             Place(file), f"the worksheets {', '.join(headers)} each hold such a table", "Keep one to a file"
@@ -211,19 +219,29 @@ def table_in_workbook(grids: dict[str, Grid], file: str, layout: Layout) -> Tabl
     ((name, at),) = headers.items()
     grid = grids[name]
     table = _start(file, *grid[at], layout)
-    body = [(line, row) for line, row in grid[at + 1 :] if not _is_comment(row[0])]
+    body = [(line, row) for line, row in grid[at + 1 :] if not is_comment(row[0])]
     width = max(len(row) for _, row in [grid[at], *body])
     headings = grid[at][1] + [""] * (width - len(grid[at][1]))
     if others := [repr(title) for title, other in grids.items() if other and title != name]:
         table.notes.append(Notice("note.one_worksheet", file=file, used=repr(name), others=others))
     table.remarks += [
-        " ".join(row) for index, (_, row) in enumerate(grid) if index < at or _is_comment(row[0])
+        " ".join(row) for index, (_, row) in enumerate(grid) if index < at or is_comment(row[0])
     ]
     _add_rows(table, body, headings, layout)
     return table
 
 
-def _is_comment(line: str) -> bool:
+def _is_settings(text: str) -> bool:
+    """Its comments may well name a table's columns, and would then pass for a header."""
+    if not re.search(r"(?m)^\w+ *=", text):
+        return False
+    try:
+        return bool(tomllib.loads(text))
+    except (ValueError, RecursionError):
+        return False
+
+
+def is_comment(line: str) -> bool:
     return ("#" in line or "//" in line) and line.lstrip(" \t\"'").startswith(("#", "//"))
 
 
@@ -234,13 +252,20 @@ def _headings(line: str, delimiter: str) -> list[str]:
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
 
 
-def _no_header(candidates: Grid, file: str, layout: Layout) -> Exception:
+def _no_header(candidates: Grid, first_row: str, file: str, layout: Layout) -> Exception:
     wanted = f"Start the table with a header that names the columns {', '.join(layout.required)}"
     line, headings = max(candidates, key=lambda each: layout.fit(each[1]), default=(1, []))
     found = {layout.recognise(heading) for heading in headings}
     absent = [name for name in layout.required if name not in found]
-    if not layout.fit(headings)[1] or not absent:
-        return refusal(Place(file, 1), "the file is empty or has no header", wanted)
+    if not first_row and not found - {None}:
+        return refusal(Place(file, 1), "the file is empty, or holds only comments", wanted)
+    if not absent:
+        others = ", ".join(name for name in dict.fromkeys(layout.names.values()) if name not in found)
+        cause = f"the header names only {', '.join(layout.required)}"
+        return refusal(Place(file, line), cause, f"Add at least one of the columns {others}")
+    if not layout.fit(headings)[1]:
+        cause = f"it has no header of such a table, and starts with '{first_row.strip()[:60]}'"
+        return refusal(Place(file, 1), cause, f"Check that it is the right file. {wanted}")
     return refusal(Place(file, line), f"the header has no column {' or '.join(absent)}", wanted)
 
 
@@ -298,8 +323,8 @@ def _split_at_delimiter(
             if '"' in text and any("\n" in cell and cell.count(delimiter) >= width - 1 for cell in cells):
                 raise csv.Error
             if "#" in text:
-                cells = [re.sub(r"\s#\s.*", "", cell) for cell in cells]
-            if len(cells) > width and not _is_comment("".join(cells[width:]).strip() or "#"):
+                cells = [_TRAILING_COMMENT.sub("", cell) for cell in cells]
+            if len(cells) > width and not is_comment("".join(cells[width:]).strip() or "#"):
                 table.problems.add(
                     Place(table.file, line),
                     f"the row has {len(cells)} fields and the header {width}",
@@ -348,5 +373,9 @@ def _repeats(header: list[str], cells: list[str]) -> bool:
 
 
 def as_text_cell(text: str) -> str:
-    """Users' text for a CSV file, marked so that no spreadsheet takes it for a formula."""
+    """Users' text for a CSV file, marked so that no spreadsheet takes it for a formula.
+
+    A no-break space keeps a # within it from starting a comment. Ids are read with plain spaces again.
+    """
+    text = re.sub(r" (?=#\s)", "\u00a0", text)
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text

@@ -120,6 +120,11 @@ def printable(text: str) -> str:
     return "".join(filter(str.isprintable, " ".join(text.split())))
 
 
+def bare_name(path: Path) -> str:
+    """Without its ending, and without that of gzip after it."""
+    return (path.with_suffix("") if path.suffix.lower() == ".gz" else path).stem
+
+
 def require_ending(path: Path, endings: Sequence[str] = DOCUMENT_ENDINGS) -> str:
     if path.suffix.lower() not in endings:
         raise refusal(

@@ -30,7 +30,7 @@ def gather(pack: Pack, filled: Sequence[Path], epoch: "Epoch | None" = None) -> 
     entered.readings = sheet_readings(pack, network, comparison)
     entered.epoch = epoch.name
     entered.notes += worded(epoch.notes, pack.words)
-    entered.warnings += worded([*epoch.warnings, *comparison.warnings], pack.words)
+    entered.warnings += worded([*network.warnings, *epoch.warnings, *comparison.warnings], pack.words)
     if typed.epoch not in (None, epoch.name):
         words = words_for(pack.options["lang"])
         entered.warnings.append(words("check.other_epoch", typed=typed.epoch, epoch=epoch.name))

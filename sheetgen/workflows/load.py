@@ -8,11 +8,12 @@ from pathlib import Path
 from sheetgen.errors import Place, Problems, did_you_mean, listing, refusal, remarks_on_refusal
 from sheetgen.files.carried import with_carried
 from sheetgen.files.days import Days, parse_days
+from sheetgen.files.gama_unused import with_inherited_doubt
 from sheetgen.files.observations import OBSERVATIONS, observations_in
 from sheetgen.files.points import POINTS, points_in
 from sheetgen.files.readers import read_content, reader_for
 from sheetgen.files.settings import Settings, parse_settings
-from sheetgen.files.sorts import sort_other_than_settings
+from sheetgen.files.sorts import sort_other_than_settings, start_of
 from sheetgen.files.stated_points import fitted_to_baseline, with_stated_points
 from sheetgen.files.structure import watched_names, with_structure
 from sheetgen.files.survey import undated
@@ -20,7 +21,7 @@ from sheetgen.network.completion import complete
 from sheetgen.network.model import Epoch, Network
 from sheetgen.notices import Notice
 from sheetgen.storage.table import parse_table
-from sheetgen.storage.text import decode
+from sheetgen.storage.text import bare_name, decode
 from sheetgen.workflows.stored_network import network_from_json
 from sheetgen.worksheet.pack import PACK_FILE, Pack, read_pack
 
@@ -73,6 +74,8 @@ def read_source(path: Path, test_fixed: bool = False) -> tuple[Network, Pack | N
 def _require_settings(content: bytes, path: Path) -> None:
     is_table = path.suffix.lower() in (".csv", ".tsv", ".xlsx")
     sort = "a table or an epoch" if is_table else sort_other_than_settings(content)
+    if path.suffix.lower() != ".toml" and not start_of(content).strip():
+        sort = sort or "an empty file"
     # In a file named as settings, lines without = are a slip of syntax, which is better told by its line.
     if sort and not (sort.startswith("text") and path.suffix.lower() == ".toml"):
         raise refusal(Place(str(path)), f"this is {sort}, not a network", _NETWORK_FIRST)
@@ -97,7 +100,7 @@ def _described_network(settings: Settings, first_notes: list[Notice]) -> Network
     )
     network = complete(network, settings.face)
     with remarks_on_refusal(network):
-        return with_carried(with_structure(network, settings), settings)
+        return with_inherited_doubt(with_carried(with_structure(network, settings), settings))
 
 
 def _with_points(settings: Settings, network: Network) -> Network:
@@ -163,7 +166,7 @@ def _read_survey(
             cause = f"a {reader.name} file is a whole network"
             raise refusal(place, cause, f"Give it in place of {NETWORK_FILE}")
         epoch = reader.epoch(content, str(path), network, station, days, leave_out)
-        return replace(epoch, name=f"{path.stem} {days}" if days else path.stem)
+        return replace(epoch, name=f"{bare_name(path)} {days}" if days else bare_name(path))
     if days:
         raise undated(place)
     table = parse_table(content, str(path), OBSERVATIONS)
@@ -171,7 +174,7 @@ def _read_survey(
         observations, notes = observations_in(
             table, network, is_baseline, network.admits_new_points, leave_out
         )
-    return Epoch(path.stem, tuple(observations), place, tuple(notes), tuple(table.warnings))
+    return Epoch(bare_name(path), tuple(observations), place, tuple(notes), tuple(table.warnings))
 
 
 def read_epoch(

@@ -3,6 +3,7 @@
 from dataclasses import MISSING, asdict, fields
 
 from sheetgen.errors import Place, refusal
+from sheetgen.files.gama_unused import with_inherited_doubt
 from sheetgen.json_type import Json
 from sheetgen.network.carried import Carried
 from sheetgen.network.model import Network, Observation, Point
@@ -61,6 +62,6 @@ def network_from_json(stored: dict[str, Json], place: Place) -> Network:
                 Limit(**each | {"points": tuple(each["points"])}) for each in stored.get("limits", ())
             ),
         }
-        return Network(**stored | parts, place=place)
+        return with_inherited_doubt(Network(**stored | parts, place=place))
     except (KeyError, TypeError):
         raise refusal(place, "the network in this pack is damaged", "Run 'sheetgen prepare' again") from None

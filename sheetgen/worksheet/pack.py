@@ -22,7 +22,10 @@ FORMATS = (1, 2)
 # A pack is of format 2 if it has any of these sections, or its network any of these settings.
 FORMAT_2_SECTIONS = ("subjects",)
 FORMAT_2_SETTINGS = frozenset(
-    {"structure", "limits", "carried", "packed_angles", "bubble_grows", "circle_grows", "estimate"}
+    {
+        *("structure", "limits", "carried", "packed_angles", "bubble_grows", "circle_grows", "estimate"),
+        *("unused", "sense_in_doubt"),
+    }
 )
 PACK_FILE = "pack.json"
 # In a workbook each blank is a label with its value to the right, and each sheet starts with this word.

@@ -107,7 +107,8 @@ def test_a_point_held_only_in_plan_or_in_height(tmp_path, first, second, shift):
     assert_hand_work_agrees(network, epoch)
     write_gama(tmp_path / "again.gkf", network)
     assert sheetgen.read_network(tmp_path / "again.gkf").points == network.points
-    assert "only one of plan and height" in refusal_of(write_network, tmp_path / "tables", network)
+    write_network(tmp_path / "tables", network)
+    assert sheetgen.read_network(tmp_path / "tables").points == network.points
 
 
 def test_a_point_constrained_only_in_plan_is_a_warning(tmp_path):

@@ -60,7 +60,7 @@ def test_a_second_setup_has_its_own_orientation_and_height(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "named"),
     [
-        ("<ApplyPPMToRawDistances>true</ApplyPPMToRawDistances>", "", "whether its +12.0 ppm are in"),
+        ("<ApplyPPMToRawDistances>true</ApplyPPMToRawDistances>", "", "up to +12.0 ppm are in"),
         ("<PPM>12.0</PPM>", "<PPM/>", "no correction for the air"),
         ("StationSetup", "StandardResection", "A is a free station"),
         ("<Deleted>", "<ECEFDeltas/><Deleted>", "<ECEFDeltas> are not used"),

@@ -179,7 +179,7 @@ def test_a_jobs_runs_keep_their_numbers_whatever_days_are_taken(cli, net):
     file = written(net / "job.jxl", *(job_setup(POINTS, at, {}, DAY) for at in "ABC"), *june)
     arguments = ("history", net, file, "--dates", DAY, "--dates", "2024-06-10", "--json", "--leave-out")
     assert_planted(cli(*arguments, "4@2024-06-10").json["epochs"][1])
-    assert "The runs are 1 (A), 2 (B), 3 (C)," in cli(*arguments, f"4@{DAY}").err
+    assert "The runs are 1 (from A), 2 (from B), 3 (from C)," in cli(*arguments, f"4@{DAY}").err
     assert "leaves none" in cli(*arguments, f"1@{DAY},2@{DAY},3@{DAY}").err
 
 

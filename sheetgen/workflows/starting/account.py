@@ -14,6 +14,7 @@ class Choices:
     turning: list[str] = field(default_factory=list)
     kinds: list[str] = field(default_factory=list)
     angles: str = ""
+    axes: str = ""
     dates: str = ""
     station: str = ""
 

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from sheetgen import limits
 from sheetgen.errors import NOWHERE, Problems, did_you_mean, listing, refusal
-from sheetgen.files.gsi_settings import PRISM, with_mean_settings
+from sheetgen.files import gama
+from sheetgen.files.gsi_settings import with_mean_settings
 from sheetgen.files.reduction import survey_readings
 from sheetgen.files.remarks import Remarks, with_lines
 from sheetgen.files.runs import with_runs_of_sections
@@ -25,8 +26,10 @@ def require_points(option: str, names: list[str], known: list[str]) -> None:
 def network_of_points(surveys: list[Survey], choices: Choices, account: Account) -> Network:
     """Every id but those of turning points. A file of points alone has the last word on coordinates."""
     main = next((survey for survey in surveys if survey.runs), surveys[0])
-    network = Network("", main.angles, main.axes, main.clockwise, place=main.place)
+    network = Network("", main.angles, choices.axes or main.axes, main.clockwise, place=main.place)
+    network = replace(network, origin="gama" if main.format == gama.NAME else "init")
     network = replace(network, packed_angles=any(s.network and s.network.packed_angles for s in surveys))
+    network = replace(network, sense_in_doubt=bool(main.network and main.network.sense_in_doubt))
     points: dict[str, Point] = {}
     for survey in sorted(surveys, key=lambda survey: not survey.runs):
         for name, x_m, y_m, h_m, place in survey.points.values():
@@ -131,15 +134,8 @@ def with_means(network: Network, readings: list[Reading], account: Account) -> N
     means, notes = reduce_sets(network, readings, problems)
     problems.raise_if_any()
     account.notes += [each for each in notes if each.code != "scatter"]
-    sighted = [each.observation for each in readings if not each.observation.traits.is_trigonometric]
-    with_mean_settings([each for each in means if not each.traits.is_trigonometric], sighted, remarks)
+    means = with_mean_settings(means, [each.observation for each in readings], remarks)
     account.warnings += with_lines(remarks.warnings)
-    prisms_mm = sorted({round(each.raw[PRISM], 1) + 0.0 for each in sighted if PRISM in each.raw})
-    if any(prisms_mm):
-        account.notes.append(
-            f"The distances include prism constants of {listing(f'{mm:g}' for mm in prisms_mm)} mm. "
-            "baseline.csv does not keep such settings, so later epochs are not checked against them."
-        )
     observed = {point for each in means for point in each.named_points}
     if len(means) > limits.OBSERVATIONS or len(observed) > limits.POINTS:
         raise refusal(

@@ -69,13 +69,7 @@ def with_roles(network: Network, fixed: list[str], account: Account) -> Network:
     if fixed or not stated:
         account.roles_proposed = not fixed
         return with_references(network, fixed or proposed_references(network))
-    if partly := [name for name, point in network.points.items() if point.held_axes]:
-        account.warnings.append(
-            f"The file holds {listing(partly)} only in plan or only in height, which points.csv cannot say. "
-            "They are fixed points here, and are tested every epoch."
-        )
-    released = {name: replace(network.points[name], role="fixed", held_axes="") for name in partly}
-    return replace(network, points=network.points | released)
+    return network
 
 
 def determined_part(network: Network, whole: Network, fixed: list[str], account: Account) -> Network:

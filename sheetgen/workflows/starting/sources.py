@@ -11,6 +11,7 @@ from sheetgen.files.readers import read_content, reader_for
 from sheetgen.files.runs import renumbered, require_reducible, require_runs, run_or_set, without
 from sheetgen.files.survey import Run, Survey
 from sheetgen.network.kinds import ANGLE_UNITS
+from sheetgen.network.model import Network
 from sheetgen.workflows.starting.account import Account, Choices, counted
 from sheetgen.workflows.starting.tables import TABLE, table_survey
 
@@ -56,7 +57,7 @@ def read_surveys(paths: Sequence[Path], choices: Choices, account: Account) -> l
 def _read(content: bytes, file: str, choices: Choices, before: list[Survey], account: Account) -> Survey:
     reader = reader_for(content, file)
     if reader is None:
-        return table_survey(content, file, choices.angles)
+        return table_survey(content, file, choices.angles, choices.axes or Network.axes)
     unnamed = sum(any(run.label.startswith(UNNAMED_STATION) for run in each.runs) for each in before)
     station = choices.station or f"{UNNAMED_STATION}{unnamed + 1 if unnamed else ''}"
     survey = reader.survey(content, file, station)
@@ -79,6 +80,8 @@ def _require_one_survey(surveys: list[Survey], choices: Choices) -> None:
     if whole and len(surveys) > 1:
         cause = f"a {gama.NAME} file is a whole network"
         raise refusal(whole.place, cause, "Give it alone, and give a later epoch to solve")
+    if choices.axes and not any(survey.format == TABLE for survey in surveys):
+        raise refusal(NOWHERE, "--axes is for tables, as other files state their axes", "Leave it out")
     if choices.angles and not any(survey.format == TABLE and survey.runs for survey in surveys):
         raise refusal(NOWHERE, "--angles is for tables, as other files state their unit", "Leave it out")
 

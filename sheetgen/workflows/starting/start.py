@@ -18,7 +18,7 @@ from sheetgen.workflows.starting.sources import UNNAMED_STATION, describe_files,
 from sheetgen.workflows.starting.writing import write_folder
 
 
-def start_network(folder: Path, files: Sequence[Path], choices: Choices) -> Account:
+def start_network(folder: Path, files: Sequence[Path], choices: Choices) -> tuple[Network, Account]:
     account = Account()
     with remarks_on_refusal(account):
         surveys = read_surveys(files, choices, account)
@@ -47,7 +47,7 @@ def start_network(folder: Path, files: Sequence[Path], choices: Choices) -> Acco
         network = replace(network, unused=_unused(listed, surveys, whole, network))
         _describe_network(network, account)
     write_folder(folder, network, sigmas, account)
-    return account
+    return network, account
 
 
 def _gsi_settings(surveys: list[Survey], network: Network, choices: Choices) -> dict[str, str]:

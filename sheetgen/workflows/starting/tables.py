@@ -20,7 +20,7 @@ TABLE = "a table"
 _UNITS_IN_HEADINGS = {"gon": "gon", values.UNIT_NAMES["deg"]: "deg"}
 
 
-def table_survey(content: bytes, file: str, angles: str) -> Survey:
+def table_survey(content: bytes, file: str, angles: str, axes: str) -> Survey:
     """Its `network` has the roles, if the table gives any."""
     try:
         table = parse_table(content, file, OBSERVATIONS)
@@ -32,7 +32,7 @@ def table_survey(content: bytes, file: str, angles: str) -> Survey:
         if not table.units.keys() & {"x", "north", "h", "role"}:
             raise fault from None
         with remarks_on_refusal(table):
-            return _points_survey(table)
+            return _points_survey(table, axes)
     with remarks_on_refusal(table):
         return _observations_survey(table, angles or _angle_unit(table))
 
@@ -49,15 +49,16 @@ def _wrong_sort(content: bytes, file: str) -> InputError | None:
     return refusal(Place(file), f"this is {sort}, not a file of observations", remedy)
 
 
-def _points_survey(table: Table) -> Survey:
+def _points_survey(table: Table, axes: str) -> Survey:
     if "role" not in table.units:
         table.columns["role"] = ["target" if table.row(n).cells else "" for n in range(len(table.lines))]
-    points = points_in(table, Network(""))
+    points = points_in(table, Network("", axes=axes))
     return Survey(
         TABLE,
         Place(table.file),
         (),
         {name: StatedPoint(name, each.x_m, each.y_m, each.h_m, each.place) for name, each in points.items()},
+        axes=axes,
         network=Network("", points=points),
         notes=tuple(table.notes),
         warnings=tuple(table.warnings),

@@ -6,10 +6,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from sheetgen.errors import Place, escaped, refusal
+from sheetgen.errors import InputError, Place, escaped, refusal
 from sheetgen.files.export import write_network
 from sheetgen.files.settings import FORMAT, unused_lines
 from sheetgen.network.model import Network
+from sheetgen.storage.placing import SCRATCH_PREFIX, errors_named_after
 from sheetgen.storage.text import write_text
 from sheetgen.storage.values import PACKED
 from sheetgen.workflows.load import NETWORK_FILE, read_network
@@ -53,6 +54,8 @@ def _settings_text(network: Network, sigmas: dict[str, Sigma], account: Account)
     north = f" North stands for the zero of the circle at {network.north_at}." if network.north_at else ""
     text += _setting("axes", network.axes, f"Where x and y point.{north}")
     text += _setting("clockwise", network.clockwise, "The sense in which the circle reads.")
+    if network.sense_in_doubt:
+        text += _setting("sense_in_doubt", True, "Delete this once you know that it reads anticlockwise.")
     text += 'points = "points.csv"\nbaseline = "baseline.csv"\n'
     text += _setting("largest_shift", network.largest_shift_mm, "In mm. It sets the sheets' decimals.")
     if sigmas:
@@ -65,20 +68,34 @@ def _settings_text(network: Network, sigmas: dict[str, Sigma], account: Account)
     return text + _led("Guessed: ", account.guessed) + _led("WARNING: ", account.warnings)
 
 
+def _require_readable(scratch: Path, folder: Path) -> None:
+    """Faults are told by the names that the files would have had."""
+    try:
+        read_network(scratch)
+    except InputError as fault:
+        lead = refusal(
+            Place(str(folder)),
+            "it is not written, as the network would be refused for what follows",
+            "Mend the cause in your own files, or leave out the run that has it",
+        )
+        problems = (each.replace(escaped(str(scratch)), escaped(str(folder))) for each in fault.problems)
+        raise InputError(*lead.problems, *problems) from None
+
+
 def write_folder(folder: Path, network: Network, sigmas: dict[str, Sigma], account: Account) -> None:
     """Nothing is written unless it reads back as a network, and no file is replaced."""
     comments = {
         "points.csv": (_comment(_CONFIRM) if account.roles_proposed else "") + _comment(_ROLES),
         "baseline.csv": _comment("The initial survey. Each value is the mean of its faces and sets or runs."),
     }
-    with TemporaryDirectory() as name:
+    with errors_named_after(folder), TemporaryDirectory(prefix=SCRATCH_PREFIX) as name:
         scratch = Path(name)
         write_network(scratch, network)
         texts = {file: lead + (scratch / file).read_text("utf-8") for file, lead in comments.items()}
         texts[NETWORK_FILE] = _settings_text(network, sigmas, account)
         for file, text in texts.items():
             (scratch / file).write_text(text, "utf-8")
-        read_network(scratch)
+        _require_readable(scratch, folder)
     if folder.exists() and not folder.is_dir():
         raise refusal(
             Place(str(folder)), "this is a file, not a folder", "Write sheetgen init DIR --from FILE"
