@@ -5,6 +5,7 @@ import pytest
 import sheetgen
 from sheetgen.adjustment.large_shifts import CODES
 from sheetgen.language import words_for
+from sheetgen.reports.epoch_pdf.conclusion import conclusion
 from sheetgen.reports.history_summary import state_now
 from tests.adjustment.test_series import creep, read_all, weir, without
 from tests.support.survey import Survey, sights, write_csv
@@ -47,7 +48,9 @@ def test_ids_that_the_places_contradict(tmp_path, names, expected):
     survey = weir(fixed="ABC")
     network = sheetgen.read_network(survey.write(tmp_path))
     epoch = read_separately(tmp_path, network, renamed(survey.readings(creep(1)), names))
-    assert doubts(sheetgen.solve(network, epoch, separately=True)) == expected
+    solution = sheetgen.solve(network, epoch, separately=True)
+    assert doubts(solution) == expected
+    assert ("MISTAKE" in " ".join(conclusion(solution, 0, words_for("en")))) == bool(expected)
 
 
 def read_separately(folder, network, rows, name="epoch"):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from sheetgen.adjustment import large_shifts
 from sheetgen.adjustment.solution import MOVED, UNDECIDED, Displacement, Solution
 from sheetgen.language import Words
 from sheetgen.network.axis import structure_points
@@ -78,6 +79,8 @@ def _movement(solution: Solution, words: Words) -> str:
     else:
         key = "conclusion.still" if monitored else "conclusion.references_still"
         sentence = words(key, origin=origin, total=len(names))
+    if not set(large_shifts.CODES).isdisjoint(solution.warning_codes):
+        sentence += words("conclusion.implausible")
     if new_points := _new_points(solution):
         sentence += words("conclusion.new", count=len(new_points))
     open_count = sum(name not in points or points[name].verdict == UNDECIDED for name in names)
