@@ -152,11 +152,14 @@ def history(
 ) -> History:
     """The datum is `datum`, or else the points that were stable in every epoch.
 
-    `conditions` is keyed by epoch name. Epochs that all have dates are put in order of date.
+    `conditions` is keyed by epoch name. Without it, epochs cut from a job by date have their own first day.
+    Epochs that all have dates are put in order of date.
 
     `exclude` is as for `solve`, in all epochs or, as `"A1-T05@epoch-3"`, in one. `rebuilt` names points with
     their first epoch on a new mark, as `"A2@epoch-3"`. `progress` may wrap each pass through the epochs.
     """
+    if not conditions and all(epoch.day for epoch in epochs):
+        conditions = {epoch.name: Conditions(epoch.day) for epoch in epochs}
     conditions = conditions or {}
     point_alarms_mm = point_alarms_mm or {}
     names = [epoch.name for epoch in epochs]

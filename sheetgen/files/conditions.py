@@ -12,6 +12,7 @@ from sheetgen.files.unused_columns import name_unused_columns
 from sheetgen.network.model import Conditions
 from sheetgen.storage.spreadsheet import Unusable
 from sheetgen.storage.table import Layout, Row, Table, read_table, vocabulary
+from sheetgen.storage.text import bare_name
 
 CONDITIONS = Layout(
     vocabulary(
@@ -70,7 +71,7 @@ def read_conditions(
     for row in table.rows:
         with table.problems.at(table.place(row)):
             name = row.text("epoch")
-            name = name if name in epochs else PurePath(name.replace("\\", "/")).stem
+            name = name if name in epochs else bare_name(PurePath(name.replace("\\", "/")))
             if not name:
                 raise BadValue("the epoch is missing", "Give the name of its file")
             if name in read:

@@ -64,6 +64,7 @@ _FACES = vocabulary({"1": "i l left fl f1 kl", "2": "ii r right fr f2 kp"})
 # No section is levelled in under 10 m, so a file whose lengths are all below this gives kilometres.
 SHORTEST_SECTION_M = 10.0
 MOST_READINGS_PER_OBSERVATION = 2 * limits.SETS
+_FieldReaders = dict[str, Callable[[Row], Any]]
 
 
 def observations_in(
@@ -168,7 +169,7 @@ class _RowReader:
         self.network = network
         self.is_baseline = is_baseline
         self.kind_names = vocabulary({name: " ".join(kind.aliases) for name, kind in KINDS.items()})
-        self.readers: dict[str, dict[str, Callable[[Row], Any]]] = {}  # by kind and field
+        self.readers: dict[str, _FieldReaders] = {}  # by kind and field
         self.ids = KnownIds([*network.points, *network.unused], admit_new)
         kinds = [self.kind_names.get(plain(row.cells.get("kind", ""))) for row in table.rows]
         angles = [
@@ -226,16 +227,16 @@ class _RowReader:
             )
         return self.kind_names[plain(text)]
 
-    def _readers_of(self, kind: str) -> dict[str, Callable[[Row], Any]]:
+    def _readers_of(self, kind: str) -> _FieldReaders:
         if kind not in self.readers:
             self.readers[kind] = self._field_readers(kind)
         return self.readers[kind]
 
-    def _field_readers(self, kind: str) -> dict[str, Callable[[Row], Any]]:
+    def _field_readers(self, kind: str) -> _FieldReaders:
         """A field whose columns the table lacks needs none, as it keeps its default."""
         units = self.network.units(kind)
         traits = KINDS[kind]
-        readers: dict[str, Callable[[Row], Any]] = {
+        readers: _FieldReaders = {
             "station": lambda row: self.ids.resolve(row.text("station")),
             "target": partial(self._target, kind=kind),
             "backsight": partial(self._backsight, kind=kind),

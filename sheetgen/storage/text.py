@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from sheetgen import limits
 from sheetgen.errors import Place, did_you_mean, refusal
@@ -120,7 +120,7 @@ def printable(text: str) -> str:
     return "".join(filter(str.isprintable, " ".join(text.split())))
 
 
-def bare_name(path: Path) -> str:
+def bare_name(path: PurePath) -> str:
     """Without its ending, and without that of gzip after it."""
     return (path.with_suffix("") if path.suffix.lower() == ".gz" else path).stem
 

@@ -124,6 +124,8 @@ def test_the_commands_take_dates(weeks, cli):
     shown = cli("history", weeks, path, "--dates", JUNE, "--dates", JULY).out
     assert f"job {JUNE}" in shown
     assert f"job {JULY}" in shown
+    backwards = cli("history", weeks, path, "--dates", JULY, "--dates", JUNE, "--json").json
+    assert [each["date"] for each in backwards["epochs"]] == [JUNE, JULY]
     since = cli("solve", weeks, path, "--dates", JUNE, "--dates", JULY).out
     assert f"since job {JUNE}" in since
     assert "2 files and 1 --dates" in cli("history", weeks, path, path, "--dates", JUNE).err
