@@ -2,11 +2,12 @@
 
 import cmath
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.polynomial import polyder, polyval
 
 from sheetgen.network.model import Network
 from sheetgen.network.structure import Anchor
@@ -14,6 +15,8 @@ from sheetgen.network.structure import Anchor
 # The nearest sample starts the search for a foot, and the pieces between them add up to the chainage.
 SAMPLES_PER_SPAN = 64
 NEWTON_STEPS = 4
+# From a cubic Bézier curve's four control points to its coefficients of 1, t, t² and t³.
+BEZIER_TO_POWERS = np.array([[1, 0, 0, 0], [-3, 3, 0, 0], [3, -6, 3, 0], [-1, 3, -3, 1]])
 
 
 class Foot(NamedTuple):
@@ -48,6 +51,20 @@ def _handle(chord: complex, tangent: complex) -> complex:
     return tangent * abs(chord) / (3 * math.cos(cmath.phase(tangent / chord) / 2) ** 2)
 
 
+class _Curve:
+    """Cubic Bézier curves end to end. Its parameter, the step, runs from 0 at the start by 1 for each.
+
+    SciPy has this as BPoly, but importing that took a quarter of the time of `solve`.
+    """
+
+    def __init__(self, control_points: list[list[complex]]) -> None:
+        self._coefficients = BEZIER_TO_POWERS @ np.array(control_points).T
+
+    def __call__(self, steps: np.ndarray | float, derivative: int = 0) -> np.ndarray:
+        spans = np.minimum(np.floor(steps).astype(int), self._coefficients.shape[1] - 1)
+        return polyval(steps - spans, polyder(self._coefficients[:, spans], derivative), tensor=False)
+
+
 class Axis:
     """A smooth cubic spline that follows a circle if its places lie on one. It is straight beyond its ends.
 
@@ -55,17 +72,14 @@ class Axis:
     """
 
     def __init__(self, places: list[complex]) -> None:
-        # Slow to import, and only a network with an axis needs it.
-        from scipy.interpolate import BPoly
-
         tangents = _tangents(places)
         spans = [
             [start, start + _handle(end - start, leaving), end - _handle(end - start, arriving), end]
             for start, end, leaving, arriving in zip(places, places[1:], tangents, tangents[1:], strict=False)
         ]
-        self._curve = BPoly(np.array(spans).T, np.arange(len(places)))
-        self._velocity = self._curve.derivative()
-        self._acceleration = self._velocity.derivative()
+        self._curve = _Curve(spans)
+        self._velocity = partial(self._curve, derivative=1)
+        self._acceleration = partial(self._curve, derivative=2)
         self._steps = np.linspace(0, len(spans), len(spans) * SAMPLES_PER_SPAN + 1)
         self._samples = self._curve(self._steps)
         # The speed jumps where two spans meet, so each piece is measured by Gauss's rule, from within.
