@@ -14,3 +14,6 @@ PAGES = 6_000
 PAIR_SHEETS = 300  # a formula that chooses among more would be too long for Excel
 CALCULATORS = 12
 SETS = 12
+# Packs and histories are very many small objects that live long. At Python's default of 700, searching them
+# for garbage took a quarter of the time of `prepare`.
+OBJECTS_BETWEEN_COLLECTIONS = 200_000

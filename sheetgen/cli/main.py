@@ -9,6 +9,7 @@ from types import FrameType
 
 import click
 
+from sheetgen import limits
 from sheetgen.cli import windows
 from sheetgen.cli.missing_settings import SOURCE, add_way_to_settings
 from sheetgen.errors import InputError
@@ -18,8 +19,6 @@ INTERRUPTED = 130
 # These read a pack of very many small objects that all live to the end. Searching them for garbage again and
 # again cost `check` 0.2 s of 1.0 s on dam-65, and `solve` 0.25 s of 1.2 s.
 _WITHOUT_COLLECTOR = ("check", "solve")
-# A history keeps some thousand objects for each epoch. It does leave garbage, so it is searched less often.
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _MODULES = {
     "demo": "starting",
     "init": "starting",
@@ -90,8 +89,8 @@ def main() -> None:
     arguments = sys.argv[1:]
     if arguments and arguments[0] in _WITHOUT_COLLECTOR:
         gc.disable()
-    elif arguments[:1] == ["history"]:
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    else:
+        gc.set_threshold(limits.OBJECTS_BETWEEN_COLLECTIONS)
     status = run(windows.with_wildcards_expanded(arguments) if sys.platform == "win32" else arguments)
     gc.freeze()  # spares the sweep at exit: 0.1 s of `solve`
     sys.exit(status)

@@ -1,5 +1,6 @@
 """The files of a pack, and writing them side by side in several processes."""
 
+import gc
 import multiprocessing
 import signal
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from sheetgen import limits
 from sheetgen.render.page import Stationery
 from sheetgen.worksheet.pack import PACK_FILE, Pack, read_pack
 from sheetgen.worksheet.pages import Form
@@ -15,13 +17,14 @@ from sheetgen.worksheet.pages import Form
 # Below this, starting processes costs more than they save.
 FEWEST_PAGES_IN_PARALLEL = 60
 Progress = Callable[[int, int], None]
+PackSource = Callable[[], Pack]
 
 
 class Output(NamedTuple):
     name: str
     pages: int
     weight: int  # about how long it takes, in pages
-    write: Callable[[Path], None]
+    write: Callable[[Path, PackSource], None]
 
 
 def stationery_of(pack: Pack) -> Stationery:
@@ -35,15 +38,14 @@ def stationery_of(pack: Pack) -> Stationery:
     )
 
 
-def _write_pdf(stationery: Stationery, forms: list[Form], path: Path) -> None:
+def _write_pdf(stationery: Stationery, forms: list[Form], path: Path, _: PackSource) -> None:
     from sheetgen.render.pdf import write_pdf
 
     write_pdf(path, stationery, forms)
 
 
-def _write_from_pack(path: Path) -> None:
-    """A worker reads the pack for itself, which is quicker than being sent it."""
-    pack = read_pack(path.with_name(PACK_FILE))
+def _write_from_pack(path: Path, source: PackSource) -> None:
+    pack = source()
     if path.suffix == ".html":
         from sheetgen.render.web import write_check_page
 
@@ -70,33 +72,41 @@ def plan_outputs(pack: Pack) -> list[Output]:
     return outputs + [Output(name, 0, 1 + weight, _write_from_pack) for name, weight in shares.items()]
 
 
-def _write_one(folder: Path, output: Output) -> int:
-    output.write(folder / output.name)
+def _write_in_worker(folder: Path, output: Output) -> int:
+    """A worker reads the pack for itself, which is quicker than being sent it."""
+    output.write(folder / output.name, partial(read_pack, folder))
     return output.weight
 
 
-def _leave_interrupts_to_the_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent deals with it
+    gc.set_threshold(limits.OBJECTS_BETWEEN_COLLECTIONS)
 
 
-def write_outputs(outputs: list[Output], folder: Path, processes: int, progress: Progress) -> None:
+def write_outputs(
+    pack: Pack, outputs: list[Output], folder: Path, processes: int, progress: Progress
+) -> None:
+    (folder / PACK_FILE).write_bytes(pack.to_bytes())
     total = sum(each.weight for each in outputs)
     done = 0
     progress(done, total)
     if processes < 2 or sum(each.pages for each in outputs) < FEWEST_PAGES_IN_PARALLEL:
         for output in outputs:
-            done += _write_one(folder, output)
+            output.write(folder / output.name, lambda: pack)
+            done += output.weight
             progress(done, total)
         return
     # Spawned, as on Windows and macOS, so that every platform runs the same code and no worker
     # inherits matrices.
     pool = ProcessPoolExecutor(
-        min(processes, len(outputs)), multiprocessing.get_context("spawn"), _leave_interrupts_to_the_parent
+        min(processes, len(outputs)), multiprocessing.get_context("spawn"), _start_worker
     )
     others = set(multiprocessing.active_children())
     try:
         heaviest_first = sorted(outputs, key=lambda each: -each.weight)
-        for finished in as_completed([pool.submit(_write_one, folder, each) for each in heaviest_first]):
+        for finished in as_completed(
+            [pool.submit(_write_in_worker, folder, each) for each in heaviest_first]
+        ):
             done += finished.result()
             progress(done, total)
     except BaseException:

@@ -142,8 +142,7 @@ def prepare(
     outputs = plan_outputs(pack)
     require_replaceable(folder, [PACK_FILE, *(each.name for each in outputs)], pack.hash)
     with staged(folder, pack.hash) as scratch:
-        (scratch / PACK_FILE).write_bytes(pack.to_bytes())
-        write_outputs(outputs, scratch, processes, progress or (lambda done, total: None))
+        write_outputs(pack, outputs, scratch, processes, progress or (lambda done, total: None))
     return Prepared(
         folder=str(folder),
         hash=pack.hash,

@@ -1,5 +1,6 @@
 """The forms of one pack while they are being written, and a pen for each."""
 
+import weakref
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -68,7 +69,8 @@ class Sheet(Flow):
 
     def __init__(self, book: Book, form: Form) -> None:
         super().__init__(form, book.paper, book.blanks, book.words)
-        self.book = book
+        # Weak, so that a large book is freed as soon as it is dropped, not when garbage is next collected.
+        self.book: Book = weakref.proxy(book)
         self.labels: list[str] = []
         self._handed_on: dict[tuple[Term, ...], str] = {}
         self._receivers: dict[str, dict[str, None]] = {}

@@ -88,14 +88,12 @@ def weights_for(rows: Sequence[Sequence[Label]], blanks: Mapping[str, Blank]) ->
     rules = {label: _rule(blanks[label]) for label in weights}
     uses = Counter(operand for terms in rules.values() for operand in dict.fromkeys(operands(terms)))
     common = [operand for operand, count in uses.items() if count >= max(2, COMMON_SHARE * len(weights))]
+    expanded = {label: gathered(terms) for label, terms in rules.items()} if common else {}
     for operand in common:
-        _keep_from_cancelling(
-            weights,
-            {
-                label: [term for term in gathered(terms) if operand in term.operands]
-                for label, terms in rules.items()
-            },
-        )
+        parts = {
+            label: [term for term in terms if operand in term.operands] for label, terms in expanded.items()
+        }
+        _keep_from_cancelling(weights, parts)
     # The same goes for the term that stands in one place in every line, whatever its operands.
     for place in range(max(map(len, rules.values()), default=0) if len(rules) > 1 else 0):
         _keep_from_cancelling(weights, {label: terms[place : place + 1] for label, terms in rules.items()})

@@ -42,10 +42,11 @@ class Pack:
     """What `prepare` wrote. `hash` is the number printed on every page.
 
     The rules and pages are decoded when they are first needed, as `solve` needs neither.
+    Their stored form, which is as large, is then let go.
     """
 
     def __init__(self, sections: Mapping[str, Json]) -> None:
-        self._sections = sections
+        self._sections = dict(sections)
         names = [*SECTIONS, *(name for name in FORMAT_2_SECTIONS if name in sections)]
         lines = (f'"{name}":{_compact(sections[name])}' for name in names)
         self._body = (",\n".join(lines) + "}\n").encode()
@@ -75,7 +76,9 @@ class Pack:
     @cached_property
     def blanks(self) -> dict[str, Blank]:
         """In working order."""
-        return codec.blanks_from_json(self._sections)
+        blanks = codec.blanks_from_json(self._sections)
+        del self._sections["blanks"]
+        return blanks
 
     @cached_property
     def results(self) -> list[Blank]:
@@ -83,14 +86,18 @@ class Pack:
 
     @cached_property
     def forms(self) -> list[Form]:
-        return [page_codec.form_from_json(stored) for stored in self._sections["forms"]]
+        return [page_codec.form_from_json(stored) for stored in self._sections.pop("forms")]
 
     def forms_that_may_hold(self, labels: Collection[str]) -> list[Form]:
         """Those whose code starts one of the labels. Decoding only these is quicker than `forms`."""
+
+        def is_wanted(code: str) -> bool:
+            return any(label.startswith(code) for label in labels)
+
+        if "forms" not in self._sections:
+            return [form for form in self.forms if is_wanted(form.code)]
         return [
-            page_codec.form_from_json(stored)
-            for stored in self._sections["forms"]
-            if any(label.startswith(stored["code"]) for label in labels)
+            page_codec.form_from_json(each) for each in self._sections["forms"] if is_wanted(each["code"])
         ]
 
 
