@@ -1,12 +1,10 @@
 """A network ten times the size of dam-65: 150 pillars, 120 of them fixed, and 500 targets."""
 
-import json
 import random
 import tempfile
 from pathlib import Path
 
-import sheetgen
-from benchmarks.measure import SHEETGEN, cost_of, report
+from benchmarks.measure import SHEETGEN, cost_of, pages_in, report
 from tests.support.survey import valley, write_csv
 
 
@@ -30,12 +28,8 @@ def main() -> None:
                     *SHEETGEN, "prepare", folder, "-o", folder / "pack", "--pairs", "best:20"
                 ),
             }
-            pages = sum(len(form.pages) for form in sheetgen.read_pack(folder / "pack").forms)
-            files = len(json.loads((folder / "pack" / "files.json").read_bytes()))
-        print(
-            f"{pillars} pillars, {targets} targets, {len(survey.plan)} directions: "
-            f"{pages} pages in {files} files"
-        )
+            pages = pages_in(folder / "pack")
+        print(f"{pillars} pillars, {targets} targets, {len(survey.plan)} directions: {pages} pages")
         for name, cost in costs.items():
             report(
                 f"  {name}", f"{cost.seconds:.1f} s, {cost.peak_mb:.0f} MB", "2000 MB", cost.peak_mb < 2000

@@ -10,8 +10,7 @@ from pathlib import Path
 from statistics import median
 
 import sheetgen
-from benchmarks.measure import SHEETGEN, cost_of, report
-from sheetgen.workflows.outputs import plan_outputs
+from benchmarks.measure import SHEETGEN, cost_of, pages_in, report
 from tests.support.cases import DAM, ROOT, edit, label_of
 from tests.support.survey import Survey, write_csv
 
@@ -22,6 +21,7 @@ PREPARE_GOAL = 5  # times cheaper than a plain page
 HISTORY_GOAL = 4  # times one solve
 EPOCHS = 100
 HISTORY_REPEATS = 5
+PREPARE_REPEATS = 5
 MEMORY_GOAL_MB = 500
 PLAIN_PAGES = 9
 TABLE_STYLE = (
@@ -63,27 +63,29 @@ def plain_page_seconds() -> float:
 
 def preparing(folder: Path) -> None:
     """The whole command with its default options, workbooks included. It leaves the pack in `folder`."""
-    alone = cost_of(*SHEETGEN, "prepare", DAM, "-o", folder / "alone", "--processes", 1)
-    shared = cost_of(*SHEETGEN, "prepare", DAM, "-o", folder / "pack")
-    pages = sum(each.pages for each in plan_outputs(sheetgen.read_pack(folder / "pack")))
-    plain_seconds = plain_page_seconds()
-    report("CPU for a page of a plain HTML table", f"{plain_seconds:.2f} s")
-    for name, cost in (("by default", shared), ("in one process", alone)):
-        times_cheaper = plain_seconds * pages / cost.cpu_seconds
+    plain_seconds, by_default, alone = [], [], []
+    for _ in range(PREPARE_REPEATS):
+        plain_seconds.append(plain_page_seconds())
+        by_default.append(cost_of(*SHEETGEN, "prepare", DAM, "-o", folder / "pack"))
+        alone.append(cost_of(*SHEETGEN, "prepare", DAM, "-o", folder / "alone", "--processes", 1))
+    pages = pages_in(folder / "pack")
+    report("CPU for a page of a plain HTML table", f"{median(plain_seconds):.2f} s")
+    for name, costs in (("by default", by_default), ("in one process", alone)):
+        times_cheaper = median(
+            plain * pages / cost.cpu_seconds for plain, cost in zip(plain_seconds, costs, strict=True)
+        )
         report(
             f"prepare {name}, CPU for each of {pages} pages / that",
-            f"1/{times_cheaper:.1f} ({cost.cpu_seconds:.1f} s)",
+            f"1/{times_cheaper:.1f} ({median(cost.cpu_seconds for cost in costs):.1f} s)",
             f"1/{PREPARE_GOAL}",
             times_cheaper >= PREPARE_GOAL,
         )
-        report(
-            "  peak of any process",
-            f"{cost.peak_mb:.0f} MB",
-            f"{MEMORY_GOAL_MB}",
-            cost.peak_mb < MEMORY_GOAL_MB,
-        )
+        peak_mb = max(cost.peak_mb for cost in costs)
+        report("  peak of any process", f"{peak_mb:.0f} MB", f"{MEMORY_GOAL_MB}", peak_mb < MEMORY_GOAL_MB)
+    share = median(shared.seconds / one.seconds for shared, one in zip(by_default, alone, strict=True))
     report(
-        "prepare, parallel / one process", f"{shared.seconds / alone.seconds:.2f} ({shared.seconds:.0f} s)"
+        "prepare, parallel / one process",
+        f"{share:.2f} ({median(each.seconds for each in by_default):.0f} s)",
     )
 
 
@@ -121,8 +123,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder, epoch = Path(scratch), DAM / "epoch-1.csv"
         pack, key = folder / "pack", folder / "key.csv"
+        long_history(folder)  # before WeasyPrint makes this process larger than `solve`
         preparing(folder)
-        long_history(folder)
         for name, source in (("pack", pack), ("network", DAM)):
             ratio, seconds = ratio_to("import numpy, scipy.linalg", "solve", source, epoch)
             report(
